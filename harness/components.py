@@ -1,0 +1,176 @@
+"""The kinds of component that a plugin can add: each is a frozen set of parameters."""
+
+import inspect
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, dataclass_transform
+
+from harness import specs
+from harness.errors import FileError, Unsupported
+from harness.parameters import parameters_of
+from harness.search import Array, AspirationRule, Neighbourhood, State, TabuMemory
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from harness.solving import Search
+
+Solution: TypeAlias = dict[str, Any]
+"""A solution as JSON can hold it. NumPy arrays are welcome, and are stored as lists."""
+
+Sense: TypeAlias = Literal["min", "max"]
+
+
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+@dataclass(frozen=True)
+class Component:
+    """A named part of the harness. Its annotated attributes are its parameters.
+
+    The docstring is its documentation. `problems` names the problems that it works on, and is
+    empty if it works on any. Components for different problems may share a name.
+    """
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    citation: ClassVar[str] = ""
+    problems: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        documentation = cls.__doc__
+        dataclass(cls, frozen=True, kw_only=True)  # type: ignore[call-overload]
+        cls.__doc__ = inspect.cleandoc(documentation or "")
+
+    def __post_init__(self) -> None:
+        for parameter in parameters_of(type(self)):
+            value = parameter.check(getattr(self, parameter.name), self.name)
+            object.__setattr__(self, parameter.name, value)
+        self.validate()
+
+    def validate(self) -> None:
+        """Raise `InputError` if the parameters contradict each other."""
+
+    def check_problem(self, problem: "Problem") -> None:
+        """Raise `Unsupported`, with the reason, if this has no meaning for a problem."""
+        if self.problems and problem.name not in self.problems:
+            raise Unsupported(f"{self.kind} {self.name} is for {', '.join(self.problems)} only")
+
+    def __str__(self) -> str:
+        """The shortest spec that names this component."""
+        changed = [
+            f"{parameter.name}={specs.write(value)}"
+            for parameter in parameters_of(type(self))
+            if (value := getattr(self, parameter.name)) != parameter.default
+        ]
+        return f"{self.name}[{','.join(changed)}]" if changed else self.name
+
+
+def nested(component: Component) -> Iterator[Component]:
+    """A component, and all those that its parameters name, to any depth."""
+    yield component
+    for parameter in parameters_of(type(component)):
+        if parameter.component_kind and (value := getattr(component, parameter.name)):
+            for part in value if parameter.many else (value,):
+                yield from nested(part)
+
+
+class Problem(Component):
+    """What is optimised, how a solution is scored, and how the search loops see it.
+
+    An instance is a frozen dataclass of arrays and numbers. It has no name, so that no solver
+    can recognise it. Only `evaluate` is required; the generic solvers need the last four methods.
+    """
+
+    kind = "problem"
+    sense: ClassVar[Sense] = "min"
+
+    def evaluate(self, instance: Any, solution: Solution) -> int | float:
+        """The solution's value, or `Infeasible`. It must share no code with the deltas."""
+        raise NotImplementedError
+
+    def read(self, path: Path) -> Any:
+        """The instance in a file, or `FileError`."""
+        raise FileError(path, f"{self.name} has no file format")
+
+    def check_instance(self, instance: Any) -> None:
+        """Raise `InputError` if the instance has no feasible solution under these parameters."""
+
+    def describe(self, instance: Any) -> str:
+        """The instance's size in a few words, so that a user sees what was read."""
+        return ""
+
+    def format_solution(self, instance: Any, solution: Solution) -> str:
+        """The solution as lines of text."""
+        return "\n".join(f"{key}: {value}" for key, value in solution.items())
+
+    def default_moves(self) -> Sequence["Move"]:
+        """The moves that a generic solver makes when none is named."""
+        return ()
+
+    def random_slots(self, instance: Any, rng: "np.random.Generator") -> Array:
+        """A random feasible assignment: the slot of each element."""
+        raise NotImplementedError
+
+    def state(self, instance: Any, slots: Array) -> State:
+        """The search state at an assignment. It owns `slots`, an int64 array."""
+        raise NotImplementedError
+
+    def solution(self, instance: Any, slots: Array) -> Solution:
+        """The solution that an assignment stands for."""
+        raise NotImplementedError
+
+
+class InstanceSet(Component):
+    """Named instances that need no file. The first of `problems` is their default problem."""
+
+    kind = "instance-set"
+
+    def names(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    def build(self, name: str) -> Any:
+        """The instance of this name: the same one, every time and on every machine."""
+        raise NotImplementedError
+
+
+class Move(Component):
+    """A kind of move on the states of some problem."""
+
+    kind = "move"
+
+    def start(self, state: Any) -> Neighbourhood:
+        """The moves of this kind, for one run on this state."""
+        raise NotImplementedError
+
+
+class TabuList(Component):
+    """A rule over transfers that says which moves are tabu."""
+
+    kind = "tabu-list"
+
+    def start(self, state: State) -> TabuMemory:
+        """An empty memory for one run."""
+        raise NotImplementedError
+
+
+class Aspiration(Component):
+    """A rule that overrides the tabu list."""
+
+    kind = "aspiration"
+
+    def start(self, state: State, memory: TabuMemory) -> AspirationRule:
+        """The rule for one run, beside this tabu memory."""
+        raise NotImplementedError
+
+
+class Solver(Component):
+    """A search method."""
+
+    kind = "solver"
+
+    def solve(self, search: "Search") -> Solution:
+        """The best solution that it finds within the budget."""
+        raise NotImplementedError
+
+    def warm_up(self) -> None:
+        """Import slow libraries here: this runs before the clock starts."""

@@ -1,0 +1,42 @@
+"""The errors that a user or a plugin can cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class InputError(Exception):
+    """A name, parameter or file is wrong. The command line prints the message and exits 2."""
+
+
+class FileError(InputError):
+    """A file cannot be used. The message gives its path, the line if known, and the cause."""
+
+    def __init__(self, path: Path, cause: str, line: int | None = None) -> None:
+        super().__init__(path, cause, line)
+        self.path, self.cause, self.line = path, cause, line
+
+    def __str__(self) -> str:
+        where = self.path if self.line is None else f"{self.path}, line {self.line}"
+        return f"{where}: {self.cause}"
+
+
+class Unsupported(InputError):
+    """A component exists, but has no meaning for the problem that it was asked to work on."""
+
+
+class Infeasible(Exception):
+    """A solution is malformed or breaks a constraint. Evaluators raise it with the reason."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest matches."""
+    by_lower_case = {choice.lower(): choice for choice in sorted(known)}
+    message = f"unknown {what} '{name}'."
+    if not by_lower_case:
+        return InputError(f"{message} There are none.")
+    if near := get_close_matches(name.lower(), by_lower_case, n=3, cutoff=0.55):
+        return InputError(f"{message} Did you mean {', '.join(by_lower_case[n] for n in near)}?")
+    choices = list(by_lower_case.values())
+    more = f" and {len(choices) - 12} more" if len(choices) > 12 else ""
+    return InputError(f"{message} Choose from {', '.join(choices[:12])}{more}.")

@@ -1,0 +1,69 @@
+"""Where files are kept, and the one place that turns a user's file into text."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+import platformdirs
+
+from harness.errors import FileError
+
+MAX_FILE_BYTES = 256 * 2**20
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def cache_folder() -> Path:
+    """The folder for compiled code and downloads: `HARNESS_CACHE`, or the user's cache."""
+    chosen = os.environ.get("HARNESS_CACHE")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("tabu-harness")
+
+
+def read_text(path: Path) -> str:
+    """A text file's content, whatever its encoding, with each line ending in a line feed."""
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+            content = b"" if too_large else file.read(MAX_FILE_BYTES)
+    except OSError as error:
+        raise FileError(path, (error.strerror or str(error)).lower()) from None
+    if too_large:
+        raise FileError(path, f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise FileError(path, "not a text file, or UTF-16 without a byte-order mark")
+    return re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a"))
+
+
+def read_integers(path: Path) -> list[tuple[int, list[int]]]:
+    """The line number and the integers of each line that has any.
+
+    `#` starts a comment. Anything but an integer is refused with its line, and so is a file
+    that holds no number.
+    """
+    lines = []
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        words = line.partition("#")[0].split()
+        for word in words:
+            if not _INTEGER.fullmatch(word):
+                cause = f"expected an integer of at most 19 digits, found {word[:30]!r}"
+                raise FileError(path, cause, number)
+        if words:
+            lines.append((number, list(map(int, words))))
+    if not lines:
+        raise FileError(path, "the file holds no data", 1)
+    return lines
+
+
+_INTEGER = re.compile(r"[+-]?[0-9]{1,19}")

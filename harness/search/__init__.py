@@ -1,0 +1,37 @@
+"""The compiled toolkit: what a problem, move, tabu list or search loop is built from."""
+
+from harness.search.annealing import anneal
+from harness.search.compiled import Array, Compiled, interpreted, kernel
+from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory, any_of
+from harness.search.monitor import Monitor
+from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
+from harness.search.primitives import blocked, next_below
+from harness.search.rng import Rng
+from harness.search.tabu import AllTabu, best_admissible, tabu_search
+from harness.search.walk import Walk
+
+__all__ = [
+    "NO_DEMAND",
+    "NO_MOVE",
+    "AllTabu",
+    "Array",
+    "AspirationRule",
+    "Candidate",
+    "Compiled",
+    "Context",
+    "Cost",
+    "Monitor",
+    "Neighbourhood",
+    "Rng",
+    "State",
+    "TabuMemory",
+    "Walk",
+    "anneal",
+    "any_of",
+    "best_admissible",
+    "blocked",
+    "interpreted",
+    "kernel",
+    "next_below",
+    "tabu_search",
+]

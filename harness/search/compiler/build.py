@@ -1,0 +1,42 @@
+"""Compiling a kernel with numba."""
+
+from collections.abc import Iterable, Sequence
+from types import FunctionType
+from typing import Any
+
+import numba
+from numba.core.registry import cpu_target
+from numba.extending import overload
+
+from harness.search.compiler.intrinsics import JIT_OPTIONS
+from harness.search.compiler.layout import Layout
+from harness.search.compiler.objects import numba_type
+
+
+def _expose(function: FunctionType) -> None:
+    """Let compiled code call a plain function, unless numba knows it already."""
+    try:
+        cpu_target.typing_context.resolve_value_type(function)
+    except ValueError:
+        body = getattr(function, "kernel_body", function)
+
+        def choose(*arguments: Any, **keywords: Any) -> Any:
+            return body
+
+        overload(function, strict=False, jit_options=JIT_OPTIONS)(choose)
+
+
+def build(
+    body: FunctionType, layouts: Sequence[Layout], helpers: Iterable[FunctionType], key: str
+) -> Any:
+    """numba's compile result for a kernel on arguments of these layouts."""
+    cpu_target.target_context.refresh()
+    for function in helpers:
+        _expose(function)
+    # Kernels from different processes meet in one linker, so each gets a symbol of its own.
+    copy = FunctionType(body.__code__, body.__globals__, closure=body.__closure__)
+    copy.__qualname__ = f"{body.__qualname__}_{key[:16]}"
+    dispatcher = numba.njit(copy, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    signature = tuple(map(numba_type, layouts))
+    dispatcher.compile(signature)
+    return dispatcher.overloads[signature]

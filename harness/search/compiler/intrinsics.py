@@ -1,0 +1,120 @@
+"""The machine-code twins of `harness.search.primitives`."""
+
+import ctypes
+from typing import Any
+
+import llvmlite.binding
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, overload
+from numba.np.numpy_support import as_dtype
+
+from harness.search import primitives, recorder
+
+JIT_OPTIONS = {
+    "forceinline": True,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+_LANES = 32
+
+
+def _twin(function: Any) -> Any:
+    return overload(function, strict=False, jit_options=JIT_OPTIONS)
+
+
+@_twin(primitives.blocked)
+def _blocked(deltas: Any) -> Any:
+    mark = primitives.blocked(np.empty(0, as_dtype(deltas.dtype)))
+    return lambda deltas: mark
+
+
+@_twin(primitives.scramble)
+def _scramble(counter: Any) -> Any:
+    def scramble(counter: int) -> Any:
+        bits = np.uint64(counter) * np.uint64(primitives.GOLDEN_GAMMA)
+        bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(primitives.FIRST_MIXER)
+        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(primitives.SECOND_MIXER)
+        return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))
+
+    return scramble
+
+
+@intrinsic
+def _first_lane_below(typing_context: Any, deltas: Any, start: Any, bound: Any) -> Any:
+    """The offset of the first of 32 entries from `start` that is below `bound`, or 32."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_data_type(deltas.dtype), _LANES)
+        data = context.make_array(deltas)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+        entries = builder.load(address, align=1)
+        lane = builder.insert_element(vector(ir.Undefined), arguments[2], ir.IntType(32)(0))
+        bounds = builder.shuffle_vector(lane, lane, ir.VectorType(ir.IntType(32), _LANES)(None))
+        is_float = isinstance(deltas.dtype, types.Float)
+        below = (builder.fcmp_ordered if is_float else builder.icmp_signed)("<", entries, bounds)
+        offset = builder.cttz(builder.bitcast(below, ir.IntType(_LANES)), ir.IntType(1)(0))
+        return builder.zext(offset, ir.IntType(64))
+
+    return types.int64(deltas, types.int64, deltas.dtype), generate
+
+
+def _in_table_units(deltas: Any, bound: float) -> Any:
+    """A bound of the table's own type that the same entries lie below."""
+
+
+@_twin(_in_table_units)
+def _convert(deltas: Any, bound: Any) -> Any:
+    kind = as_dtype(deltas.dtype).type
+    if isinstance(deltas.dtype, types.Float):
+        return lambda deltas, bound: kind(bound)
+    low, high = kind(np.iinfo(kind).min), kind(np.iinfo(kind).max)
+    return lambda deltas, bound: (
+        high if bound >= high else low if bound <= low else kind(np.ceil(bound))
+    )
+
+
+@_twin(primitives.next_below)
+def _next_below(deltas: Any, start: Any, stop: Any, bound: Any) -> Any:
+    def next_below(deltas: Any, start: int, stop: int, bound: float) -> int:
+        limit = _in_table_units(deltas, bound)
+        last_block = len(deltas) - _LANES
+        index = max(start, 0)
+        while index < stop and index <= last_block:
+            offset = _first_lane_below(deltas, index, limit)
+            if offset < _LANES:
+                return min(index + offset, stop)
+            index += _LANES
+        while index < stop and not deltas[index] < limit:
+            index += 1
+        return min(index, stop)
+
+    return next_below
+
+
+# Compiled code reaches the host through two named symbols. Unlike addresses, names can be cached.
+_INT, _FLOAT = ctypes.c_int64, ctypes.c_double
+_CALLBACKS = {
+    "harness_elapsed": ctypes.CFUNCTYPE(_FLOAT, _INT)(recorder.elapsed),
+    "harness_report": ctypes.CFUNCTYPE(_INT, _INT, _INT, _FLOAT)(recorder.report),
+}
+for _name, _callback in _CALLBACKS.items():
+    llvmlite.binding.add_symbol(_name, ctypes.cast(_callback, ctypes.c_void_p).value)
+
+_call_elapsed = types.ExternalFunction("harness_elapsed", types.float64(types.int64))
+_call_report = types.ExternalFunction(
+    "harness_report", types.int64(types.int64, types.int64, types.float64)
+)
+
+
+@_twin(primitives.elapsed)
+def _elapsed(handle: Any) -> Any:
+    return lambda handle: _call_elapsed(handle)
+
+
+@_twin(primitives.report)
+def _report(handle: Any, iteration: Any, cost: Any) -> Any:
+    return lambda handle, iteration, cost: _call_report(handle, iteration, cost) != 0

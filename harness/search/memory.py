@@ -1,0 +1,88 @@
+"""What a tabu list and an aspiration criterion give to the tabu loop."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+from harness.search.compiled import Array, Compiled
+from harness.search.moves import Candidate
+from harness.search.rng import Rng
+
+NO_DEMAND = (-1, -1)
+
+
+class Context(Compiled):
+    """Where the search stands before this iteration's move.
+
+    `iteration` counts from 1. `cost` is the current cost and `best` the lowest so far, both by
+    the state's guide. `slots` is the current assignment.
+    """
+
+    slots: Array
+    rng: Rng
+    rounding: float
+    iteration: int = 0
+    cost: float = 0.0
+    best: float = 0.0
+
+    def beats_best(self, move: Candidate) -> bool:
+        """Whether the move leads below the best cost, by more than a rounding error."""
+        return self.cost + move.delta < self.best - self.rounding * abs(self.best)
+
+
+class TabuMemory(Compiled):
+    """A tabu list during one run.
+
+    The loop asks only about moves that could be chosen, so `forbids` and `penalty` must change
+    nothing.
+    """
+
+    def forbids(self, move: Candidate, now: Context) -> bool:
+        """Whether the move is tabu."""
+        raise NotImplementedError
+
+    def record(self, move: Candidate, now: Context) -> None:
+        """Remember the chosen move, just before it is made."""
+        raise NotImplementedError
+
+    def penalty(self, move: Candidate, now: Context) -> float:
+        """What to add to the move's delta when moves are compared. Never negative."""
+        return 0.0
+
+
+class AspirationRule(Compiled):
+    """An aspiration criterion during one run. This base class never overrides anything."""
+
+    def allows(self, move: Candidate, now: Context) -> bool:
+        """Whether a move may be chosen although it is tabu."""
+        return False
+
+    def demand(self, now: Context) -> tuple[int, int]:
+        """An (element, slot) that this iteration must bring about, or `NO_DEMAND`.
+
+        It is not asked when the best admissible move beats the best cost.
+        """
+        return NO_DEMAND
+
+    def record(self, move: Candidate, now: Context) -> None:
+        """Remember the chosen move, just before it is made."""
+
+
+class _Either(AspirationRule):
+    first: AspirationRule
+    second: AspirationRule
+
+    def allows(self, move: Candidate, now: Context) -> bool:
+        return self.first.allows(move, now) or self.second.allows(move, now)
+
+    def demand(self, now: Context) -> tuple[int, int]:
+        element, slot = self.first.demand(now)
+        return (element, slot) if element >= 0 else self.second.demand(now)
+
+    def record(self, move: Candidate, now: Context) -> None:
+        self.first.record(move, now)
+        self.second.record(move, now)
+
+
+def any_of(rules: Sequence[AspirationRule]) -> AspirationRule:
+    """One rule that allows what any of these allows, and makes the first demand among them."""
+    return reduce(_Either, rules) if rules else AspirationRule()

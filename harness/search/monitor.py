@@ -1,0 +1,58 @@
+"""The budget of a run, as a search loop sees it."""
+
+import math
+
+from harness.search.compiled import Compiled
+from harness.search.primitives import elapsed, report
+
+UNLIMITED = 2**62
+
+_POLL_SECONDS = 2e-4
+
+
+class Monitor(Compiled):
+    """Counts iterations, watches the clock, and passes improvements to the host."""
+
+    handle: int
+    iteration_limit: int
+    time_limit: float
+    iteration: int = 0
+    stopped: bool = False
+    seconds: float = 0.0
+    poll_stride: int = 1
+    poll_countdown: int = 1
+
+    def step(self) -> bool:
+        """Begin the next iteration, or return False if the run is over."""
+        if self.iteration >= self.iteration_limit or not self.in_time():
+            return False
+        self.iteration += 1
+        return True
+
+    def in_time(self) -> bool:
+        """Whether the run may go on. Call it within an iteration that can take long."""
+        self.poll_countdown -= 1
+        if self.poll_countdown == 0 and self.time_limit < math.inf:
+            self._poll()
+        return not self.stopped
+
+    def improved(self, cost: float) -> None:
+        """Record the cost of a feasible solution that is the best so far."""
+        if report(self.handle, self.iteration, float(cost)):
+            self.stopped = True
+
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        return min(1.0, max(self.iteration / self.iteration_limit, self.seconds / self.time_limit))
+
+    def _poll(self) -> None:
+        """Read the clock, and space the readings so that they cost next to nothing."""
+        now = elapsed(self.handle)
+        if now - self.seconds < _POLL_SECONDS:
+            self.poll_stride *= 2
+        elif now - self.seconds > 4 * _POLL_SECONDS:
+            self.poll_stride = max(1, int(self.poll_stride * _POLL_SECONDS / (now - self.seconds)))
+        self.seconds = now
+        self.poll_countdown = self.poll_stride
+        if now >= self.time_limit:
+            self.stopped = True

@@ -1,0 +1,169 @@
+"""What a problem and a move give to the search loops.
+
+Every problem assigns elements to slots, and every move is a short list of transfers
+(element, source, target). Loops minimise a cost: the problem's value, negated if it is maximised.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from harness.search.compiled import Array, Compiled
+from harness.search.primitives import blocked
+
+Cost: TypeAlias = Any
+"""An int or a float. A field with this annotation takes the type of its first value."""
+
+NO_MOVE = -1
+
+
+class Candidate(Compiled):
+    """One move: its transfers, its delta, and a tag that the neighbourhood may set."""
+
+    rows: Array
+    size: int = 0
+    delta: float = 0.0
+    tag: int = -1
+
+    def add(self, element: int, source: int, target: int) -> None:
+        """Append a transfer. A move transfers each element at most once."""
+        row = self.size
+        self.rows[row, 0], self.rows[row, 1], self.rows[row, 2] = element, source, target
+        self.size = row + 1
+
+    def transfers(self) -> Array:
+        """One row for each transfer: `for element, source, target in move.transfers()`."""
+        return self.rows[: self.size]
+
+    def clear(self) -> None:
+        self.size = 0
+        self.tag = -1
+
+
+class State(Compiled):
+    """A current assignment, with the tables that make its deltas cheap.
+
+    `slots[element]` runs from 0 to `slot_count` - 1. `kinds[element]` tells unlike elements
+    apart, such as machines (0) and parts (1).
+    """
+
+    slots: Array
+    slot_count: int
+    kinds: Array
+
+    def cost(self) -> Cost:
+        """The guide: what the search minimises, and what deltas are differences of."""
+        raise NotImplementedError
+
+    def apply(self, move: Candidate) -> None:
+        """Make the move's transfers, and bring `slots` and the tables up to date."""
+        raise NotImplementedError
+
+    def feasible(self) -> bool:
+        """Override this if moves may break a constraint. Only feasible states are kept."""
+        return True
+
+    def ranked_cost(self) -> Cost:
+        """The cost that the evaluator would give, where the guide is something else."""
+        return self.cost()
+
+    def adapt(self) -> bool:
+        """Called after each iteration. Return True after a change to the guide's weights."""
+        return False
+
+
+class Neighbourhood(Compiled):
+    """The moves from a state, numbered from 0 to `len(deltas)` - 1.
+
+    `delta` and `describe` are all that a subclass needs. Override `fill` or `update` to make
+    the table faster, and `locate` to speed up demanded transfers. Where only a few moves are
+    sampled, as in annealing, the table is not kept: `delta` and `allows` must not read it.
+    """
+
+    deltas: Array
+
+    def delta(self, index: int) -> Cost:
+        """The change in the state's cost that an allowed move would make."""
+        raise NotImplementedError
+
+    def describe(self, index: int, move: Candidate) -> None:
+        """List an allowed move's transfers with `move.add`."""
+        raise NotImplementedError
+
+    def allows(self, index: int) -> bool:
+        """Whether the move exists in the current state and keeps the hard constraints."""
+        return True
+
+    def fill(self) -> None:
+        """Write each move's delta, or `blocked(deltas)`, into `deltas`."""
+        deltas = self.deltas
+        for index in range(len(deltas)):
+            deltas[index] = self.delta(index) if self.allows(index) else blocked(deltas)
+
+    def update(self, move: Candidate) -> None:
+        """Bring `deltas` up to date after the state has applied a move, ours or another's."""
+        self.fill()
+
+    def locate(self, element: int, slot: int, scratch: Candidate) -> int:
+        """The best allowed move that puts an element into a slot, or `NO_MOVE`."""
+        best, lowest = NO_MOVE, blocked(self.deltas)
+        for index in range(len(self.deltas)):
+            if self.deltas[index] < lowest:
+                scratch.clear()
+                self.describe(index, scratch)
+                for moved, _, target in scratch.transfers():
+                    if moved == element and target == slot:
+                        best, lowest = index, self.deltas[index]
+        return best
+
+
+class Union(Neighbourhood):
+    """Two neighbourhoods as one. Each works in its own stretch of a shared table."""
+
+    first: Neighbourhood
+    second: Neighbourhood
+
+    def delta(self, index: int) -> Cost:
+        split = len(self.first.deltas)
+        return self.first.delta(index) if index < split else self.second.delta(index - split)
+
+    def describe(self, index: int, move: Candidate) -> None:
+        split = len(self.first.deltas)
+        if index < split:
+            self.first.describe(index, move)
+        else:
+            self.second.describe(index - split, move)
+
+    def allows(self, index: int) -> bool:
+        split = len(self.first.deltas)
+        return self.first.allows(index) if index < split else self.second.allows(index - split)
+
+    def fill(self) -> None:
+        self.first.fill()
+        self.second.fill()
+
+    def update(self, move: Candidate) -> None:
+        self.first.update(move)
+        self.second.update(move)
+
+    def locate(self, element: int, slot: int, scratch: Candidate) -> int:
+        one = self.first.locate(element, slot, scratch)
+        other = self.second.locate(element, slot, scratch)
+        if other == NO_MOVE:
+            return one
+        other += len(self.first.deltas)
+        return one if one != NO_MOVE and self.deltas[one] <= self.deltas[other] else other
+
+
+def unite(members: Sequence[Neighbourhood]) -> Neighbourhood:
+    """One neighbourhood that holds the moves of all members, in order."""
+    kind = np.result_type(*(member.deltas for member in members))
+    table = np.zeros(sum(len(member.deltas) for member in members), kind)
+    united, end = members[0], len(members[0].deltas)
+    united.deltas = table[:end]
+    for member in members[1:]:
+        start, end = end, end + len(member.deltas)
+        member.deltas = table[start:end]
+        united = Union(table[:end], united, member)
+    return united

@@ -1,0 +1,49 @@
+"""The few operations that have a hand-made compiled twin, in `compiler.intrinsics`.
+
+What stands here is their meaning, and what runs in the interpreter.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from harness.search import recorder
+from harness.search.compiled import Array
+
+GOLDEN_GAMMA = 0x9E3779B97F4A7C15
+FIRST_MIXER = 0xBF58476D1CE4E5B9
+SECOND_MIXER = 0x94D049BB133111EB
+
+
+def blocked(deltas: Array) -> Any:
+    """The entry that marks a move as not allowed in this table: its type's largest value."""
+    kind = deltas.dtype.type
+    return kind(np.inf if deltas.dtype.kind == "f" else np.iinfo(kind).max)
+
+
+def next_below(deltas: Array, start: int, stop: int, bound: float) -> int:
+    """The first index from `start` whose move is allowed and below `bound`, or `stop`.
+
+    Compiled, it compares 32 entries at a time.
+    """
+    entries = deltas[start:stop]
+    hits = np.flatnonzero((entries < bound) & (entries < blocked(deltas)))
+    return start + int(hits[0]) if len(hits) else stop
+
+
+def scramble(counter: int) -> int:
+    """The top 53 bits of the SplitMix64 output at this position of its sequence."""
+    bits = counter * GOLDEN_GAMMA % 2**64
+    bits = (bits ^ (bits >> 30)) * FIRST_MIXER % 2**64
+    bits = (bits ^ (bits >> 27)) * SECOND_MIXER % 2**64
+    return (bits ^ (bits >> 31)) >> 11
+
+
+def elapsed(handle: int) -> float:
+    """Ask the host for the search time of a run."""
+    return recorder.elapsed(handle)
+
+
+def report(handle: int, iteration: int, cost: float) -> bool:
+    """Tell the host of a new best cost. True means that the host wants the run to stop."""
+    return recorder.report(handle, iteration, cost)

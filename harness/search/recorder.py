@@ -1,0 +1,138 @@
+"""The host's side of a run: its clock, its trace and the decision to stop early.
+
+A solver holds only a handle to this, so it never sees the value at which the host would stop.
+"""
+
+import itertools
+import random
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from time import perf_counter
+from typing import Any, Self
+
+import numpy as np
+
+MAX_TRACE_POINTS = 1000
+
+_active: dict[int, "Recorder"] = {}
+_handles = itertools.count()
+
+
+class Recorder:
+    """A context that times one run and collects its (iteration, seconds, cost) improvements.
+
+    `on_clock` hears each start and pause of the clock.
+    """
+
+    def __init__(
+        self,
+        seed: int,
+        stop_at_cost: float | None = None,
+        on_clock: Callable[[bool], None] = lambda running: None,
+    ) -> None:
+        self.handle = next(_handles)
+        self.trace: list[tuple[int, float, float]] = []
+        self.stopped_early = False
+        self._seed = seed
+        self._stop_at_cost = stop_at_cost
+        self._on_clock = on_clock
+        self._pauses = 1
+        self._banked = 0.0
+        self._since = 0.0
+        self._numba_seeded = False
+
+    def __enter__(self) -> Self:
+        _active[self.handle] = self
+        # A plugin that draws from a global generator must not depend on what ran before.
+        random.seed(self._seed)
+        np.random.seed(self._seed)
+        if "numba" in sys.modules:
+            adopt_numba()
+        self.resume()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.pause()
+        del _active[self.handle]
+
+    def elapsed(self) -> float:
+        return self._banked + (0.0 if self._pauses else perf_counter() - self._since)
+
+    def pause(self) -> None:
+        self._banked = self.elapsed()
+        self._pauses += 1
+        if self._pauses == 1:
+            self._on_clock(False)
+
+    def resume(self) -> None:
+        if self._pauses == 1:
+            self._on_clock(True)
+            self._since = perf_counter()
+        self._pauses -= 1
+
+    def report(self, iteration: int, cost: float) -> bool:
+        if not self.trace or cost <= self.trace[-1][2]:
+            if self.trace and cost == self.trace[-1][2] and abs(cost) < 2**53:
+                return self.stopped_early
+            self.trace.append((iteration, self.elapsed(), cost))
+            if len(self.trace) > MAX_TRACE_POINTS:  # thin the early, least telling part
+                del self.trace[1 : MAX_TRACE_POINTS // 2 : 2]
+            self.stopped_early = self._stop_at_cost is not None and cost <= self._stop_at_cost
+        return self.stopped_early
+
+    def seed_numba(self) -> None:
+        if not self._numba_seeded:
+            from numba import _helperlib
+
+            _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), self._seed)
+            _helperlib.rnd_seed(_helperlib.rnd_get_py_state_ptr(), self._seed)
+            self._numba_seeded = True
+
+
+def elapsed(handle: int) -> float:
+    return _active[handle].elapsed()
+
+
+def report(handle: int, iteration: int, cost: float) -> bool:
+    return _active[handle].report(iteration, float(cost))
+
+
+@contextmanager
+def clocks_paused() -> Iterator[None]:
+    """Keep a block, such as compiling, out of the search time of the runs under way."""
+    recorders = list(_active.values())
+    for recorder in recorders:
+        recorder.pause()
+    try:
+        yield
+    finally:
+        for recorder in recorders:
+            recorder.resume()
+
+
+def adopt_numba() -> None:
+    """Once numba is imported: seed its generators, and stop the clock whenever it compiles."""
+    _listen_to_compiler()
+    for recorder in _active.values():
+        recorder.seed_numba()
+
+
+@cache
+def _listen_to_compiler() -> None:
+    """Cover the functions that a plugin gives to numba itself."""
+    from numba.core import event
+
+    pauses = []
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            pauses.append(clocks_paused())
+            pauses[-1].__enter__()
+
+        def on_end(self, _: Any) -> None:
+            if pauses:
+                pauses.pop().__exit__(None, None, None)
+
+    event.register("numba:compiler_lock", Listener())

@@ -1,0 +1,23 @@
+"""Random numbers that are the same compiled and interpreted."""
+
+from harness.search.compiled import Compiled
+from harness.search.primitives import scramble
+
+
+class Rng(Compiled):
+    """A SplitMix64 generator. `position` is any number from 0 to 2**62."""
+
+    position: int
+
+    def random(self) -> float:
+        """A float from 0 up to, but not including, 1."""
+        self.position += 1
+        return scramble(self.position) * 2.0**-53
+
+    def below(self, count: int) -> int:
+        """An integer from 0 to `count` - 1."""
+        return int(self.random() * count)
+
+    def between(self, low: int, high: int) -> int:
+        """An integer from `low` to `high`, both included."""
+        return low + self.below(high - low + 1)

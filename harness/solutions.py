@@ -1,0 +1,21 @@
+"""Help for evaluators, which must trust nothing in a solution."""
+
+import numpy as np
+
+from harness.components import Solution
+from harness.errors import Infeasible
+from harness.search import Array
+
+
+def assignment(solution: Solution, key: str, length: int) -> Array:
+    """`solution[key]` as an array of `length` integers from 0, or `Infeasible`."""
+    if key not in solution:
+        raise Infeasible(f"the solution has no '{key}'")
+    entries = solution[key]
+    entries = entries.tolist() if isinstance(entries, np.ndarray) else entries
+    if not isinstance(entries, list | tuple) or len(entries) != length:
+        raise Infeasible(f"'{key}' must be a list of {length} integers")
+    for entry in entries:
+        if not (type(entry) is int or isinstance(entry, np.integer)) or not 0 <= entry < 2**63:
+            raise Infeasible(f"'{key}' must hold integers from 0, not {entry!r}")
+    return np.array(entries, np.int64)

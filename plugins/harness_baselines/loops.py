@@ -1,0 +1,37 @@
+"""The loops of `descent` and `random`."""
+
+from harness.search import NO_MOVE, Walk, kernel
+
+
+def _step_at_random(walk: Walk) -> bool:
+    index = walk.random_move()
+    if index != NO_MOVE:
+        walk.take(index)
+    return index != NO_MOVE
+
+
+@kernel
+def descend(walk: Walk, restart_moves: int) -> None:
+    walk.keep_if_best()
+    walk.moves.fill()
+    while walk.monitor.step():
+        index = walk.best_move()
+        if index == NO_MOVE:
+            return
+        if walk.moves.deltas[index] < -walk.rounding * abs(walk.state.cost()):
+            walk.take(index)
+            walk.refresh()
+        elif restart_moves == 0:
+            return
+        else:
+            for _ in range(restart_moves):
+                if not (walk.monitor.in_time() and _step_at_random(walk)):
+                    return
+            walk.moves.fill()
+
+
+@kernel
+def wander(walk: Walk) -> None:
+    walk.keep_if_best()
+    while walk.monitor.step() and _step_at_random(walk):
+        pass

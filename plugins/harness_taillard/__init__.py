@@ -1,0 +1,42 @@
+"""The quadratic assignment problem and Taillard's robust taboo search."""
+
+from harness import Aspiration, InstanceSet, Move, Problem, Solver, TabuList, hookimpl
+from harness_taillard.aspiration import Overdue
+from harness_taillard.generator import TaillardInstances
+from harness_taillard.instance import QapInstance
+from harness_taillard.moves import Swap
+from harness_taillard.problem import Qap
+from harness_taillard.solver import Taillard
+from harness_taillard.tabu_lists import Robust, RobustCubic
+
+__all__ = ["Overdue", "Qap", "QapInstance", "Robust", "RobustCubic", "Swap", "Taillard"]
+
+
+@hookimpl
+def harness_problems() -> list[type[Problem]]:
+    return [Qap]
+
+
+@hookimpl
+def harness_instances() -> list[type[InstanceSet]]:
+    return [TaillardInstances]
+
+
+@hookimpl
+def harness_moves() -> list[type[Move]]:
+    return [Swap]
+
+
+@hookimpl
+def harness_tabu_lists() -> list[type[TabuList]]:
+    return [Robust, RobustCubic]
+
+
+@hookimpl
+def harness_aspirations() -> list[type[Aspiration]]:
+    return [Overdue]
+
+
+@hookimpl
+def harness_solvers() -> list[type[Solver]]:
+    return [Taillard]

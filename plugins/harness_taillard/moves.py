@@ -1,0 +1,95 @@
+"""The swap move, with Taillard's O(1) update of each delta."""
+
+import numpy as np
+
+from harness import Move
+from harness.search import NO_MOVE, Array, Candidate, Neighbourhood
+from harness_taillard.state import QapState, padded
+
+
+class Swaps(Neighbourhood):
+    """All pairs of units, laid out as a ring so that every row of the table is equally long.
+
+    Row g − 1 holds the pairs (i, i + g mod n), for the gaps g from 1 to n/2. `firsts` and
+    `seconds` give each entry's pair; both are 0 in the padding at the end of a row.
+    """
+
+    state: QapState
+    firsts: Array
+    seconds: Array
+    in_use: Array
+    flow_ring: Array
+    distance_ring: Array
+
+    def allows(self, index: int) -> bool:
+        return self.firsts[index] != self.seconds[index]
+
+    def delta(self, index: int) -> int:
+        return self.state.swap_delta(self.firsts[index], self.seconds[index])
+
+    def describe(self, index: int, move: Candidate) -> None:
+        first, second, slots = self.firsts[index], self.seconds[index], self.state.slots
+        move.add(first, slots[first], slots[second])
+        move.add(second, slots[second], slots[first])
+
+    def locate(self, element: int, slot: int, scratch: Candidate) -> int:
+        other = self.state.units[slot]
+        return NO_MOVE if other == element else self._index(element, other)
+
+    def update(self, move: Candidate) -> None:
+        if move.size != 2:
+            self.fill()
+            return
+        for layer in range(len(self.state.flows)):
+            self._shift_all(layer)
+        for unit, _, _ in move.transfers():
+            self._recompute(unit)
+
+    def _index(self, first: int, second: int) -> int:
+        size = len(self.state.slots)
+        low, gap = min(first, second), abs(first - second)
+        if 2 * gap > size:
+            low, gap = low + gap, size - gap
+        return max((gap - 1) * len(self.in_use) + low, 0)
+
+    def _shift_all(self, layer: int) -> None:
+        """A swap changes the delta of any other pair (i, j) by −(u_i − u_j)(v_i − v_j)."""
+        state, u, v, in_use = self.state, self.flow_ring, self.distance_ring, self.in_use
+        size, width = len(state.slots), len(in_use)
+        for i in range(size):
+            u[i] = u[i + size] = state.flow_change[layer, i]
+            v[i] = v[i + size] = state.distance_change[layer, max(state.slots[i], 0)]
+        for gap in range(1, size // 2 + 1):
+            row = self.deltas[(gap - 1) * width : gap * width]
+            for i in range(len(row)):
+                # The mask leaves the padding blocked without a branch.
+                row[i] -= ((u[i] - u[i + gap]) * (v[i] - v[i + gap])) & in_use[i]
+
+    def _recompute(self, unit: int) -> None:
+        for other in range(len(self.state.slots)):
+            if other != unit:
+                self.deltas[self._index(unit, other)] = self.state.swap_delta(unit, other)
+
+
+class Swap(Move):
+    """Two units exchange their locations."""
+
+    name = "swap"
+    problems = ("qap",)
+
+    def start(self, state: QapState) -> Swaps:
+        size, kind = len(state.slots), state.table.dtype
+        width = padded(size)
+        gaps, columns = np.mgrid[1 : size // 2 + 1, :width]
+        real = columns < size
+        # With n even, the second half of the last row would repeat its first half.
+        count = (size // 2 - 1) * width + size // 2 if size % 2 == 0 else size // 2 * width
+        return Swaps(
+            deltas=np.zeros(count, kind),
+            state=state,
+            firsts=(columns * real).astype(np.uint16).ravel()[:count],
+            seconds=((columns + gaps) % size * real).astype(np.uint16).ravel()[:count],
+            in_use=-(np.arange(width) < size).astype(kind),
+            flow_ring=np.zeros(2 * width, kind),
+            distance_ring=np.zeros(2 * width, kind),
+        )

@@ -68,8 +68,8 @@ class Anneal(WalkingSolver):
 
     name = "anneal"
 
-    hot: float = param(0.05, "The accepted share at the start.", above=0, at_most=0.99)
-    cold: float = param(0.001, "The accepted share at the end.", above=0, at_most=0.99)
+    hot: float = param(0.03, "The accepted share at the start.", above=0, at_most=0.99)
+    cold: float = param(0.002, "The accepted share at the end.", above=0, at_most=0.99)
 
     def validate(self) -> None:
         if self.cold > self.hot:

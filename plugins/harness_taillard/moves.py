@@ -20,6 +20,7 @@ class Swaps(Neighbourhood):
     in_use: Array
     flow_ring: Array
     distance_ring: Array
+    fresh: Array
 
     def allows(self, index: int) -> bool:
         return self.firsts[index] != self.seconds[index]
@@ -66,9 +67,19 @@ class Swaps(Neighbourhood):
                 row[i] -= ((u[i] - u[i + gap]) * (v[i] - v[i + gap])) & in_use[i]
 
     def _recompute(self, unit: int) -> None:
-        for other in range(len(self.state.slots)):
-            if other != unit:
-                self.deltas[self._index(unit, other)] = self.state.swap_delta(unit, other)
+        """The deltas of all pairs with this unit, two in each row."""
+        fresh, deltas = self.fresh, self.deltas
+        self.state.swap_deltas(unit, fresh)
+        size, width = len(fresh), len(self.in_use)
+        for row in range((size - 1) // 2):
+            ahead, behind = unit + row + 1, unit - row - 1
+            ahead = max(ahead - size if ahead >= size else ahead, 0)
+            behind = max(behind + size if behind < 0 else behind, 0)
+            deltas[max(row * width + unit, 0)] = fresh[ahead]
+            deltas[max(row * width + behind, 0)] = fresh[behind]
+        if size % 2 == 0:
+            opposite = (unit + size // 2) % size
+            deltas[self._index(unit, opposite)] = fresh[opposite]
 
 
 class Swap(Move):
@@ -92,4 +103,5 @@ class Swap(Move):
             in_use=-(np.arange(width) < size).astype(kind),
             flow_ring=np.zeros(2 * width, kind),
             distance_ring=np.zeros(2 * width, kind),
+            fresh=np.zeros(size, kind),
         )

@@ -53,6 +53,20 @@ class QapState(State):
             + self.flows_both_ways[first, second] * self.distances_both_ways[here, there]
         )
 
+    def swap_deltas(self, unit: int, result: Array) -> None:
+        """`swap_delta` of one unit with each unit."""
+        table, slots = self.table, self.slots
+        here = max(slots[unit], 0)
+        own, flows, distances = table[unit], self.flows_both_ways[unit], self.distances_both_ways[here]
+        staying = own[here]
+        for other in range(len(result)):
+            there = max(slots[other], 0)
+            result[other] = (
+                (own[there] - staying)
+                + (table[other, here] - table[other, there])
+                + flows[other] * distances[there]
+            )
+
     def apply(self, move: Candidate) -> None:
         """Any rearrangement is a series of swaps, each of which brings one unit to its target."""
         for unit, _, target in move.transfers():

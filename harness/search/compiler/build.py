@@ -6,9 +6,9 @@ from typing import Any
 
 import numba
 from numba.core.registry import cpu_target
-from numba.extending import overload
 
-from harness.search.compiler.intrinsics import JIT_OPTIONS
+from harness.search.compiler import intrinsics  # noqa: F401 (registers the twins)
+from harness.search.compiler.inlining import compiled_as
 from harness.search.compiler.layout import Layout
 from harness.search.compiler.objects import numba_type
 
@@ -23,7 +23,7 @@ def _expose(function: FunctionType) -> None:
         def choose(*arguments: Any, **keywords: Any) -> Any:
             return body
 
-        overload(function, strict=False, jit_options=JIT_OPTIONS)(choose)
+        compiled_as(function)(choose)
 
 
 def build(

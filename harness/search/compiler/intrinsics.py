@@ -7,32 +7,22 @@ import llvmlite.binding
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 from numba.np.numpy_support import as_dtype
 
 from harness.search import primitives, recorder
-
-JIT_OPTIONS = {
-    "forceinline": True,
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
+from harness.search.compiler.inlining import compiled_as
 
 _LANES = 32
 
 
-def _twin(function: Any) -> Any:
-    return overload(function, strict=False, jit_options=JIT_OPTIONS)
-
-
-@_twin(primitives.blocked)
+@compiled_as(primitives.blocked)
 def _blocked(deltas: Any) -> Any:
     mark = primitives.blocked(np.empty(0, as_dtype(deltas.dtype)))
     return lambda deltas: mark
 
 
-@_twin(primitives.scramble)
+@compiled_as(primitives.scramble)
 def _scramble(counter: Any) -> Any:
     def scramble(counter: int) -> Any:
         bits = np.uint64(counter) * np.uint64(primitives.GOLDEN_GAMMA)
@@ -66,7 +56,7 @@ def _in_table_units(deltas: Any, bound: float) -> Any:
     """A bound of the table's own type that the same entries lie below."""
 
 
-@_twin(_in_table_units)
+@compiled_as(_in_table_units)
 def _convert(deltas: Any, bound: Any) -> Any:
     kind = as_dtype(deltas.dtype).type
     if isinstance(deltas.dtype, types.Float):
@@ -77,7 +67,7 @@ def _convert(deltas: Any, bound: Any) -> Any:
     )
 
 
-@_twin(primitives.next_below)
+@compiled_as(primitives.next_below)
 def _next_below(deltas: Any, start: Any, stop: Any, bound: Any) -> Any:
     def next_below(deltas: Any, start: int, stop: int, bound: float) -> int:
         limit = _in_table_units(deltas, bound)
@@ -110,11 +100,11 @@ _call_report = types.ExternalFunction(
 )
 
 
-@_twin(primitives.elapsed)
+@compiled_as(primitives.elapsed)
 def _elapsed(handle: Any) -> Any:
     return lambda handle: _call_elapsed(handle)
 
 
-@_twin(primitives.report)
+@compiled_as(primitives.report)
 def _report(handle: Any, iteration: Any, cost: Any) -> Any:
     return lambda handle, iteration, cost: _call_report(handle, iteration, cost) != 0

@@ -1,0 +1,28 @@
+"""Noisy block-diagonal matrices, so that cell-efficacy can be run with no download."""
+
+import numpy as np
+
+from harness import InstanceSet
+from harness_ferrary.instance import Incidence
+
+# Machines, parts, cells, and the density inside and outside the blocks.
+_SHAPES = {
+    f"planted-{shape[0]}x{shape[1]}": shape
+    for shape in [(16, 30, 4, 0.7, 0.10), (24, 40, 7, 0.6, 0.08), (40, 100, 10, 0.5, 0.06)]
+}
+
+
+class PlantedInstances(InstanceSet):
+    """Shuffled block-diagonal matrices with noise, made by this project."""
+
+    name = "planted"
+    problems = ("cell-efficacy",)
+
+    def names(self) -> list[str]:
+        return list(_SHAPES)
+
+    def build(self, name: str) -> Incidence:
+        machines, parts, cells, inside, outside = _SHAPES[name]
+        rng = np.random.RandomState(machines * parts)  # the one stream that NumPy never changes
+        together = rng.permutation(machines)[:, None] % cells == rng.permutation(parts) % cells
+        return Incidence(rng.random_sample(together.shape) < np.where(together, inside, outside))

@@ -120,10 +120,10 @@ class Problem(Component):
         raise NotImplementedError
 
 
-class InstanceSet(Component):
+class InstanceGenerator(Component):
     """Named instances that need no file. The first of `problems` is their default problem."""
 
-    kind = "instance-set"
+    kind = "generator"
 
     def names(self) -> Sequence[str]:
         raise NotImplementedError

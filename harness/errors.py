@@ -29,6 +29,10 @@ class Infeasible(Exception):
     """A solution is malformed or breaks a constraint. Evaluators raise it with the reason."""
 
 
+class HarnessWarning(UserWarning):
+    """Something is off, such as a bundle that failed to load, but the work goes on."""
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest matches."""
     by_lower_case = {choice.lower(): choice for choice in sorted(known)}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pluggy
 
-from harness.components import Aspiration, InstanceSet, Move, Problem, Solver, TabuList
+from harness.components import Aspiration, InstanceGenerator, Move, Problem, Solver, TabuList
 
 hookspec = pluggy.HookspecMarker("harness")
 hookimpl = pluggy.HookimplMarker("harness")
@@ -18,8 +18,8 @@ class Hooks:
         return ()
 
     @hookspec
-    def harness_instances(self) -> Iterable[type[InstanceSet]]:
-        """Subclasses of `InstanceSet`."""
+    def harness_instances(self) -> Iterable[type[InstanceGenerator]]:
+        """Subclasses of `InstanceGenerator`."""
         return ()
 
     @hookspec
@@ -50,7 +50,7 @@ class Hooks:
 
 COMPONENT_HOOKS = {
     "harness_problems": Problem,
-    "harness_instances": InstanceSet,
+    "harness_instances": InstanceGenerator,
     "harness_moves": Move,
     "harness_tabu_lists": TabuList,
     "harness_aspirations": Aspiration,

@@ -80,7 +80,9 @@ class Parameter:
 
     def _check_item(self, given: Any, owner: str) -> Any:
         try:
-            value = given if self.component_kind else msgspec.convert(given, self.item, strict=False)
+            value = (
+                given if self.component_kind else msgspec.convert(given, self.item, strict=False)
+            )
             valid = isinstance(value, self.item) if self.component_kind else self._in_range(value)
         except msgspec.ValidationError:
             valid = False

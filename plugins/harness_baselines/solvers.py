@@ -88,8 +88,10 @@ class Descent(WalkingSolver):
     name = "descent"
 
     restart: float = param(
-        1.0, "Random moves per restart, times the number of elements; 0 ends the run instead.",
-        at_least=0, at_most=1e6,
+        1.0,
+        "Random moves per restart, times the number of elements; 0 ends the run instead.",
+        at_least=0,
+        at_most=1e6,
     )
 
     def explore(self, walk: Walk) -> None:

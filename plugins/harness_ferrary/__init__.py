@@ -1,6 +1,6 @@
 """Cell formation by grouping efficacy, the problem of Ferrary et al."""
 
-from harness import InstanceSet, Move, Problem, hookimpl
+from harness import InstanceGenerator, Move, Problem, hookimpl
 from harness_ferrary.generator import PlantedInstances
 from harness_ferrary.instance import Incidence
 from harness_ferrary.moves import Exchange, Transfer
@@ -15,7 +15,7 @@ def harness_problems() -> list[type[Problem]]:
 
 
 @hookimpl
-def harness_instances() -> list[type[InstanceSet]]:
+def harness_instances() -> list[type[InstanceGenerator]]:
     return [PlantedInstances]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harness import InstanceSet
+from harness import InstanceGenerator
 from harness_ferrary.instance import Incidence
 
 # Machines, parts, cells, and the density inside and outside the blocks.
@@ -12,7 +12,7 @@ _SHAPES = {
 }
 
 
-class PlantedInstances(InstanceSet):
+class PlantedInstances(InstanceGenerator):
     """Shuffled block-diagonal matrices with noise, made by this project."""
 
     name = "planted"

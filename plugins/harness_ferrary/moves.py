@@ -90,7 +90,9 @@ class Transfer(Move):
 
     def start(self, state: CellState) -> Transfers:
         machines = int((state.kinds == MACHINE).sum())
-        return Transfers(np.zeros(state.links.size), state, machines, np.zeros((3, len(state.slots))))
+        return Transfers(
+            np.zeros(state.links.size), state, machines, np.zeros((3, len(state.slots)))
+        )
 
 
 class Exchanges(Neighbourhood):

@@ -80,7 +80,9 @@ class CellEfficacy(Problem):
 
     def random_slots(self, instance: Incidence, rng: np.random.Generator) -> Array:
         """About √m cells of even size: the search opens and closes cells from there."""
-        cells = min(math.ceil(math.sqrt(min(instance.matrix.shape))), most_cells(instance, self.minimum))
+        cells = min(
+            math.ceil(math.sqrt(min(instance.matrix.shape))), most_cells(instance, self.minimum)
+        )
         return np.concatenate([rng.permutation(count) % cells for count in instance.matrix.shape])
 
     def state(self, instance: Incidence, slots: Array) -> CellState:

@@ -1,6 +1,6 @@
 """The quadratic assignment problem and Taillard's robust taboo search."""
 
-from harness import Aspiration, InstanceSet, Move, Problem, Solver, TabuList, hookimpl
+from harness import Aspiration, InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_taillard.aspiration import Overdue
 from harness_taillard.generator import TaillardInstances
 from harness_taillard.instance import QapInstance
@@ -18,7 +18,7 @@ def harness_problems() -> list[type[Problem]]:
 
 
 @hookimpl
-def harness_instances() -> list[type[InstanceSet]]:
+def harness_instances() -> list[type[InstanceGenerator]]:
     return [TaillardInstances]
 
 

@@ -55,7 +55,10 @@ class Overdue(Aspiration):
     citation = CITATION
 
     horizon: float = param(
-        5.0, "Iterations until a placement is overdue, times elements × slots.", above=0, at_most=1e6
+        5.0,
+        "Iterations until a placement is overdue, times elements × slots.",
+        above=0,
+        at_most=1e6,
     )
 
     def start(self, state: State, memory: TabuMemory) -> OverdueRule:

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from harness import InstanceSet
+from harness import InstanceGenerator
 from harness.search import Array
 from harness_taillard.instance import QapInstance
 
@@ -88,7 +88,7 @@ _RECIPES = {
 }
 
 
-class TaillardInstances(InstanceSet):
+class TaillardInstances(InstanceGenerator):
     """The 24 of Taillard's QAPLIB instances that can be generated, and so need no download."""
 
     name = "taillard"

@@ -35,7 +35,9 @@ def read_qaplib(path: Path) -> QapInstance:
     for line, numbers in lines:
         entries += numbers
         if len(entries) > expected:
-            raise FileError(path, f"more than the {expected} entries of two {size}×{size} matrices", line)
+            raise FileError(
+                path, f"more than the {expected} entries of two {size}×{size} matrices", line
+            )
         if numbers and max(map(abs, numbers)) >= 2**62:
             raise FileError(path, "an entry is too large: the limit is 2**62", line)
     if len(entries) < expected:

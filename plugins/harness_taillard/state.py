@@ -57,7 +57,11 @@ class QapState(State):
         """`swap_delta` of one unit with each unit."""
         table, slots = self.table, self.slots
         here = max(slots[unit], 0)
-        own, flows, distances = table[unit], self.flows_both_ways[unit], self.distances_both_ways[here]
+        own, flows, distances = (
+            table[unit],
+            self.flows_both_ways[unit],
+            self.distances_both_ways[here],
+        )
         staying = own[here]
         for other in range(len(result)):
             there = max(slots[other], 0)

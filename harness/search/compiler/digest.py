@@ -81,7 +81,9 @@ class Reach:
             return self._describe(read, names, (*inside, value))
         if callable(value):
             return self._describe_callable(value, names)
-        if isinstance(value, str | bytes | int | float | complex | enum.Enum | np.generic | np.dtype):
+        if isinstance(
+            value, str | bytes | int | float | complex | enum.Enum | np.generic | np.dtype
+        ):
             return repr(value)
         return type(value).__qualname__
 

@@ -17,6 +17,7 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
+from harness.errors import HarnessWarning
 from harness.files import cache_folder
 
 
@@ -50,4 +51,4 @@ def save(key: str, result: Any) -> None:
         with suppress(OSError):
             draft.unlink()
         advice = "Set HARNESS_CACHE to a writable folder."
-        warnings.warn(f"compiled code is not cached: {error.strerror}. {advice}", stacklevel=1)
+        warnings.warn(f"compiled code is not cached: {error.strerror}. {advice}", HarnessWarning, 1)

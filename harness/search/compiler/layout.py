@@ -104,7 +104,9 @@ class Packing:
             members.append((name, layout))
             if isinstance(layout, type):
                 numbers.append((name, layout, len(words)))
-            words += (value.ctypes.data, *value.shape) if isinstance(layout, ArrayLayout) else (value,)
+            words += (
+                (value.ctypes.data, *value.shape) if isinstance(layout, ArrayLayout) else (value,)
+            )
             codes += ("d" if layout is float else "q") * (len(words) - len(codes))
         block = (ctypes.c_int64 * len(words)).from_buffer_copy(struct.pack(codes, *words))
         self._blocks.append((owner, codes, block, numbers))

@@ -1,0 +1,175 @@
+"""The components and suites of all installed bundles, by name."""
+
+import contextlib
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from itertools import combinations
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pluggy
+
+from harness import specs
+from harness.components import Component, Problem, nested
+from harness.errors import HarnessWarning, InputError, Unsupported, unknown
+from harness.hooks import COMPONENT_HOOKS, Hooks
+from harness.parameters import Parameter, parameters_of
+
+C = TypeVar("C", bound=Component)
+
+HOOKS = (*COMPONENT_HOOKS, "harness_suites")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One thing that a bundle registered. `target` is a component class, or a suite's path."""
+
+    kind: str
+    name: str
+    bundle: str
+    target: Any
+    problems: tuple[str, ...] = ()
+
+    def clashes_with(self, other: "Entry") -> bool:
+        overlap = not (self.problems and other.problems) or {*self.problems} & {*other.problems}
+        return (self.kind, self.name) == (other.kind, other.name) and bool(overlap)
+
+
+class Registry:
+    """What the given bundles offer. A faulty bundle is noted in `faults`, and the rest work."""
+
+    def __init__(self, bundles: Iterable[tuple[str, Callable[[], object]]]) -> None:
+        self.entries: list[Entry] = []
+        self.faults: list[str] = []
+        self._manager = pluggy.PluginManager("harness")
+        self._manager.add_hookspecs(Hooks)
+        for bundle, load in bundles:
+            with self._noting_fault(f"bundle '{bundle}' failed to load"):
+                self._add_bundle(bundle, load())
+        self.faults += [_clash(a, b) for a, b in combinations(self.entries, 2) if a.clashes_with(b)]
+
+    @classmethod
+    def installed(cls) -> "Registry":
+        """The bundles in the entry-point group `harness`. Each fault becomes a warning."""
+        points = sorted(entry_points(group="harness"), key=lambda point: point.name)
+        registry = cls((point.name, point.load) for point in points)
+        for fault in registry.faults:
+            warnings.warn(fault, HarnessWarning, stacklevel=2)
+        return registry
+
+    @property
+    def packages(self) -> frozenset[str]:
+        """The top-level packages that define components."""
+        classes = (entry.target for entry in self.entries if entry.kind != "suite")
+        return frozenset(cls.__module__.partition(".")[0] for cls in classes)
+
+    def of_kind(self, kind: str) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind == kind]
+
+    def find(self, kind: str, name: str, problem: Problem | None = None) -> Entry:
+        """The entry of this kind and name, for this problem if one is given."""
+        named = [entry for entry in self.of_kind(kind) if entry.name == name]
+        if not named:
+            raise unknown(kind, name, (entry.name for entry in self.of_kind(kind)))
+        fitting = [e for e in named if not (problem and e.problems) or problem.name in e.problems]
+        if not fitting:
+            problems = sorted(name for entry in named for name in entry.problems)
+            raise Unsupported(f"{kind} {name} is for {', '.join(problems)} only")
+        for first, second in combinations(fitting, 2):
+            if first.clashes_with(second):
+                raise InputError(_clash(first, second))
+        return fitting[0]
+
+    def create(self, base: type[C], spec: str, problem: Problem | None = None) -> C:
+        """The component that a spec names. With a problem, it must be able to work on that."""
+        component: C = self._create(base.kind, spec, problem)
+        if problem:
+            for part in nested(component):
+                part.check_problem(problem)
+        return component
+
+    def _create(self, kind: str, spec: str, problem: Problem | None) -> Any:
+        name, settings = specs.parse(spec)
+        cls = self.find(kind, name, problem).target
+        declared = {parameter.name: parameter for parameter in parameters_of(cls)}
+        for key in settings:
+            if key not in declared:
+                raise InputError(f"{name}: {unknown('parameter', key, declared)}")
+        return cls(**{k: self._value(declared[k], text, problem) for k, text in settings.items()})
+
+    def _value(self, parameter: Parameter, text: str, problem: Problem | None) -> Any:
+        if text == "none" and parameter.optional:
+            return None
+        kind = parameter.component_kind
+        pieces = specs.split(text, "+") if parameter.many else [text]
+        items = [self._create(kind, p, problem) if kind else specs.unquote(p) for p in pieces]
+        return tuple(items) if parameter.many else items[0]
+
+    @contextlib.contextmanager
+    def _noting_fault(self, what: str) -> Iterator[None]:
+        """Run a bundle's code. What it prints goes to stderr, to keep JSON output clean."""
+        try:
+            with contextlib.redirect_stdout(sys.stderr):
+                yield
+        except (Exception, SystemExit) as error:
+            self.faults.append(f"{what}: {_cause(error)}")
+
+    def _add_bundle(self, bundle: str, plugin: object) -> None:
+        taken = self._manager.has_plugin(bundle)
+        self._manager.register(plugin, f"{bundle}#{id(plugin)}" if taken else bundle)
+        marked = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
+        lookalikes = [
+            n for n in dir(plugin) if n[:8] == "harness_" and callable(getattr(plugin, n))
+        ]
+        for hook in dict.fromkeys(marked + lookalikes):
+            if hook not in HOOKS:
+                self.faults.append(f"bundle '{bundle}': {unknown('hook', hook, HOOKS)}")
+            elif hook not in marked:
+                self.faults.append(f"bundle '{bundle}': {hook} lacks the @hookimpl decorator.")
+            else:
+                with self._noting_fault(f"bundle '{bundle}': {hook} failed"):
+                    self._call_hook(bundle, plugin, hook)
+
+    def _call_hook(self, bundle: str, plugin: object, hook: str) -> None:
+        others = self._manager.get_plugins() - {plugin}
+        for offered in self._manager.subset_hook_caller(hook, others)():
+            for target in offered:
+                with self._noting_fault(f"bundle '{bundle}': {hook} gave something unusable"):
+                    entry = _entry(bundle, hook, target)
+                    if all(known.target != entry.target for known in self.entries):
+                        self.entries.append(entry)
+
+
+def _entry(bundle: str, hook: str, target: Any) -> Entry:
+    if hook == "harness_suites":
+        return Entry("suite", Path(target).stem, bundle, Path(target))
+    base = COMPONENT_HOOKS[hook]
+    if not (isinstance(target, type) and issubclass(target, base)):
+        raise TypeError(f"{target!r} is not a subclass of harness.{base.__name__}")
+    if not specs.NAME.fullmatch(getattr(target, "name", "")):
+        raise TypeError(f"{target.__name__} needs a name of letters, digits, '-', '_' and '.'")
+    if not isinstance(target.problems, tuple):
+        raise TypeError(f"{target.__name__}.problems must be a tuple of names")
+    target()  # its defaults must be valid
+    return Entry(base.kind, target.name, bundle, target, target.problems)
+
+
+def _clash(first: Entry, second: Entry) -> str:
+    return (
+        f"name clash: the {first.kind} '{first.name}' is in both bundle '{first.bundle}' and "
+        f"bundle '{second.bundle}'. Rename or uninstall one to use it."
+    )
+
+
+def _cause(error: BaseException) -> str:
+    """An exception in one line, with the last place in a bundle that it passed through."""
+    foreign = ("<", str(Path(__file__).parent) + "/", str(Path(pluggy.__file__).parent))
+    foreign += (str(Path(contextlib.__file__).parent / "importlib"), contextlib.__file__)
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [frame for frame in frames if not frame.filename.startswith(foreign)]
+    where = f" ({places[-1].filename}, line {places[-1].lineno})" if places else ""
+    return f"{type(error).__name__}: {error}{where}"

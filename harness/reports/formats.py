@@ -1,0 +1,65 @@
+"""Consoles, tables and numbers, the same on every screen."""
+
+import sys
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+
+
+def console(stderr: bool = False) -> Console:
+    """A console that takes all text literally, since specs are full of square brackets."""
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(file=stream, markup=False, highlight=False, emoji=False)
+
+
+def table(*columns: Column) -> Table:
+    return Table(
+        *columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
+
+
+def words(header: str, style: str = "", no_wrap: bool = False) -> Column:
+    return Column(header, style=style, overflow="fold", no_wrap=no_wrap)
+
+
+def figures(header: str) -> Column:
+    return Column(header, justify="right", no_wrap=True)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def value(number: int | float | None) -> str:
+    if number is None:
+        return "-"
+    return str(number) if isinstance(number, int) else f"{number:.4f}"
+
+
+def gap(percent: float | None) -> str:
+    """Only a true zero prints as zero."""
+    if percent is None:
+        return "-"
+    if 0 < abs(percent) < 0.0005:
+        return "<0.001%" if percent > 0 else ">-0.001%"
+    return f"{percent:,.{3 if abs(percent) < 100 else 0}f}%" if percent else "0%"
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    return (
+        f"{seconds:.2f} s"
+        if seconds >= 1
+        else f"{1000 * seconds:.{1 if seconds < 0.01 else 0}f} ms"
+    )
+
+
+def rate(per_second: float | None) -> str:
+    if per_second is None:
+        return "-"
+    scale, suffix = (
+        (1e6, "M") if per_second >= 999_500 else (1e3, "k") if per_second >= 999.5 else (1, "")
+    )
+    return f"{per_second / scale:.3g}{suffix}"

@@ -1,0 +1,150 @@
+"""Progress on stderr: a live display in a terminal, plain lines in a pipe."""
+
+from typing import Self
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+from rich.text import Text
+
+from harness.references import STANDINGS
+from harness.reports import formats
+from harness.running.observer import Observer
+from harness.running.records import Run
+
+_WORKERS_SHOWN = 8
+
+
+def label(run: Run) -> str:
+    return f"{run.instance} {run.solver} seed {run.seed}"
+
+
+def notice(run: Run) -> Text | None:
+    """What a user must not miss about a run: a failure, or a reference beaten."""
+    if run.status != "ok":
+        cause = (run.message or "").partition("\n")[0]
+        return Text(f"{label(run)}: {run.status}: {cause}", "red")
+    if run.gap is not None and run.gap < 0 and run.standing:
+        beaten = f"the {STANDINGS[run.standing]} {formats.value(run.reference)}"
+        return Text(f"{label(run)}: NEW BEST {formats.value(run.value)} beats {beaten}", "green")
+    return None
+
+
+class Display(Observer):
+    """Announces downloads and nothing else. It is used as a context."""
+
+    def __init__(self, out: Console) -> None:
+        self.out = out
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        pass
+
+    def say(self, line: str | Text) -> None:
+        self.out.print(line, soft_wrap=True)
+
+    def downloading(self, name: str, done: int, total: int) -> None:
+        self.say(f"Downloading {name} ({done + 1}/{total})")
+
+
+def _summary(to_do: int, stored: int, workers: int) -> str:
+    if not to_do:
+        return f"Nothing to do: {formats.count(stored, 'run')} already stored."
+    work = f"{formats.count(to_do, 'run')} to do on {formats.count(workers, 'worker')}"
+    return f"{work}; {stored:,} already stored." if stored else f"{work}."
+
+
+class PlainDisplay(Display):
+    """One line for each run."""
+
+    _done = _to_do = 0
+
+    def planned(self, to_do: int, stored: int, workers: int) -> None:
+        self._to_do = to_do
+        self.say(_summary(to_do, stored, workers))
+
+    def finished(self, run: Run) -> None:
+        if run.resumed:
+            return
+        self._done += 1
+        gap = "" if run.gap is None else f", gap {formats.gap(run.gap)}"
+        result = f"{label(run)}: {formats.value(run.value)}{gap}, {formats.duration(run.seconds)}"
+        self.say(f"[{self._done}/{self._to_do}] {notice(run) or result}")
+
+
+class LiveDisplay(Display):
+    """A bar, and below it what each worker is doing. `quiet` leaves no line behind."""
+
+    def __init__(self, out: Console, quiet: bool = False) -> None:
+        super().__init__(out)
+        self._quiet = quiet
+        self._activity: dict[int, tuple[str | None, bool]] = {}
+        self._files_done = 0
+        self._bar = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+            TimeRemainingColumn(),
+            console=out,
+        )
+        self._task = self._bar.add_task("Loading", total=None)
+        self._live = Live(
+            get_renderable=self._render, console=out, transient=True, redirect_stdout=False
+        )
+
+    def __enter__(self) -> Self:
+        self._live.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._live.stop()
+
+    def _render(self) -> RenderableType:
+        lines = [
+            Text(f"  {'searching' if searching else 'preparing'} {name}", "dim", no_wrap=True)
+            for name, searching in list(self._activity.values())[:_WORKERS_SHOWN]
+            if name
+        ]
+        return Group(self._bar, *lines)
+
+    def downloading(self, name: str, done: int, total: int) -> None:
+        self._files_done = done
+        description = f"Downloading {name[:20]:20}"
+        self._bar.update(self._task, description=description, completed=done, total=total)
+
+    def received(self, count: int, expected: int) -> None:
+        if expected:
+            self._bar.update(self._task, completed=self._files_done + min(count / expected, 1))
+
+    def planned(self, to_do: int, stored: int, workers: int) -> None:
+        if not self._quiet:
+            self.say(_summary(to_do, stored, workers))
+        self._bar.reset(self._task, description="Running", total=to_do)
+
+    def working(self, worker: int, label: str | None, searching: bool) -> None:
+        self._activity[worker] = (label, searching)
+
+    def finished(self, run: Run) -> None:
+        if not run.resumed:
+            self._bar.advance(self._task)
+            if not self._quiet and (line := notice(run)):
+                self.say(line)
+
+
+def display(json: bool, per_run: bool) -> Display:
+    """The display that suits the streams. `per_run` says whether to tell of each run."""
+    out = formats.console(stderr=True)
+    # JSON lines in the same terminal would tear a live display.
+    if out.is_interactive and formats.console().is_terminal != json:
+        return LiveDisplay(out, quiet=not per_run)
+    return PlainDisplay(out) if per_run else Display(out)

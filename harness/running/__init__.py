@@ -1,0 +1,1 @@
+"""From a suite to stored runs: suite -> plan -> workers -> check -> store."""

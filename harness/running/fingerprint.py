@@ -1,0 +1,95 @@
+"""The fingerprint of the code behind a run, which decides whether a stored run is still current.
+
+It covers the source of the search toolkit, of the modules that define the run's components, and
+of all that those import, also inside functions. Python, NumPy, numba and SciPy are left out:
+their versions are stored with the run.
+"""
+
+import ast
+import hashlib
+import sys
+from collections.abc import Iterable, Iterator
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+
+from harness.components import Component, nested
+from harness.search.compiler.digest import is_library
+
+_HOST = Path(__file__).parent.parent
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest()
+    except OSError:
+        return b""
+
+
+def _spec(name: str) -> ModuleSpec | None:
+    """Where a module would be found, without importing it."""
+    if loaded := getattr(sys.modules.get(name), "__spec__", None):
+        return loaded
+    parent, _, _ = name.rpartition(".")
+    if not parent:
+        return None if name in sys.modules else find_spec(name)
+    package = _spec(parent)
+    folders = package.submodule_search_locations if package else None
+    return PathFinder.find_spec(name, list(folders)) if folders else None
+
+
+def _imports(spec: ModuleSpec, source: bytes) -> Iterator[str]:
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and (spec.parent or not node.level):
+            base = resolve_name("." * node.level + (node.module or ""), spec.parent)
+            if _counts(base):
+                names = (f"{base}.{alias.name}" for alias in node.names)
+                yield from (name if _spec(name) else base for name in names)
+
+
+def _counts(module: str) -> bool:
+    return not is_library(module) and module.partition(".")[0] != "harness"
+
+
+class Fingerprints:
+    """Reads each module once. `bundles` are the top-level packages that hold components."""
+
+    def __init__(self, bundles: frozenset[str]) -> None:
+        self._bundles = bundles
+        self._modules: dict[str, tuple[bytes, list[str]]] = {}
+        toolkit = [*sorted((_HOST / "search").rglob("*.py")), _HOST / "solving.py"]
+        self._toolkit = b"".join(map(_content, toolkit))
+
+    def of(self, components: Iterable[Component]) -> str:
+        parts = (part for component in components for part in nested(component))
+        waiting = [cls.__module__ for part in parts for cls in type(part).__mro__]
+        found: dict[str, bytes] = {}
+        while waiting:
+            name = waiting.pop()
+            if name not in found and _counts(name):
+                if name not in self._modules:
+                    self._modules[name] = self._read(name)
+                found[name], imported = self._modules[name]
+                waiting += imported
+        return hashlib.sha256(repr((self._toolkit, sorted(found.items()))).encode()).hexdigest()[
+            :16
+        ]
+
+    def _read(self, name: str) -> tuple[bytes, list[str]]:
+        """A module's content hash, and the modules that it imports."""
+        spec = _spec(name)
+        if not (spec and spec.origin and spec.has_location):
+            return b"", []
+        path, top = Path(spec.origin), name.partition(".")[0]
+        if top not in self._bundles and {"site-packages", "dist-packages"} & {*path.parts}:
+            # An installed library: parsing it would take seconds, so take all of its source.
+            if name != top:
+                return _content(path), [top]
+            files = sorted(path.parent.rglob("*.py")) if spec.submodule_search_locations else [path]
+            return b"".join(map(_content, files)), []
+        try:
+            return _content(path), list(_imports(spec, path.read_bytes()))
+        except (OSError, SyntaxError, ValueError, ImportError):  # not Python source, or broken
+            return _content(path), []

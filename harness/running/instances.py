@@ -1,0 +1,148 @@
+"""Finding and loading instances, and the hash of their content."""
+
+import dataclasses
+import hashlib
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.components import InstanceGenerator, Problem
+from harness.errors import FileError, HarnessWarning, InputError, unknown
+from harness.files import read_text
+from harness.registry import Registry
+from harness.running.downloads import RemoteFile
+from harness.running.observer import Observer
+from harness.running.suites import Case, Generated, Suite, Suites, generated_cases, under
+
+
+def fetch_files(cases: Iterable[Case], observer: Observer) -> dict[RemoteFile, Path]:
+    """The local path of each remote file among these cases, downloaded if need be."""
+    remotes = dict.fromkeys(case.origin for case in cases if isinstance(case.origin, RemoteFile))
+    found = {remote: path for remote in remotes if (path := remote.local())}
+    missing = [remote for remote in remotes if remote not in found]
+    for done, remote in enumerate(missing):
+        observer.downloading(remote.path.name, done, len(missing))
+        found[remote] = remote.download(observer.received)
+    return found
+
+
+def fetch_suite(registry: Registry, suite: str | Path | None, observer: Observer) -> list[Path]:
+    """The local paths of the remote files of one suite, or of all installed ones."""
+    suites = readable_suites(registry) if suite is None else [Suites(registry).load(suite)]
+    return list(fetch_files((case for each in suites for case in each.cases), observer).values())
+
+
+def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
+    """A case's instance, which its problem has accepted."""
+    origin = files[case.origin] if isinstance(case.origin, RemoteFile) else case.origin
+    generated = isinstance(origin, Generated)
+    try:
+        instance = (
+            origin.generator.build(origin.name)
+            if isinstance(origin, Generated)
+            else case.problem.read(origin)
+        )
+        case.problem.check_instance(instance)
+    except FileError:
+        raise
+    except Exception as error:
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{case.name if generated else origin}: {cause}") from error
+    return instance
+
+
+def content_hash(instance: Any) -> str:
+    """A hash of an instance's numbers, whatever file format or integer width they came in.
+
+    Fields that are None, or declared with `compare=False` like labels, do not count.
+    """
+    digest = hashlib.sha256()
+    for piece in _pieces(instance):
+        digest.update(piece)
+    return digest.hexdigest()[:32]
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    if dataclasses.is_dataclass(value):
+        fields = (field.name for field in dataclasses.fields(value) if field.compare)
+        value = {name: getattr(value, name) for name in fields if getattr(value, name) is not None}
+    if isinstance(value, dict):
+        value = sorted(value.items(), key=lambda item: repr(item[0]))
+    elif isinstance(value, set | frozenset):
+        value = sorted(value, key=repr)
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+        kind = {"b": "?", "f": "<f8"}.get(value.dtype.kind, "<i8")
+        yield f"{kind}{value.shape}".encode()
+        yield value.astype(kind).tobytes()
+    elif isinstance(value, list | tuple | np.ndarray):
+        yield f"[{len(value)}".encode()
+        for item in value:
+            yield from _pieces(item)
+    elif value is None or isinstance(value, str | bytes | int | float | np.generic):
+        yield f"{value.item() if isinstance(value, np.generic) else value!r};".encode()
+    else:
+        raise InputError(
+            f"an instance cannot hold a {type(value).__name__}: only dataclasses, arrays, "
+            "numbers, text and containers of them."
+        )
+
+
+def readable_suites(registry: Registry) -> Iterator[Suite]:
+    """All installed suites. One that cannot be read becomes a warning."""
+    suites = Suites(registry)
+    for entry in registry.of_kind("suite"):
+        try:
+            yield suites.load(entry.target)
+        except InputError as error:
+            warnings.warn(str(error), HarnessWarning, stacklevel=2)
+
+
+def named_cases(registry: Registry) -> list[Case]:
+    """Every instance that a suite or a generator names, those with a reference first."""
+    cases = [case for suite in readable_suites(registry) for case in suite.cases]
+    for entry in registry.of_kind("generator"):
+        try:
+            generator: InstanceGenerator = entry.target()
+            cases += generated_cases(registry, generator, None, None)
+        except Exception as error:
+            warnings.warn(f"generator {entry.name}: {error}", HarnessWarning, stacklevel=2)
+    # Then come the problems with default parameters, whose specs are the shortest.
+    return sorted(cases, key=lambda case: (not case.reference, len(str(case.problem))))
+
+
+def find_case(registry: Registry, target: str | Path, problem_spec: str | None) -> Case:
+    """The case for a file, or for the name of a known instance."""
+    problem = registry.create(Problem, problem_spec) if problem_spec else None
+    path = Path(target)
+    if not (isinstance(target, Path) or path.is_file()):
+        known = named_cases(registry)
+        if named := [case for case in known if case.name == target]:
+            return under(next((c for c in named if c.problem == problem), named[0]), problem)
+        if path.name == target and not path.suffix:
+            raise unknown("file or instance", target, (case.name for case in known))
+    return Case(path.stem, problem or _detect_problem(registry, path), path)
+
+
+def _detect_problem(registry: Registry, path: Path) -> Problem:
+    """The one problem whose reader accepts the file."""
+    if not path.is_file():
+        read_text(path)  # raises, with the cause
+    accepting, refusals = [], {}
+    for entry in registry.of_kind("problem"):
+        if entry.target.read is not Problem.read:
+            try:
+                entry.target().read(path)
+                accepting.append(entry.name)
+            except Exception as error:
+                refusals[entry.name] = str(error)
+    if len(accepting) == 1:
+        return registry.create(Problem, accepting[0])
+    if accepting:
+        raise FileError(path, f"it reads as {' and as '.join(accepting)}. Choose with --problem")
+    if len(set(refusals.values())) == 1:
+        raise InputError(*set(refusals.values()))
+    details = (f"  as {name}: {refusal}" for name, refusal in refusals.items())
+    raise InputError("\n".join([f"no problem can read {path}.", *details]))

@@ -1,0 +1,22 @@
+"""What a display can hear of the work under way."""
+
+from harness.running.records import Run
+
+
+class Observer:
+    """Hears nothing. Displays override what they show."""
+
+    def downloading(self, name: str, done: int, total: int) -> None:
+        """A download begins, after `done` of `total`."""
+
+    def received(self, count: int, expected: int) -> None:
+        """Bytes of the current download have arrived."""
+
+    def planned(self, to_do: int, stored: int, workers: int) -> None:
+        """The runs are about to start."""
+
+    def working(self, worker: int, label: str | None, searching: bool) -> None:
+        """A worker is searching, or starting and compiling. With no label it is idle."""
+
+    def finished(self, run: Run) -> None:
+        """A run is done, or was found in the database."""

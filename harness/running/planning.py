@@ -1,0 +1,139 @@
+"""From a suite and the user's choices to the list of runs. All bad input is refused here."""
+
+import pickle
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Any
+
+from harness.components import Component, Problem, Solver
+from harness.errors import HarnessWarning, InputError, Unsupported, unknown
+from harness.parameters import parameters_of
+from harness.registry import Registry
+from harness.running.fingerprint import Fingerprints
+from harness.running.instances import content_hash, fetch_files, load_instance
+from harness.running.observer import Observer
+from harness.running.records import RunKey
+from harness.running.suites import Case
+from harness.solving import Budget
+
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A case with its instance, pickled once for all its runs."""
+
+    case: Case
+    instance: bytes
+    instance_hash: str
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A solver on one problem, with the fingerprint and full parameters of the two."""
+
+    solver: Solver
+    fingerprint: str
+    parameters: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Plan:
+    subjects: list[Subject]
+    entrants: dict[Problem, list[Entrant]]
+    seeds: range
+    budget: Budget
+    stop_at_optimum: bool
+
+    def __iter__(self) -> Iterator[tuple[RunKey, Subject, Entrant]]:
+        """Solvers vary fastest, so that workers compile different ones side by side."""
+        for subject in self.subjects:
+            case = subject.case
+            names = (str(case.problem), case.name, subject.instance_hash)
+            entrants = [(str(entrant.solver), entrant) for entrant in self.entrants[case.problem]]
+            for seed in self.seeds:
+                for solver, entrant in entrants:
+                    key = RunKey(*names, solver, entrant.fingerprint, self.budget, seed)
+                    yield key, subject, entrant
+
+
+def select(cases: Sequence[Case], patterns: Sequence[str]) -> list[Case]:
+    """The cases whose name matches a pattern. Each pattern must match one."""
+
+    def matches(case: Case, pattern: str) -> bool:
+        return case.name == pattern or fnmatchcase(case.name, pattern)
+
+    for pattern in patterns:
+        if not any(matches(case, pattern) for case in cases):
+            raise unknown("instance", pattern, (case.name for case in cases))
+    return [case for case in cases if not patterns or any(matches(case, p) for p in patterns)]
+
+
+def all_parameters(component: Component) -> dict[str, Any]:
+    """A component's name and every parameter, defaults included, as JSON can hold them."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        return all_parameters(value) if isinstance(value, Component) else value
+
+    values = {p.name: plain(getattr(component, p.name)) for p in parameters_of(type(component))}
+    return {"name": component.name, **values}
+
+
+def _solvers_by_problem(
+    registry: Registry, problems: Sequence[Problem], solver_specs: Sequence[str], quiet: bool
+) -> dict[Problem, list[Solver]]:
+    """Each spec on each problem where it has a meaning. It must have one somewhere."""
+    solvers: dict[Problem, list[Solver]] = {problem: [] for problem in problems}
+    for spec in solver_specs:
+        refusals = []
+        for problem, chosen in solvers.items():
+            try:
+                if (solver := registry.create(Solver, spec, problem)) not in chosen:
+                    chosen.append(solver)
+            except Unsupported as reason:
+                refusals.append(f"{spec} does not run on {problem}: {reason}.")
+        if len(refusals) == len(problems):
+            raise Unsupported("\n".join(refusals))
+        for refusal in () if quiet else refusals:
+            warnings.warn(refusal, HarnessWarning, stacklevel=2)
+    return solvers
+
+
+def make_plan(
+    registry: Registry,
+    cases: Sequence[Case],
+    solver_specs: Sequence[str],
+    seeds: range,
+    budget: Budget,
+    *,
+    stop_at_optimum: bool,
+    observer: Observer,
+    quiet: bool = False,
+) -> Plan:
+    """`quiet` leaves out the warning for a solver that runs on only some of the problems."""
+    if not (seeds and seeds[0] >= 0 and seeds[-1] <= MAX_SEED):
+        raise InputError(f"a run needs at least one seed, and seeds go from 0 to {MAX_SEED}.")
+    problems = list(dict.fromkeys(case.problem for case in cases))
+    fingerprints = Fingerprints(registry.packages)
+    entrants = {
+        problem: [
+            Entrant(
+                solver,
+                fingerprints.of([problem, *problem.default_moves(), solver]),
+                {"problem": all_parameters(problem), "solver": all_parameters(solver)},
+            )
+            for solver in solvers
+        ]
+        for problem, solvers in _solvers_by_problem(registry, problems, solver_specs, quiet).items()
+    }
+    cases = [case for case in cases if entrants[case.problem]]
+    files = fetch_files(cases, observer)
+    subjects = []
+    for case in cases:
+        instance = load_instance(case, files)
+        subjects.append(Subject(case, pickle.dumps(instance), content_hash(instance)))
+    return Plan(subjects, entrants, seeds, budget, stop_at_optimum)

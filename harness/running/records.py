@@ -1,0 +1,88 @@
+"""What is known about a run."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from harness.components import Sense, Solution
+from harness.references import Reference, Standing
+from harness.solving import Budget
+
+Status: TypeAlias = Literal["ok", "invalid", "error", "timeout"]
+Trace: TypeAlias = list[tuple[int, float, float]]
+
+
+@dataclass(frozen=True)
+class RunKey:
+    """What makes two runs the same run."""
+
+    problem: str
+    instance: str
+    instance_hash: str
+    solver: str
+    fingerprint: str
+    budget: Budget
+    seed: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run went. `stopped_at` is the cost at which the host ended it early, if it did."""
+
+    status: Status
+    message: str | None = None
+    value: int | float | None = None
+    iterations: int = 0
+    seconds: float = 0.0
+    seconds_to_best: float | None = None
+    stopped_at: float | None = None
+    solution: Solution | None = None
+    trace: Trace = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver on one instance with one seed.
+
+    `gap` is in percent of the reference, and positive is worse. `seconds` is search time only.
+    `trace` lists (iteration, seconds, value) for each new best. `message` says why a run is not
+    ok. `resumed` is true if the run was taken from the database.
+    """
+
+    problem: str
+    instance: str
+    solver: str
+    seed: int
+    status: Status
+    value: int | float | None
+    reference: int | float | None
+    standing: Standing | None
+    gap: float | None
+    iterations: int
+    seconds: float
+    seconds_to_best: float | None
+    solution: Solution | None
+    message: str | None
+    budget: Budget
+    instance_hash: str
+    fingerprint: str
+    trace: Trace = field(repr=False)
+    resumed: bool = field(compare=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints: all fields but `trace` and `resumed`."""
+        fields = {k: v for k, v in vars(self).items() if k not in ("trace", "resumed")}
+        return fields | {"budget": vars(self.budget).copy()}
+
+
+def make_run(
+    key: RunKey, outcome: Outcome, reference: Reference | None, sense: Sense, resumed: bool
+) -> Run:
+    value = outcome.value
+    return Run(
+        **vars(key),
+        **{name: entry for name, entry in vars(outcome).items() if name != "stopped_at"},
+        reference=reference.value if reference else None,
+        standing=reference.standing if reference else None,
+        gap=reference.gap(value, sense) if reference and value is not None else None,
+        resumed=resumed,
+    )

@@ -1,0 +1,97 @@
+"""Carrying out a plan: take what the database has, run the rest, judge and store each run."""
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+
+from harness.errors import InputError
+from harness.running.execution import Job
+from harness.running.observer import Observer
+from harness.running.planning import Entrant, Plan, Subject
+from harness.running.pool import Task, available_cores, run_tasks
+from harness.running.records import Outcome, Run, RunKey, make_run
+from harness.running.store import Store, StoredCase
+from harness.running.suites import Case, Suite
+
+
+def worker_count(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1; got {jobs}.")
+    return jobs or available_cores()
+
+
+def announce(store: Store, suite: Suite, plan: Plan) -> None:
+    """Tell the database what the suite holds now, and which code is current."""
+    members = [(str(case.problem), case.name) for case in suite.cases]
+    cases = (
+        StoredCase(str(case.problem), case.name, content, case.problem.sense, case.reference)
+        for case, content in ((subject.case, subject.instance_hash) for subject in plan.subjects)
+    )
+    store.describe_suite(suite.name, members, cases)
+    store.mark_current(
+        (str(problem), str(entrant.solver), entrant.fingerprint)
+        for problem, entrants in plan.entrants.items()
+        for entrant in entrants
+    )
+
+
+def _stop_at_cost(plan: Plan, case: Case) -> float | None:
+    if plan.stop_at_optimum and case.reference:
+        return case.reference.stop_at_cost(case.problem.sense)
+    return None
+
+
+def _judged(outcome: Outcome, case: Case) -> Outcome:
+    """A value beyond a proven optimum means that the evaluator or the reference is wrong."""
+    reference, value = case.reference, outcome.value
+    if outcome.status != "ok" or value is None or not reference or reference.standing != "proven":
+        return outcome
+    if reference.gap(value, case.problem.sense) >= 0:
+        return outcome
+    message = f"{value} BEATS THE PROVEN OPTIMUM {reference.value}: the evaluator or the "
+    return replace(outcome, status="error", message=f"{message}reference is wrong")
+
+
+def _still_good(stored: Outcome, plan: Plan, case: Case) -> bool:
+    """A run that was cut short serves only where it would be cut short again."""
+    complete = stored.stopped_at in (None, _stop_at_cost(plan, case))
+    return complete and _judged(stored, case).status == "ok"
+
+
+def carry_out(
+    plan: Plan, store: Store | None, workers: int, observer: Observer
+) -> Generator[Run, None, None]:
+    """Every run of the plan: first the stored ones, then the new ones as they finish."""
+    to_do: list[tuple[RunKey, Subject, Entrant]] = []
+    resumed = 0
+
+    def finish(key: RunKey, case: Case, outcome: Outcome, was_stored: bool) -> Run:
+        run = make_run(key, outcome, case.reference, case.problem.sense, was_stored)
+        observer.finished(run)
+        return run
+
+    for key, subject, entrant in plan:
+        stored = store.find(key) if store else None
+        if stored and _still_good(stored, plan, subject.case):
+            resumed += 1
+            yield finish(key, subject.case, stored, True)
+        else:
+            to_do.append((key, subject, entrant))
+
+    def tasks() -> Iterator[Task[tuple[RunKey, Case, Entrant]]]:
+        for key, subject, entrant in to_do:
+            case = subject.case
+            job = Job(
+                case.problem, entrant.solver, key.seed, plan.budget, _stop_at_cost(plan, case)
+            )
+            label = f"{key.instance} {key.solver} seed {key.seed}"
+            yield Task((key, case, entrant), label, job, subject.instance)
+
+    workers = min(workers, len(to_do))
+    observer.planned(len(to_do), resumed, workers)
+    with closing(run_tasks(tasks(), workers, observer)) as finished:
+        for (key, case, entrant), outcome in finished:
+            outcome = _judged(outcome, case)
+            if store:
+                store.save(key, entrant.parameters, outcome)
+            yield finish(key, case, outcome, False)

@@ -1,0 +1,87 @@
+"""The layout of a results database, and opening one safely."""
+
+import sqlite3
+from pathlib import Path
+
+from harness.errors import FileError
+
+APPLICATION_ID = int.from_bytes(b"TABU")
+FORMAT = 1
+
+# `value` and `reference` have no declared type, so that 64-bit integers stay exact.
+# A budget of 0 stands for none, since NULLs never collide in a UNIQUE index.
+_TABLES = """
+CREATE TABLE environments (
+    id INTEGER PRIMARY KEY, versions TEXT NOT NULL, cpu TEXT NOT NULL, UNIQUE (versions, cpu));
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY,
+    problem TEXT NOT NULL, instance TEXT NOT NULL, instance_hash TEXT NOT NULL,
+    solver TEXT NOT NULL, fingerprint TEXT NOT NULL,
+    budget_time REAL NOT NULL, budget_iterations INTEGER NOT NULL, seed INTEGER NOT NULL,
+    status TEXT NOT NULL, message TEXT, value, iterations INTEGER NOT NULL,
+    seconds REAL NOT NULL, seconds_to_best REAL, stopped_at REAL,
+    environment INTEGER NOT NULL REFERENCES environments, finished_at TEXT NOT NULL,
+    UNIQUE (problem, instance, instance_hash, solver, fingerprint,
+            budget_time, budget_iterations, seed));
+CREATE TABLE details (
+    run INTEGER PRIMARY KEY REFERENCES runs,
+    parameters TEXT NOT NULL, solution TEXT NOT NULL, trace TEXT NOT NULL);
+CREATE TABLE cases (
+    suite TEXT NOT NULL, problem TEXT NOT NULL, instance TEXT NOT NULL,
+    instance_hash TEXT NOT NULL, position INTEGER NOT NULL, sense TEXT NOT NULL,
+    reference, standing TEXT, source TEXT, decimals INTEGER,
+    PRIMARY KEY (suite, problem, instance));
+CREATE TABLE current_code (
+    problem TEXT NOT NULL, solver TEXT NOT NULL, fingerprint TEXT NOT NULL,
+    PRIMARY KEY (problem, solver))
+"""
+
+
+def connect(path: Path, create: bool) -> sqlite3.Connection:
+    """Open a results database. Any other file is refused and left as it is."""
+    if path.is_dir():
+        raise FileError(path, "is a directory, not a results database")
+    if create:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    elif not path.exists():
+        raise FileError(path, "no such results database. `harness run` makes one")
+    connection = sqlite3.connect(path, timeout=60, isolation_level=None)
+    try:
+        if create and _is_blank(connection):
+            _create(connection)
+        _check(connection, path)
+        if create:
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA synchronous = NORMAL")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _pragma(connection: sqlite3.Connection, name: str) -> int:
+    return connection.execute(f"PRAGMA {name}").fetchone()[0]
+
+
+def _is_blank(connection: sqlite3.Connection) -> bool:
+    return not any(_pragma(connection, name) for name in ("schema_version", "application_id"))
+
+
+def _create(connection: sqlite3.Connection) -> None:
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        if _is_blank(connection):  # another process may have come first
+            for statement in _TABLES.split(";"):
+                connection.execute(statement)
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            connection.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def _check(connection: sqlite3.Connection, path: Path) -> None:
+    if _is_blank(connection):
+        raise FileError(path, "is empty, not a results database")
+    if _pragma(connection, "application_id") != APPLICATION_ID:
+        raise FileError(path, "is an SQLite file of another program, not a results database")
+    if (version := _pragma(connection, "user_version")) > FORMAT:
+        cause = f"has format {version}, but this release reads up to format {FORMAT}"
+        raise FileError(path, f"{cause}. Upgrade tabu-harness")

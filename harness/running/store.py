@@ -1,0 +1,177 @@
+"""Reading and writing a results database."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import astuple, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harness.components import Sense
+from harness.errors import FileError
+from harness.references import Reference
+from harness.running import environment, schema
+from harness.running.records import Outcome, RunKey, Status
+from harness.solving import Budget
+
+DEFAULT_PATH = Path("harness.db")
+
+_KEY = "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
+_OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
+
+
+@dataclass(frozen=True)
+class StoredCase:
+    """A suite's instance as the database knows it, so that reading needs no plugin or file."""
+
+    problem: str
+    instance: str
+    instance_hash: str
+    sense: Sense
+    reference: Reference | None
+
+
+class Score(NamedTuple):
+    """The part of a stored run that rankings need. `current` is false for older code or data."""
+
+    problem: str
+    instance: str
+    solver: str
+    budget: Budget
+    status: Status
+    value: int | float | None
+    iterations: int
+    seconds: float
+    seconds_to_best: float | None
+    current: bool
+
+
+def _key_values(key: RunKey) -> tuple[Any, ...]:
+    names = (key.problem, key.instance, key.instance_hash, key.solver, key.fingerprint)
+    return (*names, key.budget.time or 0, key.budget.iterations or 0, key.seed)
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+@contextmanager
+def open_store(path: Path, create: bool = False) -> Iterator["Store"]:
+    """A store for the length of a block, in which SQLite's errors become `FileError`."""
+    try:
+        try:
+            connection = schema.connect(path, create)
+        except OSError as error:
+            raise FileError(path, str(error.strerror).lower()) from None
+        with closing(connection):
+            yield Store(connection)
+    except sqlite3.Error as error:
+        raise FileError(path, f"cannot use it as a results database: {error}") from None
+
+
+class Store:
+    """Each write is one transaction, so an interruption loses no finished run."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
+
+    @cached_property
+    def _environment(self) -> int:
+        row = (_json(environment.versions()), environment.processor())
+        self._db.execute("INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row)
+        query = "SELECT id FROM environments WHERE versions = ? AND cpu = ?"
+        return self._db.execute(query, row).fetchone()[0]
+
+    def describe_suite(
+        self, suite: str, members: list[tuple[str, str]], cases: Iterable[StoredCase]
+    ) -> None:
+        """Record a suite's (problem, instance) members in order, and the cases being run."""
+        places = {member: place for place, member in enumerate(members)}
+        with self._transaction():
+            for case in self.cases(suite):
+                if (case.problem, case.instance) not in places:
+                    self._db.execute(
+                        "DELETE FROM cases WHERE (suite, problem, instance) = (?, ?, ?)",
+                        (suite, case.problem, case.instance),
+                    )
+            for case in cases:
+                member = (case.problem, case.instance)
+                reference = astuple(case.reference) if case.reference else (None,) * 4
+                self._db.execute(
+                    "INSERT OR REPLACE INTO cases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (suite, *member, case.instance_hash, places[member], case.sense, *reference),
+                )
+
+    def mark_current(self, code: Iterable[tuple[str, str, str]]) -> None:
+        """Record the fingerprint that each (problem, solver) has now."""
+        with self._transaction():
+            self._db.executemany("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", code)
+
+    def find(self, key: RunKey) -> Outcome | None:
+        row = self._db.execute(
+            f"SELECT {_OUTCOME}, solution, trace FROM runs JOIN details ON run = id"
+            f" WHERE ({_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+            _key_values(key),
+        ).fetchone()
+        if row is None:
+            return None
+        *figures, solution, trace = row
+        return Outcome(*(*figures, json.loads(solution), list(map(tuple, json.loads(trace)))))
+
+    def save(self, key: RunKey, parameters: dict[str, Any], outcome: Outcome) -> None:
+        """Store a run. It replaces an earlier try, unless that was ok and this has no value."""
+        figures = tuple(getattr(outcome, name) for name in _OUTCOME.split(", "))
+        changed = f"{_OUTCOME}, environment, finished_at"
+        values = (*_key_values(key), *figures, self._environment)
+        with self._transaction():
+            saved = self._db.execute(
+                f"INSERT INTO runs ({_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
+                f" ON CONFLICT ({_KEY}) DO UPDATE"
+                f" SET ({changed}) = (excluded.{changed.replace(', ', ', excluded.')})"
+                " WHERE runs.status != 'ok' OR excluded.value IS NOT NULL",
+                values,
+            ).rowcount
+            if saved:
+                self._db.execute(
+                    "INSERT OR REPLACE INTO details SELECT id, ?, ?, ? FROM runs"
+                    f" WHERE ({_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+                    (*map(_json, (parameters, outcome.solution, outcome.trace)), *_key_values(key)),
+                )
+
+    def suites(self) -> list[str]:
+        return [name for (name,) in self._db.execute("SELECT DISTINCT suite FROM cases ORDER BY 1")]
+
+    def cases(self, suite: str) -> list[StoredCase]:
+        rows = self._db.execute(
+            "SELECT problem, instance, instance_hash, sense, reference, standing, source, decimals"
+            " FROM cases WHERE suite = ? ORDER BY position",
+            (suite,),
+        )
+        return [
+            StoredCase(problem, instance, content, sense, Reference(*rest) if rest[1] else None)
+            for problem, instance, content, sense, *rest in rows
+        ]
+
+    def scores(self, suite: str) -> Iterator[Score]:
+        """Every run on one of the suite's instances, whichever suite it was made for."""
+        rows = self._db.execute(
+            "SELECT problem, instance, solver, budget_time, budget_iterations,"
+            " status, value, iterations, seconds, seconds_to_best,"
+            " runs.instance_hash = cases.instance_hash AND runs.fingerprint = code.fingerprint"
+            " FROM cases JOIN runs USING (problem, instance)"
+            " JOIN current_code AS code USING (problem, solver) WHERE suite = ?",
+            (suite,),
+        )
+        budgets: dict[tuple[float, int], Budget] = {}
+        for problem, instance, solver, time, iterations, *rest in rows:
+            if (time, iterations) not in budgets:
+                budgets[time, iterations] = Budget(time or None, iterations or None)
+            yield Score(problem, instance, solver, budgets[time, iterations], *rest)

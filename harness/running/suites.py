@@ -1,0 +1,187 @@
+"""Suites: which instances, with which references, and by default which solvers and budget."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path, PurePosixPath
+from urllib.parse import quote
+
+from harness.components import InstanceGenerator, Problem
+from harness.errors import FileError, InputError, unknown
+from harness.references import Reference
+from harness.registry import Registry
+from harness.running.downloads import RemoteFile
+from harness.running.suite_file import InstanceTable, ReferenceTable, SuiteFile
+from harness.solving import Budget
+
+DEFAULT_BUDGET = Budget(time=1.0)
+
+
+@dataclass(frozen=True)
+class Generated:
+    generator: InstanceGenerator
+    name: str
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance as a suite names it: where it comes from, its problem and its reference."""
+
+    name: str
+    problem: Problem
+    origin: Path | RemoteFile | Generated
+    reference: Reference | None = None
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    description: str
+    cases: tuple[Case, ...]
+    solvers: tuple[str, ...]
+    seeds: int
+    budget: Budget
+
+
+def is_path(suite: str | Path) -> bool:
+    """Whether a suite is given by its file, not by its name."""
+    return isinstance(suite, Path) or suite.lower().endswith(".toml") or Path(suite).name != suite
+
+
+class Suites:
+    """Loads suites by name or path, each once."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._loaded: dict[Path, Suite | None] = {}
+
+    def load(self, suite: str | Path, folder: Path = Path()) -> Suite:
+        named = not is_path(suite)
+        path = self._registry.find("suite", str(suite)).target if named else folder / suite
+        key = path.resolve()
+        if key not in self._loaded:
+            self._loaded[key] = None
+            try:
+                self._loaded[key] = self._build(SuiteFile(path))
+            except InputError:
+                del self._loaded[key]
+                raise
+        if (loaded := self._loaded[key]) is None:
+            raise InputError(f"suite '{suite}' takes instances from itself")
+        return loaded
+
+    def _build(self, file: SuiteFile) -> Suite:
+        table = file.table
+        if table.time and table.iterations:
+            raise file.error("give time or iterations, not both", key="iterations")
+        cases: dict[tuple[str, Problem], Case] = {}
+        for index, entry in enumerate(table.instances):
+            try:
+                for case in self._cases(file, entry):
+                    if cases.setdefault((case.name, case.problem), case) is not case:
+                        raise InputError(f"instance '{case.name}' is listed twice")
+            except FileError:
+                raise
+            except InputError as error:
+                raise file.error(str(error), index) from None
+        stated = table.time or table.iterations
+        return Suite(
+            name=file.path.stem,
+            description=table.description,
+            cases=tuple(cases.values()),
+            solvers=table.solvers,
+            seeds=table.seeds,
+            budget=Budget(table.time, table.iterations) if stated else DEFAULT_BUDGET,
+        )
+
+    def _cases(self, file: SuiteFile, entry: InstanceTable) -> Iterator[Case]:
+        if sum(map(bool, (entry.file, entry.files, entry.generator, entry.suite))) != 1:
+            raise InputError("an instance needs exactly one of file, files, generator and suite")
+        problem = self._problem(file, entry)
+        if entry.suite:
+            cases = self._borrowed(self.load(entry.suite, file.path.parent), entry.name, problem)
+        elif entry.generator:
+            generator = self._registry.create(InstanceGenerator, entry.generator, problem)
+            cases = generated_cases(self._registry, generator, entry.name, problem)
+        elif problem is None:
+            raise InputError("an instance in a file needs a problem, here or at the top")
+        else:
+            cases = _file_cases(file, entry, problem)
+        if len(cases) > 1 and (entry.reference or entry.name):
+            raise InputError(f"a name or reference cannot serve {len(cases)} instances")
+        for case in cases:
+            stated = entry.reference and _reference(entry.reference, file.table.sources)
+            yield replace(case, reference=stated or case.reference)
+
+    def _problem(self, file: SuiteFile, entry: InstanceTable) -> Problem | None:
+        if entry.problem or not file.table.problem:
+            return self._registry.create(Problem, entry.problem) if entry.problem else None
+        try:
+            return self._registry.create(Problem, file.table.problem)
+        except InputError as error:
+            raise file.error(str(error), key="problem") from None
+
+    @staticmethod
+    def _borrowed(other: Suite, name: str | None, problem: Problem | None) -> list[Case]:
+        cases = [case for case in other.cases if name in (None, case.name)]
+        if not cases:
+            raise unknown(f"{other.name} instance", name or "", (c.name for c in other.cases))
+        return [under(case, problem) for case in cases]
+
+
+def under(case: Case, problem: Problem | None) -> Case:
+    """The same instance under another problem, where its reference no longer holds."""
+    if problem is None or problem == case.problem:
+        return case
+    if isinstance(case.origin, Generated):
+        case.origin.generator.check_problem(problem)
+    return replace(case, problem=problem, reference=None)
+
+
+def generated_cases(
+    registry: Registry, generator: InstanceGenerator, name: str | None, problem: Problem | None
+) -> list[Case]:
+    """The generator's instance of this name, or all of them."""
+    if name and name not in generator.names():
+        raise unknown(f"{generator.name} instance", name, generator.names())
+    if not (problem or generator.problems):
+        raise InputError(f"generator {generator.name} needs a problem")
+    problem = problem or registry.create(Problem, generator.problems[0])
+    names = [name] if name else generator.names()
+    return [Case(each, problem, Generated(generator, each)) for each in names]
+
+
+def _file_cases(file: SuiteFile, entry: InstanceTable, problem: Problem) -> list[Case]:
+    folder = file.path.parent
+    if entry.files:
+        pattern = Path(entry.files)
+        root = Path(pattern.anchor) if pattern.anchor else folder
+        paths = sorted(filter(Path.is_file, root.glob(entry.files.removeprefix(pattern.anchor))))
+        if not paths:
+            raise InputError(f"no file matches '{entry.files}'")
+        return [Case(entry.name or path.stem, problem, path) for path in paths]
+    relative = PurePosixPath(entry.file or "")
+    name = entry.name or relative.stem
+    url = file.table.url if entry.url is None else entry.url
+    if not url:
+        if entry.sha256:
+            raise InputError("sha256 is for a file with a url")
+        return [Case(name, problem, folder / relative)]
+    if not entry.sha256:
+        raise InputError("a file with a url needs its sha256")
+    mirror = file.table.mirror if entry.mirror is None else entry.mirror
+    urls = tuple(each.replace("{file}", quote(relative.name)) for each in (url, mirror) if each)
+    if not all(each.startswith(("http://", "https://")) for each in urls):
+        raise InputError("a url or mirror must begin with https:// or http://")
+    return [Case(name, problem, RemoteFile(relative, urls, entry.sha256.lower()))]
+
+
+def _reference(table: ReferenceTable, sources: dict[str, str]) -> Reference:
+    try:
+        value = float(Fraction(table.value)) if isinstance(table.value, str) else table.value
+    except (ValueError, ArithmeticError):
+        value = math.nan
+    if not abs(value) < 2**63:
+        raise InputError(f'a reference must be a number or a fraction like "14/17": {table.value}')
+    return Reference(value, table.standing, sources.get(table.source, table.source), table.decimals)

@@ -4,23 +4,8 @@
 rest is for plugin authors, as is the compiled toolkit in `harness.search`. Nothing else is public.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from harness.components import (
-    Aspiration,
-    InstanceGenerator,
-    Move,
-    Problem,
-    Solution,
-    Solver,
-    TabuList,
-)
-from harness.errors import FileError, HarnessWarning, Infeasible, InputError, Unsupported
-from harness.files import read_integers, read_text
-from harness.hooks import hookimpl
-from harness.parameters import param
-from harness.solutions import assignment
-from harness.solving import Budget, Search
 
 if TYPE_CHECKING:
     from harness.api import (
@@ -34,6 +19,21 @@ if TYPE_CHECKING:
         run,
         solve,
     )
+    from harness.components import (
+        Aspiration,
+        InstanceGenerator,
+        Move,
+        Problem,
+        Solution,
+        Solver,
+        TabuList,
+    )
+    from harness.errors import FileError, HarnessWarning, Infeasible, InputError, Unsupported
+    from harness.files import read_integers, read_text
+    from harness.hooks import hookimpl
+    from harness.parameters import param
+    from harness.solutions import assignment
+    from harness.solving import Budget, Search
 
 __all__ = [
     "Aspiration",
@@ -67,10 +67,18 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    """Import the running machinery on first use: bundles and workers do not need it."""
-    if name not in __all__:
-        raise AttributeError(f"module 'harness' has no attribute '{name}'")
-    from harness import api
+# Cheapest first: a bundle that imports its names from here never loads the running machinery.
+_HOMES = ("errors", "files", "parameters", "components", "solutions", "solving", "hooks", "api")
 
-    return getattr(api, name)
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `harness --help` does not wait for NumPy."""
+    if name in __all__:
+        for home in _HOMES:
+            if name in vars(module := import_module(f"harness.{home}")):
+                return getattr(module, name)
+    raise AttributeError(f"module 'harness' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

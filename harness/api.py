@@ -7,13 +7,13 @@ from pathlib import Path
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import stored_leaderboards
 from harness.catalogue import Description, listing, lookup
+from harness.files import DEFAULT_DATABASE
 from harness.registry import Registry
 from harness.running.instances import fetch_suite
 from harness.running.observer import Observer
 from harness.running.orders import SolveOrder, SuiteOrder, run_suite
 from harness.running.records import Run
 from harness.running.runner import carry_out
-from harness.running.store import DEFAULT_PATH
 
 __all__ = [
     "Description",
@@ -41,7 +41,7 @@ def run(
     time: float | None = None,
     iterations: int | None = None,
     jobs: int | None = None,
-    db: str | Path = DEFAULT_PATH,
+    db: str | Path = DEFAULT_DATABASE,
     stop_at_optimum: bool = True,
     on_run: Callable[[Run], object] | None = None,
 ) -> list[Run]:
@@ -81,7 +81,7 @@ def solve(
 
 
 def leaderboard(
-    suite: str | Path | None = None, *, db: str | Path = DEFAULT_PATH
+    suite: str | Path | None = None, *, db: str | Path = DEFAULT_DATABASE
 ) -> list[Leaderboard]:
     """The leaderboards of one suite in `db`, or of all: one for each problem and budget."""
     return stored_leaderboards(Path(db), suite)

@@ -9,9 +9,8 @@ from harness.errors import InputError, unknown
 from harness.parameters import parameters_of
 from harness.registry import Entry, Registry
 from harness.running.downloads import RemoteFile
-from harness.running.instances import named_cases
 from harness.running.suite_file import SuiteFile
-from harness.running.suites import Case, Generated, Suites, is_path
+from harness.running.suites import Case, Generated, Suites, is_path, named_cases
 
 KINDS = ("problem", "solver", "move", "tabu-list", "aspiration", "generator", "suite", "instance")
 
@@ -60,7 +59,7 @@ def lookup(registry: Registry, name: str) -> list[Description]:
     cases = [] if found else named_cases(registry)
     found += _instances([case for case in cases if case.name == name])
     if not found:
-        raise unknown("name", name, [each.name for each in (*registry.entries, *cases)])
+        raise unknown("name", name, [e.name for e in registry.entries] + [c.name for c in cases])
     return found
 
 

@@ -2,12 +2,12 @@
 
 import inspect
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import FrozenInstanceError, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, dataclass_transform
 
 from harness import specs
-from harness.errors import FileError, Unsupported
+from harness.errors import FileError, InputError, Unsupported, unknown
 from harness.parameters import parameters_of
 from harness.search import Array, AspirationRule, Neighbourhood, State, TabuMemory
 
@@ -23,7 +23,6 @@ Sense: TypeAlias = Literal["min", "max"]
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True)
-@dataclass(frozen=True)
 class Component:
     """A named part of the harness. Its annotated attributes are its parameters.
 
@@ -38,14 +37,29 @@ class Component:
 
     def __init_subclass__(cls) -> None:
         documentation = cls.__doc__
-        dataclass(cls, frozen=True, kw_only=True)  # type: ignore[call-overload]
+        # The methods below serve all subclasses: generating them would slow `harness list` down.
+        dataclass(cls, init=False, repr=False, eq=False, kw_only=True)
         cls.__doc__ = inspect.cleandoc(documentation or "")
 
-    def __post_init__(self) -> None:
-        for parameter in parameters_of(type(self)):
-            value = parameter.check(getattr(self, parameter.name), self.name)
-            object.__setattr__(self, parameter.name, value)
+    def __init__(self, **given: Any) -> None:
+        declared = {parameter.name: parameter for parameter in parameters_of(self)}
+        for key in given.keys() - declared:
+            raise InputError(f"{self.name}: {unknown('parameter', key, declared)}")
+        for key, parameter in declared.items():
+            vars(self)[key] = parameter.check(given.get(key, parameter.default), self.name)
         self.validate()
+
+    def __setattr__(self, key: str, value: Any) -> None:
+        raise FrozenInstanceError(f"{self.name} is frozen, so that no run can affect the next")
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and str(self) == str(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} {self}>"
 
     def validate(self) -> None:
         """Raise `InputError` if the parameters contradict each other."""
@@ -59,7 +73,7 @@ class Component:
         """The shortest spec that names this component."""
         changed = [
             f"{parameter.name}={specs.write(value)}"
-            for parameter in parameters_of(type(self))
+            for parameter in parameters_of(self)
             if (value := getattr(self, parameter.name)) != parameter.default
         ]
         return f"{self.name}[{','.join(changed)}]" if changed else self.name
@@ -68,7 +82,7 @@ class Component:
 def nested(component: Component) -> Iterator[Component]:
     """A component, and all those that its parameters name, to any depth."""
     yield component
-    for parameter in parameters_of(type(component)):
+    for parameter in parameters_of(component):
         if parameter.component_kind and (value := getattr(component, parameter.name)):
             for part in value if parameter.many else (value,):
                 yield from nested(part)
@@ -164,13 +178,10 @@ class Aspiration(Component):
 
 
 class Solver(Component):
-    """A search method."""
+    """A search method. Import slow libraries inside `solve`: that is not counted as search."""
 
     kind = "solver"
 
     def solve(self, search: "Search") -> Solution:
         """The best solution that it finds within the budget."""
         raise NotImplementedError
-
-    def warm_up(self) -> None:
-        """Import slow libraries here: this runs before the clock starts."""

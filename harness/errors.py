@@ -1,5 +1,7 @@
 """The errors that a user or a plugin can cause."""
 
+import sys
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -31,6 +33,18 @@ class Infeasible(Exception):
 
 class HarnessWarning(UserWarning):
     """Something is off, such as a bundle that failed to load, but the work goes on."""
+
+
+def summarise(error: BaseException) -> str:
+    """An exception in one line, with the last place in a plugin that it passed through."""
+    foreign = {*sys.stdlib_module_names, "harness", "pluggy", "numpy", "numba"}
+    places = [
+        f" ({frame.f_code.co_filename}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in foreign
+    ]
+    first_line = str(error).strip().partition("\n")[0]
+    return f"{type(error).__name__}: {first_line}{''.join(places[-1:])}"
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -5,11 +5,12 @@ import os
 import re
 from pathlib import Path
 
-import platformdirs
-
 from harness.errors import FileError
 
+DEFAULT_DATABASE = Path("harness.db")
 MAX_FILE_BYTES = 256 * 2**20
+
+_INTEGER = re.compile(r"[+-]?[0-9]{1,19}")
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -22,6 +23,8 @@ _MARKS = (
 
 def cache_folder() -> Path:
     """The folder for compiled code and downloads: `HARNESS_CACHE`, or the user's cache."""
+    import platformdirs
+
     chosen = os.environ.get("HARNESS_CACHE")
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("tabu-harness")
 
@@ -64,6 +67,3 @@ def read_integers(path: Path) -> list[tuple[int, list[int]]]:
     if not lines:
         raise FileError(path, "the file holds no data", 1)
     return lines
-
-
-_INTEGER = re.compile(r"[+-]?[0-9]{1,19}")

@@ -101,9 +101,14 @@ class Parameter:
         )
 
 
+def parameters_of(component: object) -> tuple[Parameter, ...]:
+    """The parameters of a component or its class, in their declared order."""
+    cls: type = component if isinstance(component, type) else type(component)
+    return _declared(cls)
+
+
 @cache
-def parameters_of(cls: type) -> tuple[Parameter, ...]:
-    """The parameters of a component class, in their declared order."""
+def _declared(cls: type) -> tuple[Parameter, ...]:
     hints = typing.get_type_hints(cls)
     return tuple(_parameter(field, hints[field.name]) for field in dataclasses.fields(cls))
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import sys
-import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ import pluggy
 
 from harness import specs
 from harness.components import Component, Problem, nested
-from harness.errors import HarnessWarning, InputError, Unsupported, unknown
+from harness.errors import HarnessWarning, InputError, Unsupported, summarise, unknown
 from harness.hooks import COMPONENT_HOOKS, Hooks
 from harness.parameters import Parameter, parameters_of
 
@@ -96,10 +95,10 @@ class Registry:
         name, settings = specs.parse(spec)
         cls = self.find(kind, name, problem).target
         declared = {parameter.name: parameter for parameter in parameters_of(cls)}
-        for key in settings:
-            if key not in declared:
-                raise InputError(f"{name}: {unknown('parameter', key, declared)}")
-        return cls(**{k: self._value(declared[k], text, problem) for k, text in settings.items()})
+        known = {
+            k: self._value(p, settings[k], problem) for k, p in declared.items() if k in settings
+        }
+        return cls(**settings | known)
 
     def _value(self, parameter: Parameter, text: str, problem: Problem | None) -> Any:
         if text == "none" and parameter.optional:
@@ -116,7 +115,7 @@ class Registry:
             with contextlib.redirect_stdout(sys.stderr):
                 yield
         except (Exception, SystemExit) as error:
-            self.faults.append(f"{what}: {_cause(error)}")
+            self.faults.append(f"{what}: {summarise(error)}")
 
     def _add_bundle(self, bundle: str, plugin: object) -> None:
         taken = self._manager.has_plugin(bundle)
@@ -163,13 +162,3 @@ def _clash(first: Entry, second: Entry) -> str:
         f"name clash: the {first.kind} '{first.name}' is in both bundle '{first.bundle}' and "
         f"bundle '{second.bundle}'. Rename or uninstall one to use it."
     )
-
-
-def _cause(error: BaseException) -> str:
-    """An exception in one line, with the last place in a bundle that it passed through."""
-    foreign = ("<", str(Path(__file__).parent) + "/", str(Path(pluggy.__file__).parent))
-    foreign += (str(Path(contextlib.__file__).parent / "importlib"), contextlib.__file__)
-    frames = traceback.extract_tb(error.__traceback__)
-    places = [frame for frame in frames if not frame.filename.startswith(foreign)]
-    where = f" ({places[-1].filename}, line {places[-1].lineno})" if places else ""
-    return f"{type(error).__name__}: {error}{where}"

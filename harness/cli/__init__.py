@@ -1,43 +1,23 @@
 """The `harness` command. Each command imports what it needs when it runs, to keep help fast."""
 
+import gc
+import os
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from harness.cli import data, leaderboard, listing, run, show, solve
 from harness.errors import InputError
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+
+@click.group(
+    commands=[module.command for module in (run, solve, leaderboard, listing, show, data)],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("run")(run.command)
-app.command("solve")(solve.command)
-app.command("leaderboard")(leaderboard.command)
-app.command("list")(listing.command)
-app.command("show")(show.command)
-app.add_typer(data.app, name="data")
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"tabu-harness {version('tabu-harness')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
+@click.version_option(package_name="tabu-harness", message="tabu-harness %(version)s")
+def _harness() -> None:
     """Benchmark metaheuristics against the literature's best-known values.
 
     Start with `harness run`. Components are written name or 'name[key=value,...]'.
@@ -51,11 +31,13 @@ def _print_warning(message: Any, *details: Any, **more: Any) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads take long to start
     for stream in (sys.stdout, sys.stderr):  # a legacy code page has no × or Σ
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     warnings.showwarning = _print_warning
     try:
-        app(prog_name="harness")
+        _harness(prog_name="harness")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,19 +1,17 @@
 """`harness data`."""
 
-from typing import Annotated
-
-from typer import Argument, Typer
-
-app = Typer(help="Manage the instance files of suites.", no_args_is_help=True)
+import click
 
 
-@app.command()
-def fetch(
-    suite: Annotated[
-        str | None, Argument(metavar="[SUITE]", help="A suite; by default all installed ones.")
-    ] = None,
-) -> None:
-    """Download a suite's files ahead of time."""
+@click.group("data")
+def command() -> None:
+    """Download instance files ahead of time."""
+
+
+@command.command()
+@click.argument("suite", required=False)
+def fetch(suite: str | None) -> None:
+    """Download the files of one suite, or of all."""
     from harness.registry import Registry
     from harness.reports import formats, progress
     from harness.running.instances import fetch_suite

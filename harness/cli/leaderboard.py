@@ -1,20 +1,21 @@
 """`harness leaderboard`."""
 
-from typing import Annotated
+from pathlib import Path
 
-from typer import Argument
+import click
 
 from harness.cli import options
 
 
-def command(
-    suite: Annotated[
-        str | None, Argument(metavar="[SUITE]", help="A suite; by default each in the database.")
-    ] = None,
-    db: options.Db = options.DEFAULT_DB,
-    by_instance: options.ByInstance = False,
-) -> None:
-    """Rank the stored runs: one table for each problem and budget."""
+@click.command("leaderboard")
+@click.argument("suite", required=False)
+@options.db
+@options.by_instance
+def command(suite: str | None, db: Path, by_instance: bool) -> None:
+    """Rank the stored runs of one suite, or of all.
+
+    Each problem and budget gets a table of its own.
+    """
     from harness.api import leaderboard
     from harness.reports import formats
     from harness.reports.leaderboard import print_leaderboard

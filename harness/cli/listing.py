@@ -1,27 +1,25 @@
 """`harness list`."""
 
-from dataclasses import asdict
-from typing import Annotated
-
-from typer import Argument
+import click
 
 from harness.cli import options
 
-_KINDS = "problems, solvers, moves, tabu-lists, aspirations, generators, suites or instances."
 
+@click.command("list")
+@click.argument("kind", required=False)
+@options.as_json
+def command(kind: str | None, as_json: bool) -> None:
+    """List what is installed.
 
-def command(
-    kind: Annotated[str | None, Argument(metavar="[KIND]", help=f"Only {_KINDS}")] = None,
-    json: options.Json = False,
-) -> None:
-    """List what is installed."""
+    KIND is problems, solvers, moves, tabu-lists, aspirations, generators, suites or instances.
+    """
     from harness.catalogue import listing
     from harness.registry import Registry
 
     descriptions = listing(Registry.installed(), kind)
-    if json:
+    if as_json:
         for description in descriptions:
-            options.print_json(asdict(description))
+            options.print_json(vars(description))
     else:
         from harness.reports import catalogue, formats
 

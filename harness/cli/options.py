@@ -2,23 +2,34 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+import click
 
-DEFAULT_DB = Path("harness.db")
+from harness.files import DEFAULT_DATABASE
 
-Db = Annotated[Path, Option("--db", metavar="PATH", help="The results database.")]
-Json = Annotated[bool, Option("--json", help="Print only JSON Lines on stdout.")]
-Time = Annotated[float | None, Option("--time", metavar="S", help="Seconds of search per run.")]
-Iterations = Annotated[
-    int | None,
-    Option("--iterations", metavar="N", help="Iterations per run, for repeatable results."),
-]
-FullBudget = Annotated[
-    bool, Option("--full-budget", help="Do not stop a run when it reaches a proven optimum.")
-]
-ByInstance = Annotated[bool, Option("--by-instance", help="Also show the gaps on each instance.")]
+db = click.option(
+    "--db",
+    type=click.Path(path_type=Path),
+    default=DEFAULT_DATABASE,
+    show_default=True,
+    help="The results database.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print only JSON Lines on stdout.")
+time = click.option("--time", type=float, metavar="S", help="Seconds of search per run.")
+iterations = click.option(
+    "--iterations", type=int, metavar="N", help="Iterations per run, for repeatable results."
+)
+full_budget = click.option(
+    "--full-budget",
+    "stop_at_optimum",
+    flag_value=False,
+    default=True,
+    help="Do not stop a run when it reaches a proven optimum.",
+)
+by_instance = click.option(
+    "--by-instance", is_flag=True, help="Also show the gaps on each instance."
+)
 
 
 def print_json(record: dict[str, Any]) -> None:

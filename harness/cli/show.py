@@ -1,16 +1,15 @@
 """`harness show`."""
 
-from typing import Annotated
-
-from typer import Argument
+import click
 
 
-def command(
-    name: Annotated[
-        str, Argument(metavar="NAME", help="A component, suite or instance, or a suite's file.")
-    ],
-) -> None:
-    """Show parameters, defaults and citation, or a suite's references."""
+@click.command("show")
+@click.argument("name")
+def command(name: str) -> None:
+    """Show a component, a suite or an instance.
+
+    A component shows its parameters, defaults and citation; the others, their references.
+    """
     from harness.api import describe
     from harness.reports import catalogue, formats
 

@@ -1,43 +1,41 @@
 """`harness solve`."""
 
-from typing import Annotated
+import sys
+from typing import Any
 
-from typer import Argument, Exit, Option
+import click
 
 from harness.cli import options
 
 
-def command(
-    instance: Annotated[
-        str, Argument(metavar="FILE_OR_INSTANCE", help="A file, or a name such as tai20a.")
-    ],
-    problem: Annotated[
-        str | None, Option("--problem", metavar="P", help="The problem; by default detected.")
-    ] = None,
-    solver: Annotated[str, Option("--solver", "-s", metavar="SOLVER", help="The solver.")] = "auto",
-    seed: Annotated[int, Option(metavar="N", help="The random seed.")] = 0,
-    time: options.Time = None,
-    iterations: options.Iterations = None,
-    full_budget: options.FullBudget = False,
-    json: options.Json = False,
-) -> None:
+@click.command("solve")
+@click.argument("instance", metavar="FILE_OR_INSTANCE")
+@click.option("--problem", metavar="P", help="The problem; by default it is detected.")
+@click.option(
+    "-s", "--solver", default="auto", show_default=True, metavar="SOLVER", help="The solver."
+)
+@click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
+@options.time
+@options.iterations
+@options.full_budget
+@options.as_json
+def command(as_json: bool, **order: Any) -> None:
     """Solve one instance and show the solution.
 
-    The default budget is one second. Nothing is stored.
+    Give a file, or a name such as tai20a. The default budget is one second. Nothing is stored.
     """
     from harness.reports import formats, progress
     from harness.reports.solution import heading, print_solution
     from harness.running.orders import SolveOrder
     from harness.running.runner import carry_out
 
-    order = SolveOrder(instance, problem, solver, seed, time, iterations, not full_budget)
-    out = formats.console(stderr=json)
-    with progress.display(json, per_run=False) as display:
-        plan = order.plan(display)
+    with progress.display(as_json, per_run=False) as display:
+        plan = SolveOrder(**order).plan(display)
         (run,) = carry_out(plan, None, 1, display)
+    out = formats.console(stderr=as_json)
     out.print(heading(plan.subjects[0]))
-    if json:
+    if as_json:
         options.print_json(run.to_json())
     else:
         print_solution(out, plan.subjects[0], run)
-    raise Exit(int(run.status != "ok"))
+    sys.exit(0 if run.status == "ok" else 1)

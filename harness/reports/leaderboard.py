@@ -70,7 +70,7 @@ def _notes(board: Leaderboard) -> Iterator[str]:
     ]:
         yield f"References: {', '.join(known)}."
     if standings[None]:
-        yield f"No reference on {count(standings[None], 'instance')}: gaps are to the best run here."
+        yield f"No reference on {count(standings[None], 'instance')}: gaps are to the best run."
     for row in filter(_incomplete, board.ranks):
         faults = [f"{count(row.failed, 'run')} failed"] * bool(row.failed)
         faults += [f"{count(row.missing, 'instance')} not run"] * bool(row.missing)

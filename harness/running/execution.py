@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from harness.components import Problem, Solution, Solver
-from harness.errors import Infeasible
+from harness.errors import Infeasible, summarise
 from harness.running.records import Outcome
 from harness.search.recorder import Recorder
 from harness.solving import Budget, Search
@@ -49,7 +49,6 @@ def execute(
         instance = load_instance()
         freeze(instance)
         search = Search(job.problem, instance, job.seed, job.budget, recorder.handle)
-        job.solver.warm_up()
         with recorder:
             returned = job.solver.solve(search)
         outcome = _score(job.problem, load_instance(), returned)
@@ -66,10 +65,7 @@ def execute(
 
 def describe_error(error: BaseException) -> str:
     """One line that names an exception and its place, then the traceback."""
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    first_line = str(error).strip().partition("\n")[0]
-    summary = f"{type(error).__name__}: {first_line} ({frame.filename}, line {frame.lineno})"
-    return f"{summary}\n{''.join(traceback.format_exception(error))}".rstrip()
+    return f"{summarise(error)}\n{''.join(traceback.format_exception(error))}".rstrip()
 
 
 def _plain(value: Any) -> Any:

@@ -2,20 +2,19 @@
 
 import dataclasses
 import hashlib
-import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.components import InstanceGenerator, Problem
-from harness.errors import FileError, HarnessWarning, InputError, unknown
+from harness.components import Problem
+from harness.errors import FileError, InputError, summarise, unknown
 from harness.files import read_text
 from harness.registry import Registry
 from harness.running.downloads import RemoteFile
 from harness.running.observer import Observer
-from harness.running.suites import Case, Generated, Suite, Suites, generated_cases, under
+from harness.running.suites import Case, Generated, Suites, named_cases, readable_suites, under
 
 
 def fetch_files(cases: Iterable[Case], observer: Observer) -> dict[RemoteFile, Path]:
@@ -49,7 +48,7 @@ def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
     except FileError:
         raise
     except Exception as error:
-        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        cause = error if isinstance(error, InputError) else summarise(error)
         raise InputError(f"{case.name if generated else origin}: {cause}") from error
     return instance
 
@@ -88,29 +87,6 @@ def _pieces(value: Any) -> Iterator[bytes]:
             f"an instance cannot hold a {type(value).__name__}: only dataclasses, arrays, "
             "numbers, text and containers of them."
         )
-
-
-def readable_suites(registry: Registry) -> Iterator[Suite]:
-    """All installed suites. One that cannot be read becomes a warning."""
-    suites = Suites(registry)
-    for entry in registry.of_kind("suite"):
-        try:
-            yield suites.load(entry.target)
-        except InputError as error:
-            warnings.warn(str(error), HarnessWarning, stacklevel=2)
-
-
-def named_cases(registry: Registry) -> list[Case]:
-    """Every instance that a suite or a generator names, those with a reference first."""
-    cases = [case for suite in readable_suites(registry) for case in suite.cases]
-    for entry in registry.of_kind("generator"):
-        try:
-            generator: InstanceGenerator = entry.target()
-            cases += generated_cases(registry, generator, None, None)
-        except Exception as error:
-            warnings.warn(f"generator {entry.name}: {error}", HarnessWarning, stacklevel=2)
-    # Then come the problems with default parameters, whose specs are the shortest.
-    return sorted(cases, key=lambda case: (not case.reference, len(str(case.problem))))
 
 
 def find_case(registry: Registry, target: str | Path, problem_spec: str | None) -> Case:

@@ -79,7 +79,7 @@ def all_parameters(component: Component) -> dict[str, Any]:
             return list(map(plain, value))
         return all_parameters(value) if isinstance(value, Component) else value
 
-    values = {p.name: plain(getattr(component, p.name)) for p in parameters_of(type(component))}
+    values = {p.name: plain(getattr(component, p.name)) for p in parameters_of(component)}
     return {"name": component.name, **values}
 
 

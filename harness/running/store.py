@@ -16,8 +16,6 @@ from harness.running import environment, schema
 from harness.running.records import Outcome, RunKey, Status
 from harness.solving import Budget
 
-DEFAULT_PATH = Path("harness.db")
-
 _KEY = "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
 _OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
 
@@ -123,8 +121,9 @@ class Store:
         ).fetchone()
         if row is None:
             return None
-        *figures, solution, trace = row
-        return Outcome(*(*figures, json.loads(solution), list(map(tuple, json.loads(trace)))))
+        figures = dict(zip(_OUTCOME.split(", "), row, strict=False))
+        solution, trace = map(json.loads, row[-2:])
+        return Outcome(**figures, solution=solution, trace=list(map(tuple, trace)))
 
     def save(self, key: RunKey, parameters: dict[str, Any], outcome: Outcome) -> None:
         """Store a run. It replaces an earlier try, unless that was ok and this has no value."""

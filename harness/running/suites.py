@@ -1,6 +1,7 @@
 """Suites: which instances, with which references, and by default which solvers and budget."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from harness.components import InstanceGenerator, Problem
-from harness.errors import FileError, InputError, unknown
+from harness.errors import FileError, HarnessWarning, InputError, unknown
 from harness.references import Reference
 from harness.registry import Registry
 from harness.running.downloads import RemoteFile
@@ -150,6 +151,29 @@ def generated_cases(
     problem = problem or registry.create(Problem, generator.problems[0])
     names = [name] if name else generator.names()
     return [Case(each, problem, Generated(generator, each)) for each in names]
+
+
+def readable_suites(registry: Registry) -> Iterator[Suite]:
+    """All installed suites. One that cannot be read becomes a warning."""
+    suites = Suites(registry)
+    for entry in registry.of_kind("suite"):
+        try:
+            yield suites.load(entry.target)
+        except InputError as error:
+            warnings.warn(str(error), HarnessWarning, stacklevel=2)
+
+
+def named_cases(registry: Registry) -> list[Case]:
+    """Every instance that a suite or a generator names, those with a reference first."""
+    cases = [case for suite in readable_suites(registry) for case in suite.cases]
+    for entry in registry.of_kind("generator"):
+        try:
+            generator: InstanceGenerator = entry.target()
+            cases += generated_cases(registry, generator, None, None)
+        except Exception as error:
+            warnings.warn(f"generator {entry.name}: {error}", HarnessWarning, stacklevel=2)
+    # Then come the problems with default parameters, whose specs are the shortest.
+    return sorted(cases, key=lambda case: (not case.reference, len(str(case.problem))))
 
 
 def _file_cases(file: SuiteFile, entry: InstanceTable, problem: Problem) -> list[Case]:

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 
 from harness.running.execution import describe_error, execute
 from harness.running.records import Outcome
+from harness.search.recorder import exclude_imports
 
 
 def _listen(source: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
@@ -43,6 +44,7 @@ def main() -> None:
         except OSError:
             os._exit(0)
 
+    exclude_imports()
     instance = b""
     while True:
         job, fresh = inbox.get()

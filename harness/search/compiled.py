@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypeVar, cast, dataclass_transform
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar, cast, dataclass_transform
 
 from numpy.typing import NDArray
+
+from harness.search.recorder import clocks_paused
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,7 +32,16 @@ class Compiled:
     """
 
     def __init_subclass__(cls) -> None:
-        dataclass(cls, eq=False)  # type: ignore[call-overload]
+        dataclass(cls, init=False, repr=False, eq=False)
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, *values: Any, **named: Any) -> Self:
+            # Generating `__init__` for every class at import would slow `harness list` down.
+            if "__init__" not in vars(cls):
+                with clocks_paused():
+                    dataclass(cls, eq=False)
+            return super().__new__(cls)
 
 
 def kernel(function: Function) -> Function:

@@ -3,6 +3,7 @@
 A solver holds only a handle to this, so it never sees the value at which the host would stop.
 """
 
+import importlib
 import itertools
 import random
 import sys
@@ -84,8 +85,7 @@ class Recorder:
 
     def seed_numba(self) -> None:
         if not self._numba_seeded:
-            from numba import _helperlib
-
+            _helperlib: Any = importlib.import_module("numba._helperlib")
             _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), self._seed)
             _helperlib.rnd_seed(_helperlib.rnd_get_py_state_ptr(), self._seed)
             self._numba_seeded = True
@@ -110,6 +110,23 @@ def clocks_paused() -> Iterator[None]:
     finally:
         for recorder in recorders:
             recorder.resume()
+
+
+def exclude_imports() -> None:
+    """From now on, stop the clock while this process imports a module. For workers."""
+    machinery: Any = importlib.import_module("importlib._bootstrap")
+    find_and_load = machinery._find_and_load
+
+    def untimed(name: str, *more: Any) -> Any:
+        if name in sys.modules:
+            return find_and_load(name, *more)
+        with clocks_paused():
+            module = find_and_load(name, *more)
+            if name == "numba":
+                adopt_numba()
+            return module
+
+    machinery._find_and_load = untimed
 
 
 def adopt_numba() -> None:

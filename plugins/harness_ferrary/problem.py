@@ -78,7 +78,7 @@ class CellEfficacy(Problem):
     def default_moves(self) -> list[Move]:
         return [Transfer()]
 
-    def random_slots(self, instance: Incidence, rng: np.random.Generator) -> Array:
+    def random_slots(self, instance: Incidence, rng: "np.random.Generator") -> Array:
         """About √m cells of even size: the search opens and closes cells from there."""
         cells = min(
             math.ceil(math.sqrt(min(instance.matrix.shape))), most_cells(instance, self.minimum)

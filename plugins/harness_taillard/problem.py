@@ -49,7 +49,7 @@ class Qap(Problem):
     def default_moves(self) -> list[Move]:
         return [Swap()]
 
-    def random_slots(self, instance: QapInstance, rng: np.random.Generator) -> Array:
+    def random_slots(self, instance: QapInstance, rng: "np.random.Generator") -> Array:
         return rng.permutation(len(instance.flows))
 
     def state(self, instance: QapInstance, slots: Array) -> QapState:

@@ -39,12 +39,14 @@ class Reach:
 
     def __init__(self, body: FunctionType, classes: Iterable[type]) -> None:
         self.functions: dict[FunctionType, str] = {}
+        self._links: list[int] = []
         self._roots = [self._describe(body, [])]
         for cls in dict.fromkeys(classes):
             self._roots.append(self._describe(tuple(methods_of(cls).items()), []))
 
     def digest(self) -> str:
-        return hashlib.sha256(repr((self._roots, [*self.functions.values()])).encode()).hexdigest()
+        content = (self._roots, self._links, [*self.functions.values()])
+        return hashlib.sha256(repr(content).encode()).hexdigest()
 
     def _visit(self, function: FunctionType) -> None:
         if function in self.functions:
@@ -100,7 +102,7 @@ class Reach:
             if not is_library(value.__module__):
                 self._visit(value)
                 # Closures of one factory share a name, so tell them apart by their place.
-                return f"{label}#{list(self.functions).index(value)}"
+                self._links.append(list(self.functions).index(value))
         elif inner := getattr(value, "py_func", None) or getattr(value, "__wrapped__", None):
             # A function that the plugin decorated with numba itself.
             return f"{self._describe(inner, names)}{getattr(value, 'targetoptions', '')}"

@@ -1,0 +1,57 @@
+import pytest
+
+from harness import Budget
+from harness.analysis.ranking import leaderboards
+from harness.references import Reference
+from harness.running.store import Score, StoredCase
+
+CASES = [
+    StoredCase("qap", "a", "", "min", Reference(100, "proven", "s")),
+    StoredCase("qap", "b", "", "min", Reference(200, "published", "s")),
+    StoredCase("qap", "c", "", "min", None),
+]
+
+
+def score(solver, instance, value, time=1, current=True):
+    status = "error" if value is None else "ok"
+    return Score("qap", instance, solver, Budget(time), status, value, 100, 0.5, 0.25, current)
+
+
+def board_of(*scores):
+    (board,) = leaderboards("suite", CASES, scores)
+    return board
+
+
+def test_each_instance_weighs_the_same_whatever_its_seeds():
+    (row,) = board_of(score("s", "a", 100), score("s", "a", 104), score("s", "b", 220)).ranks
+    assert row.gaps == {"a": 2, "b": 10}
+    assert (row.mean_gap, row.worst_gap, row.reached, row.runs) == (6, 10, 1, 3)
+    assert (row.seconds_to_best, row.iterations_per_second) == (0.25, 200)
+
+
+def test_equal_solvers_share_a_rank():
+    board = board_of(score("z", "a", 101), score("y", "a", 101), score("x", "a", 102))
+    assert [(row.rank, row.solver) for row in board.ranks] == [(1, "y"), (1, "z"), (3, "x")]
+
+
+def test_failing_or_skipping_the_hard_instance_does_not_win():
+    board = board_of(
+        *(score(solver, "a", 100) for solver in ("honest", "crashes", "skips")),
+        score("honest", "b", 300),
+        score("crashes", "b", None),
+    )
+    rows = [(row.solver, row.failed, row.missing) for row in board.ranks]
+    assert rows == [("honest", 0, 0), ("crashes", 1, 0), ("skips", 0, 1)]
+
+
+def test_without_a_reference_gaps_are_to_the_best_run():
+    board = board_of(score("x", "c", 50), score("y", "c", 55))
+    assert [row.mean_gap for row in board.ranks] == [0, pytest.approx(10)]
+    assert board.references == {"c": None}
+
+
+def test_other_budgets_and_older_code_are_never_pooled():
+    scores = [score("s", "a", 110), score("s", "a", 100, time=9), score("s", "a", 100, 1, False)]
+    short, long = leaderboards("suite", CASES, scores)
+    assert (short.budget.time, short.ranks[0].mean_gap, short.outdated) == (1, 10, 1)
+    assert (long.budget.time, long.ranks[0].mean_gap, long.outdated) == (9, 0, 0)

@@ -1,0 +1,47 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import Workspace
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+DATA = os.environ.get("HARNESS_DATA") and Path(os.environ["HARNESS_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _environment(request, tmp_path_factory):
+    """Compiled code is kept between test runs, apart from the user's own cache."""
+    cache = getattr(request.config, "cache", None)
+    folder = cache.mkdir("harness") if cache else tmp_path_factory.mktemp("cache")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HARNESS_CACHE", str(folder))
+        patch.setenv("NO_PROXY", "127.0.0.1")
+        patch.setenv("COLUMNS", "80")
+        for name in ("FORCE_COLOR", "TTY_COMPATIBLE", "TTY_INTERACTIVE"):
+            patch.delenv(name, raising=False)
+        if DATA:
+            patch.setenv("HARNESS_DATA", str(DATA))
+        yield
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not (DATA and DATA.is_dir()):
+        pytest.skip("needs the literature files: set HARNESS_DATA to their folder")
+    return DATA
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path)

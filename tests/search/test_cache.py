@@ -1,0 +1,95 @@
+"""The disk cache, across real processes."""
+
+import pytest
+
+SCRIPT = """
+    from numba.core import event
+    from harness.search import kernel
+    from thing import Thing
+
+    @kernel
+    def ask(thing):
+        return thing.answer()
+
+    with event.install_recorder("numba:compile") as compiling:
+        print(ask(Thing()), "compiled" if compiling.buffer else "loaded")
+"""
+THING = """
+    import helpers
+    from harness.search import Compiled
+
+    class Thing(Compiled):
+        def answer(self):
+            return helpers.scaled(1)
+"""
+HELPERS = """
+    import numba
+    from constants import TABLE
+
+    @numba.njit
+    def offset():
+        return 100
+
+    def scaled(number, factor=2):
+        return number * factor + TABLE[0] + offset()
+"""
+
+
+@pytest.fixture
+def ask(workspace):
+    workspace.env["HARNESS_CACHE"] = str(workspace.folder / "cache")
+    workspace.write("site/thing.py", THING)
+    workspace.write("site/helpers.py", HELPERS)
+    workspace.write("site/constants.py", "import numpy\nTABLE = numpy.array([10])")
+    workspace.write("script.py", SCRIPT)
+    return lambda: workspace.python("script.py").stdout.strip()
+
+
+def test_code_is_loaded_again_until_any_part_of_it_is_edited(workspace, ask):
+    sources = set(workspace.site.rglob("*"))
+    assert ask() == "112 compiled"
+    assert ask() == "112 loaded"
+    edits = [
+        ("thing.py", "scaled(1)", "scaled(2)", "114 compiled"),
+        ("helpers.py", "factor=2", "factor=3", "116 compiled"),
+        ("helpers.py", "return 100", "return 200", "216 compiled"),
+        ("constants.py", "[10]", "[20]", "226 compiled"),
+        ("helpers.py", "import numba", "# a comment\nimport numba", "226 loaded"),
+    ]
+    for name, old, new, expected in edits:
+        path = workspace.site / name
+        path.write_text(path.read_text().replace(old, new))
+        assert ask() == expected, name
+    assert set(workspace.site.rglob("*")) == sources, "the install folder must not be written to"
+
+
+def test_a_damaged_file_is_replaced(workspace, ask):
+    ask()
+    (path,) = (workspace.folder / "cache" / "kernels").iterdir()
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 0xFF
+    path.write_bytes(content)
+    assert [ask(), ask()] == ["112 compiled", "112 loaded"]
+
+
+def test_without_a_usable_cache_the_code_still_runs(workspace, ask):
+    workspace.write("cache", "a file where the folder should be")
+    done = workspace.python("script.py")
+    assert done.stdout.strip() == "112 compiled"
+    assert "HARNESS_CACHE" in done.stderr
+
+
+def test_kernels_that_share_helpers_are_all_cached(workspace, ask):
+    second = """
+    def first():
+        return 0
+
+    @kernel
+    def again(thing):
+        return first() + thing.answer()
+
+    again(Thing())
+    """
+    workspace.write("script.py", SCRIPT + second)
+    ask()
+    assert len(list((workspace.folder / "cache" / "kernels").iterdir())) == 2

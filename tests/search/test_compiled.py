@@ -1,0 +1,147 @@
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harness.search import Array, Compiled, Rng, blocked, interpreted, kernel, next_below
+
+
+class Counter(Compiled):
+    counts: Array
+    total: float = 0
+    touched: bool = False
+
+    def add(self, index, amount=1):
+        self.counts[index, 1] += amount
+        self.total += amount / 2
+        self.touched = True
+
+
+class Pair(Compiled):
+    first: Counter
+    second: Counter
+
+
+@kernel
+def add_to_both(pair):
+    pair.first.add(0)
+    pair.second.add(2, amount=4)
+    return pair.first.total
+
+
+def test_changes_to_numbers_and_arrays_reach_python_and_sharing_is_kept():
+    counter = Counter(np.zeros((3, 2), np.int32))
+    assert add_to_both(Pair(counter, counter)) == 2.5
+    assert (counter.total, counter.touched) == (2.5, True)
+    assert counter.counts.tolist() == [[0, 1], [0, 0], [0, 4]]
+
+
+@kernel
+def ask(thing):
+    return thing.answer()
+
+
+def answering(number):
+    class Same(Compiled):
+        def answer(self):
+            return sum_below(number)
+
+    return Same()
+
+
+def sum_below(limit):
+    total = 0
+    for number in range(limit):
+        total += number
+    return total
+
+
+def test_classes_with_one_name_are_not_confused():
+    assert [ask(answering(number)) for number in (3, 5, 3)] == [3, 10, 3]
+
+
+class Point(NamedTuple):
+    x: int
+    y: int
+
+
+class Fancy(Compiled):
+    add: int  # a method of another class
+    values: Array
+
+    def answer(self):
+        point = Point(self.add, len(self.values))
+        return (np.sort(self.values) * 2)[0] + point.x * point.y
+
+
+def test_methods_may_allocate_and_use_numpy():
+    assert ask(Fancy(10, np.array([5, 3, 4]))) == 36
+
+
+class Raising(Compiled):
+    reached: int = 0
+
+    def answer(self):
+        self.reached = 1
+        raise ValueError("from compiled code")
+
+
+def test_an_exception_reaches_python_with_the_state_so_far():
+    thing = Raising()
+    with pytest.raises(ValueError, match="from compiled code"):
+        ask(thing)
+    assert thing.reached == 1
+
+
+@pytest.mark.parametrize(
+    ("thing", "message"),
+    [
+        (Fancy(1, [1, 2]), "Fancy.values is a list"),
+        (Fancy(1, np.zeros(4)[::2]), "Fancy.values must be C-contiguous"),
+        (Fancy(1.5, np.zeros(4)), "Fancy.add is declared as an int"),
+    ],
+)
+def test_a_field_that_cannot_be_compiled_is_named(thing, message):
+    with pytest.raises(TypeError, match=message):
+        ask(thing)
+
+
+@kernel
+def draw(rng, into):
+    for index in range(len(into)):
+        into[index] = rng.between(2, 6) + rng.random()
+
+
+@given(st.integers(0, 2**62))
+def test_random_numbers_are_the_same_compiled_and_interpreted(position):
+    fast, slow = np.zeros((2, 200))
+    draw(Rng(position), fast)
+    with interpreted():
+        draw(Rng(position), slow)
+    assert np.array_equal(fast, slow)
+    assert set(fast.astype(int)) == {2, 3, 4, 5, 6}
+
+
+def test_the_generator_is_splitmix64():
+    assert Rng(0).random() == (0xE220A8397B1DCDAF >> 11) / 2**53
+
+
+scan = kernel(lambda deltas, start, stop, bound: next_below(deltas, start, stop, bound))
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.int64, np.float64])
+@given(
+    size=st.integers(0, 150),
+    seed=st.integers(0, 999),
+    bound=st.floats(-60, 0) | st.sampled_from([np.inf, 1e30, -1e30, -49.0]),
+)
+def test_the_vector_scan_finds_the_first_allowed_entry_below_a_bound(kind, size, seed, bound):
+    rng = np.random.default_rng(seed)
+    deltas = rng.integers(-50, 500, size).astype(kind)
+    closed = rng.random(size) < rng.random()
+    deltas[closed] = blocked(deltas)
+    start, stop = sorted(rng.integers(0, size + 1, 2).tolist())
+    expected = next((i for i in range(start, stop) if not closed[i] and deltas[i] < bound), stop)
+    assert scan(deltas, start, stop, bound) == next_below(deltas, start, stop, bound) == expected

@@ -1,0 +1,87 @@
+"""The shipped suites against the manifests of the literature files."""
+
+from fractions import Fraction
+
+import pytest
+
+import harness
+from harness.registry import Registry
+from harness.running.downloads import RemoteFile
+from harness.running.suites import Suites
+from support import manifest
+
+SUITES = Suites(Registry.installed())
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [
+        ("taillard", 24),
+        ("qaplib", 136),
+        ("gt35", 35),
+        ("gt35-residual", 35),
+        ("gt35-no-singletons", 35),
+    ],
+)
+def test_every_instance_has_a_reference_with_a_source(name, size):
+    cases = SUITES.load(name).cases
+    assert len(cases) == size
+    assert all(len(case.reference.source) > 30 for case in cases)
+
+
+@pytest.mark.parametrize("name", ["quick", "taillard"])
+def test_offline_suites_need_no_file(name):
+    assert not any(isinstance(case.origin, RemoteFile) for case in SUITES.load(name).cases)
+
+
+def test_qaplib_agrees_with_its_manifest(data):
+    cases = {case.name: case for case in SUITES.load("qaplib").cases}
+    for row in manifest(data / "qaplib" / "manifest.csv"):
+        case = cases[row["name"]]
+        assert case.reference.value == int(row["best_known"])
+        assert (case.reference.standing == "proven") == (row["proven_optimal"] == "yes")
+        if isinstance(case.origin, RemoteFile):
+            assert case.origin.sha256 == row["sha256"]
+            assert case.origin.urls[0].endswith(
+                "{origin_repo}/{origin_commit}/{origin_path}".format_map(row)
+            )
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [
+        ("gt35", "singletons_allowed"),
+        ("gt35-residual", "residual_allowed"),
+        ("gt35-no-singletons", "no_singletons"),
+    ],
+)
+def test_gt35_agrees_with_its_manifest(data, name, column):
+    rows = manifest(data / "gt35" / "manifest.csv")
+    for case, row in zip(SUITES.load(name).cases, rows, strict=True):
+        assert case.name == row["name"]
+        assert case.origin.sha256 == row["sha256"]
+        assert case.origin.urls == tuple(filter(None, (row["url"], row["identical_mirror_url"])))
+        if printed := row[f"best_{column}"]:
+            assert case.reference.value == pytest.approx(float(printed), abs=5.001e-5)
+            assert case.reference.source == row[f"citation_{column}"]
+            proven = row[f"proven_{column}"] == "yes"
+            assert case.reference.standing == ("proven" if proven else "published")
+        else:
+            assert case.reference.value == float(Fraction(row[f"reached_{column}"]))
+            assert case.reference.standing == "ours"
+
+
+@pytest.mark.usefixtures("data")
+@pytest.mark.parametrize(
+    ("suite", "solver"),
+    [
+        ("qaplib", "taillard"),
+        ("gt35", "tabu"),
+        ("gt35-residual", "tabu"),
+        ("gt35-no-singletons", "tabu"),
+    ],
+)
+def test_every_run_on_the_literature_is_valid(tmp_path, suite, solver):
+    runs = harness.run(suite, solvers=solver, seeds=1, iterations=3000, db=tmp_path / "r.db")
+    assert {run.status for run in runs} == {"ok"}
+    assert sum(run.gap <= 0 for run in runs) > len(runs) / 3

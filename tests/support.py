@@ -1,0 +1,124 @@
+"""Helpers that tests share."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from contextlib import contextmanager, nullcontext
+from textwrap import dedent
+
+import numpy as np
+import pytest
+
+from harness import Budget, Search
+from harness.running.execution import Job, execute
+from harness.search import blocked, interpreted
+from harness.search.recorder import Recorder
+
+
+def manifest(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def run_here(problem, instance, solver, seed=0, compiled=False, **budget):
+    """The checked outcome of one run in this process, which must be ok."""
+    with nullcontext() if compiled else interpreted():
+        outcome = execute(Job(problem, solver, seed, Budget(**budget)), lambda: instance)
+    assert outcome.status == "ok", outcome.message
+    return outcome
+
+
+def result_of(outcome):
+    """All of an outcome that does not depend on the clock."""
+    steps = [(iteration, value) for iteration, _, value in outcome.trace]
+    return outcome.value, outcome.solution, outcome.iterations, steps
+
+
+@contextmanager
+def searching(problem, instance, seed=0, compiled=False, **budget):
+    """A `Search` whose clock runs."""
+    with nullcontext() if compiled else interpreted(), Recorder(seed) as recorder:
+        yield Search(problem, instance, seed, Budget(**budget), recorder.handle)
+
+
+def slots_after(walk, index):
+    walk.look(index)
+    slots = walk.state.slots.copy()
+    for element, source, target in walk.move.transfers():
+        assert slots[element] == source != target
+        slots[element] = target
+    return slots
+
+
+def check_deltas_along_a_walk(walk, guide, steps=6):
+    """At each step of a random walk, compare every delta with `guide(slots)` computed afresh."""
+    moves = walk.moves
+    same = (
+        (lambda value: pytest.approx(value, abs=1e-9)) if walk.rounding else (lambda value: value)
+    )
+    moves.fill()
+    for _ in range(steps):
+        before = guide(walk.state.slots)
+        assert walk.state.cost() == same(before)
+        for index in range(len(moves.deltas)):
+            if moves.allows(index):
+                change = guide(slots_after(walk, index)) - before
+                assert moves.deltas[index] == same(change)
+                assert moves.delta(index) == same(change)
+            else:
+                assert moves.deltas[index] == blocked(moves.deltas)
+        index = walk.random_move()
+        if index < 0:
+            return
+        expected = slots_after(walk, index)
+        walk.take(index)
+        walk.refresh()
+        assert np.array_equal(walk.state.slots, expected)
+
+
+class Workspace:
+    """A folder to run the command in, with bundles that are found as a stranger's would be."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.site = folder / "site"
+        self.env = {"PYTHONPATH": str(self.site), "PYTHONDONTWRITEBYTECODE": "1"}
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(dedent(text).lstrip("\n"), encoding="utf-8")
+        return path
+
+    def install(self, name, source):
+        self.write(f"site/{name}.py", source)
+        info = f"site/{name}-1.0.dist-info"
+        self.write(f"{info}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
+        self.write(f"{info}/entry_points.txt", f"[harness]\n{name} = {name}\n")
+
+    def start(self, *arguments, **options):
+        return subprocess.Popen(
+            [sys.executable, *map(str, arguments)],
+            cwd=self.folder,
+            env=os.environ | self.env,
+            encoding="utf-8",
+            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options,
+        )
+
+    def python(self, *arguments, status=0):
+        process = self.start(*arguments)
+        out, err = process.communicate(timeout=300)
+        assert process.returncode == status, out + err
+        return subprocess.CompletedProcess(arguments, process.returncode, out, err)
+
+    def harness(self, *arguments, status=0):
+        done = self.python("-m", "harness", *arguments, status=status)
+        assert "Traceback" not in done.stderr
+        return done
+
+    def runs(self, *arguments, status=0):
+        """The JSON objects that a command prints, in a fixed order."""
+        lines = self.harness(*arguments, "--json", status=status).stdout.splitlines()
+        return sorted(map(json.loads, lines), key=lambda r: (r["instance"], r["solver"], r["seed"]))

@@ -29,8 +29,12 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("tabu-harness")
 
 
-def read_text(path: Path) -> str:
-    """A text file's content, whatever its encoding, with each line ending in a line feed."""
+def read_text(path: Path, *, fallback: str | None = None) -> str:
+    """A text file's content, with each line ending in a line feed.
+
+    The encoding is UTF-8 or what a byte-order mark says. Any other file is refused, unless
+    `fallback` names the code page to read it in.
+    """
     try:
         with path.open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
@@ -42,8 +46,11 @@ def read_text(path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+    except UnicodeDecodeError as error:
+        if fallback is None:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise FileError(path, "not valid UTF-8: save the file as UTF-8", line) from None
+        text = content.decode(fallback, errors="replace")
     if "\0" in text:
         raise FileError(path, "not a text file, or UTF-16 without a byte-order mark")
     return re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a"))
@@ -56,7 +63,8 @@ def read_integers(path: Path) -> list[tuple[int, list[int]]]:
     that holds no number.
     """
     lines = []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    text = read_text(path, fallback="ascii")  # only comments can hold other letters
+    for number, line in enumerate(text.split("\n"), start=1):
         words = line.partition("#")[0].split()
         for word in words:
             if not _INTEGER.fullmatch(word):

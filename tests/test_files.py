@@ -1,6 +1,6 @@
 import pytest
 
-from harness import FileError, files, read_integers
+from harness import FileError, files, read_integers, read_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
@@ -25,6 +25,13 @@ def test_a_bad_file_gets_its_line_and_cause(tmp_path, content, message):
     (tmp_path / "f").write_bytes(content)
     with pytest.raises(FileError, match=message):
         read_integers(tmp_path / "f")
+
+
+def test_the_code_page_of_text_is_never_guessed(tmp_path):
+    (tmp_path / "f").write_bytes("one\npièces".encode("cp1252"))
+    with pytest.raises(FileError, match="line 2: not valid UTF-8"):
+        read_text(tmp_path / "f")
+    assert read_text(tmp_path / "f", fallback="cp1252") == "one\npièces"
 
 
 def test_a_file_past_the_size_limit_is_refused(tmp_path):

@@ -2,6 +2,7 @@
 
 from harness.search.annealing import anneal
 from harness.search.compiled import Array, Compiled, interpreted, kernel
+from harness.search.lanes import LANES, load, store
 from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory, any_of
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
@@ -11,6 +12,7 @@ from harness.search.tabu import AllTabu, best_admissible, tabu_search
 from harness.search.walk import Walk
 
 __all__ = [
+    "LANES",
     "NO_DEMAND",
     "NO_MOVE",
     "AllTabu",
@@ -32,6 +34,8 @@ __all__ = [
     "blocked",
     "interpreted",
     "kernel",
+    "load",
     "next_below",
+    "store",
     "tabu_search",
 ]

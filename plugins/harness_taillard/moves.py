@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness import Move
-from harness.search import NO_MOVE, Array, Candidate, Neighbourhood
+from harness.search import LANES, NO_MOVE, Array, Candidate, Neighbourhood, load, store
 from harness_taillard.state import QapState, padded
 
 
@@ -11,7 +11,9 @@ class Swaps(Neighbourhood):
     """All pairs of units, laid out as a ring so that every row of the table is equally long.
 
     Row g − 1 holds the pairs (i, i + g mod n), for the gaps g from 1 to n/2. `firsts` and
-    `seconds` give each entry's pair; both are 0 in the padding at the end of a row.
+    `seconds` give each entry's pair; both are 0 in the padding at the end of a row. With n even
+    the last row is half as long. `in_use` has a bit mask for a whole row and one for a half row,
+    which keep the padding blocked.
     """
 
     state: QapState
@@ -51,26 +53,26 @@ class Swaps(Neighbourhood):
         low, gap = min(first, second), abs(first - second)
         if 2 * gap > size:
             low, gap = low + gap, size - gap
-        return max((gap - 1) * len(self.in_use) + low, 0)
+        return max((gap - 1) * self.in_use.shape[1] + low, 0)
 
     def _shift_all(self, layer: int) -> None:
         """A swap changes the delta of any other pair (i, j) by −(u_i − u_j)(v_i − v_j)."""
-        state, u, v, in_use = self.state, self.flow_ring, self.distance_ring, self.in_use
-        size, width = len(state.slots), len(in_use)
+        state, deltas, u, v = self.state, self.deltas, self.flow_ring, self.distance_ring
+        size, width = len(state.slots), self.in_use.shape[1]
         for i in range(size):
             u[i] = u[i + size] = state.flow_change[layer, i]
             v[i] = v[i + size] = state.distance_change[layer, max(state.slots[i], 0)]
         for gap in range(1, size // 2 + 1):
-            row = self.deltas[(gap - 1) * width : gap * width]
-            for i in range(len(row)):
-                # The mask leaves the padding blocked without a branch.
-                row[i] -= ((u[i] - u[i + gap]) * (v[i] - v[i + gap])) & in_use[i]
+            row, in_use = (gap - 1) * width, self.in_use[int(2 * gap == size)]
+            for i in range(0, width, LANES):
+                change = (load(u, i) - load(u, i + gap)) * (load(v, i) - load(v, i + gap))
+                store(deltas, row + i, load(deltas, row + i) - (change & load(in_use, i)))
 
     def _recompute(self, unit: int) -> None:
         """The deltas of all pairs with this unit, two in each row."""
         fresh, deltas = self.fresh, self.deltas
         self.state.swap_deltas(unit, fresh)
-        size, width = len(fresh), len(self.in_use)
+        size, width = len(fresh), self.in_use.shape[1]
         for row in range((size - 1) // 2):
             ahead, behind = unit + row + 1, unit - row - 1
             ahead = max(ahead - size if ahead >= size else ahead, 0)
@@ -92,15 +94,13 @@ class Swap(Move):
         size, kind = len(state.slots), state.table.dtype
         width = padded(size)
         gaps, columns = np.mgrid[1 : size // 2 + 1, :width]
-        real = columns < size
-        # With n even, the second half of the last row would repeat its first half.
-        count = (size // 2 - 1) * width + size // 2 if size % 2 == 0 else size // 2 * width
+        real = columns < np.where(2 * gaps == size, size // 2, size)
         return Swaps(
-            deltas=np.zeros(count, kind),
+            deltas=np.zeros(real.size, kind),
             state=state,
-            firsts=(columns * real).astype(np.uint16).ravel()[:count],
-            seconds=((columns + gaps) % size * real).astype(np.uint16).ravel()[:count],
-            in_use=-(np.arange(width) < size).astype(kind),
+            firsts=(columns * real).astype(np.uint16).ravel(),
+            seconds=((columns + gaps) % size * real).astype(np.uint16).ravel(),
+            in_use=-(np.arange(width) < [[size], [size // 2]]).astype(kind),
             flow_ring=np.zeros(2 * width, kind),
             distance_ring=np.zeros(2 * width, kind),
             fresh=np.zeros(size, kind),

@@ -12,14 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from harness.search import Array, Candidate, State
+from harness.search import LANES, Array, Candidate, State, load, store
 from harness_taillard.instance import QapInstance
-
-LANES = 8
-"""Rows are padded to a multiple of this, so that vectorised loops have no scalar remainder."""
 
 
 def padded(size: int) -> int:
+    """The length of a row, in whole vectors."""
     return -(-size // LANES) * LANES
 
 
@@ -91,16 +89,15 @@ class QapState(State):
 
 
 def _subtract(left: Array, right: Array, result: Array) -> None:
-    for column in range(len(result)):
-        result[column] = left[column] - right[column]
+    for column in range(0, len(result), LANES):
+        store(result, column, load(left, column) - load(right, column))
 
 
 def _add_outer_product(table: Array, by_row: Array, by_column: Array) -> None:
-    for row in range(table.shape[0]):
-        factor = by_row[row]
-        if factor != 0:
-            for column in range(table.shape[1]):
-                table[row, column] += factor * by_column[column]
+    for unit in range(len(table)):
+        row, factor = table[unit], by_row[unit]
+        for column in range(0, len(row), LANES):
+            store(row, column, load(row, column) + load(by_column, column) * factor)
 
 
 def build_state(instance: QapInstance, permutation: Array) -> QapState:

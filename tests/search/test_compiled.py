@@ -5,7 +5,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness.search import Array, Compiled, Rng, blocked, interpreted, kernel, next_below
+from harness.search import (
+    Array,
+    Compiled,
+    Rng,
+    blocked,
+    interpreted,
+    kernel,
+    load,
+    next_below,
+    store,
+)
 
 
 class Counter(Compiled):
@@ -126,6 +136,20 @@ def test_random_numbers_are_the_same_compiled_and_interpreted(position):
 
 def test_the_generator_is_splitmix64():
     assert Rng(0).random() == (0xE220A8397B1DCDAF >> 11) / 2**53
+
+
+@kernel
+def mix(row):
+    store(row, 1, load(row, 0) * load(row, 2) - load(row, 3) * 3 + 1)
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.float64])
+def test_vectors_work_like_slices(kind):
+    fast, slow = np.arange(11, dtype=kind), np.arange(11, dtype=kind)
+    mix(fast)
+    with interpreted():
+        mix(slow)
+    assert fast.tolist() == slow.tolist() == [0, -8, -8, -6, -2, 4, 12, 22, 34, 9, 10]
 
 
 scan = kernel(lambda deltas, start, stop, bound: next_below(deltas, start, stop, bound))

@@ -12,6 +12,7 @@ from numba.np.numpy_support import as_dtype
 
 from harness.search import primitives, recorder
 from harness.search.compiler.inlining import compiled_as
+from harness.search.compiler.vectors import splat, vector_at
 
 _LANES = 32
 
@@ -38,12 +39,8 @@ def _first_lane_below(typing_context: Any, deltas: Any, start: Any, bound: Any) 
     """The offset of the first of 32 entries from `start` that is below `bound`, or 32."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(context.get_data_type(deltas.dtype), _LANES)
-        data = context.make_array(deltas)(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
-        entries = builder.load(address, align=1)
-        lane = builder.insert_element(vector(ir.Undefined), arguments[2], ir.IntType(32)(0))
-        bounds = builder.shuffle_vector(lane, lane, ir.VectorType(ir.IntType(32), _LANES)(None))
+        address = vector_at(context, builder, deltas, arguments[0], arguments[1], _LANES)
+        entries, bounds = builder.load(address, align=1), splat(builder, arguments[2], _LANES)
         is_float = isinstance(deltas.dtype, types.Float)
         below = (builder.fcmp_ordered if is_float else builder.icmp_signed)("<", entries, bounds)
         offset = builder.cttz(builder.bitcast(below, ir.IntType(_LANES)), ir.IntType(1)(0))

@@ -90,6 +90,22 @@ def test_methods_may_allocate_and_use_numpy():
     assert ask(Fancy(10, np.array([5, 3, 4]))) == 36
 
 
+class Talking(Compiled):
+    def answer(self):
+        print("depth", depth(3))
+
+
+def depth(levels):
+    if levels == 0:
+        return 0
+    return 1 + depth(levels - 1)
+
+
+def test_methods_may_print_and_helpers_may_recurse(capsys):
+    ask(Talking())
+    assert capsys.readouterr().out == "depth 3\n"
+
+
 class Raising(Compiled):
     reached: int = 0
 

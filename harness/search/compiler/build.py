@@ -5,25 +5,13 @@ from types import FunctionType
 from typing import Any
 
 import numba
+from numba.core.environment import lookup_environment
 from numba.core.registry import cpu_target
 
 from harness.search.compiler import intrinsics  # noqa: F401 (registers the twins)
-from harness.search.compiler.inlining import compiled_as
+from harness.search.compiler.inlining import expose
 from harness.search.compiler.layout import Layout
 from harness.search.compiler.objects import numba_type
-
-
-def _expose(function: FunctionType) -> None:
-    """Let compiled code call a plain function, unless numba knows it already."""
-    try:
-        cpu_target.typing_context.resolve_value_type(function)
-    except ValueError:
-        body = getattr(function, "kernel_body", function)
-
-        def choose(*arguments: Any, **keywords: Any) -> Any:
-            return body
-
-        compiled_as(function)(choose)
 
 
 def build(
@@ -32,11 +20,16 @@ def build(
     """numba's compile result for a kernel on arguments of these layouts."""
     cpu_target.target_context.refresh()
     for function in helpers:
-        _expose(function)
+        expose(function)
     # Kernels from different processes meet in one linker, so each gets a symbol of its own.
     copy = FunctionType(body.__code__, body.__globals__, closure=body.__closure__)
     copy.__qualname__ = f"{body.__qualname__}_{key[:16]}"
     dispatcher = numba.njit(copy, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     signature = tuple(map(numba_type, layouts))
     dispatcher.compile(signature)
-    return dispatcher.overloads[signature]
+    result = dispatcher.overloads[signature]
+    # Helpers had no machine code of their own, so their environments (for `print`) are set here.
+    for variable in result.library._final_module.global_variables:
+        if environment := lookup_environment(variable.name):
+            result.library.codegen.set_env(variable.name, environment)
+    return result

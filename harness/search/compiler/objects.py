@@ -6,7 +6,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
-from numba.core.typing.templates import AttributeTemplate
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
@@ -51,7 +51,7 @@ class _Method(types.BoundFunction):
 
     def __init__(self, function: Any, owner: ObjectType) -> None:
         self.function = function
-        super().__init__(function.templates[0], owner)
+        super().__init__(type("method", (AbstractTemplate,), {"key": function}), owner)
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
         return self.function.get_call_type(context, (self.this, *arguments), keywords).as_method()

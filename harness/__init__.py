@@ -1,7 +1,8 @@
 """tabu-harness: benchmark metaheuristics against the literature.
 
-`run`, `solve`, `leaderboard`, `fetch`, `installed` and `describe` do what the commands do. The
-rest is for plugin authors, as is the compiled toolkit in `harness.search`. Nothing else is public.
+`run`, `solve`, `leaderboard`, `reproduce`, `fetch`, `installed` and `describe` do what the
+commands do. The rest is for plugin authors, as is the compiled toolkit in `harness.search`.
+Nothing else is public.
 """
 
 from importlib import import_module
@@ -11,16 +12,19 @@ if TYPE_CHECKING:
     from harness.api import (
         Description,
         Leaderboard,
+        Reproduction,
         Run,
         describe,
         fetch,
         installed,
         leaderboard,
+        reproduce,
         run,
         solve,
     )
     from harness.components import (
         Aspiration,
+        Figures,
         InstanceGenerator,
         Move,
         Problem,
@@ -34,11 +38,13 @@ if TYPE_CHECKING:
     from harness.parameters import param
     from harness.solutions import assignment
     from harness.solving import Budget, Search
+    from harness.toml_files import TomlFile
 
 __all__ = [
     "Aspiration",
     "Budget",
     "Description",
+    "Figures",
     "FileError",
     "HarnessWarning",
     "Infeasible",
@@ -47,11 +53,13 @@ __all__ = [
     "Leaderboard",
     "Move",
     "Problem",
+    "Reproduction",
     "Run",
     "Search",
     "Solution",
     "Solver",
     "TabuList",
+    "TomlFile",
     "Unsupported",
     "assignment",
     "describe",
@@ -62,13 +70,24 @@ __all__ = [
     "param",
     "read_integers",
     "read_text",
+    "reproduce",
     "run",
     "solve",
 ]
 
 
 # Cheapest first: a bundle that imports its names from here never loads the running machinery.
-_HOMES = ("errors", "files", "parameters", "components", "solutions", "solving", "hooks", "api")
+_HOMES = (
+    "errors",
+    "files",
+    "parameters",
+    "components",
+    "solutions",
+    "solving",
+    "hooks",
+    "toml_files",
+    "api",
+)
 
 
 def __getattr__(name: str) -> Any:

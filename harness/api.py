@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from harness.analysis.claims import Reproduction, reproductions
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import stored_leaderboards
 from harness.catalogue import Description, listing, lookup
@@ -14,15 +15,18 @@ from harness.running.observer import Observer
 from harness.running.orders import SolveOrder, SuiteOrder, run_suite
 from harness.running.records import Run
 from harness.running.runner import carry_out
+from harness.running.suites import Suites
 
 __all__ = [
     "Description",
     "Leaderboard",
+    "Reproduction",
     "Run",
     "describe",
     "fetch",
     "installed",
     "leaderboard",
+    "reproduce",
     "run",
     "solve",
 ]
@@ -42,19 +46,20 @@ def run(
     iterations: int | None = None,
     jobs: int | None = None,
     db: str | Path = DEFAULT_DATABASE,
+    own_rule: bool = False,
     stop_at_optimum: bool = True,
     on_run: Callable[[Run], object] | None = None,
 ) -> list[Run]:
     """Run a suite, given by name or path, store the runs in `db`, and return them in order.
 
     `instances` are glob patterns. `seeds` is a count: seeds 0 to `seeds` - 1 are used. What is
-    left out comes from the suite, and `jobs` is by default the number of cores. Runs that `db`
+    left out comes from the suite. With `own_rule`, solvers that have a stop rule follow it.
+    `jobs` is by default the number of cores. Runs that `db`
     already holds are returned with the new ones. `on_run` hears of each as soon as it is known.
     """
     chosen = (_several(solvers), _several(instances))
-    loaded, plan = SuiteOrder(suite, *chosen, seeds, time, iterations, stop_at_optimum).plan(
-        Observer()
-    )
+    order = SuiteOrder(suite, *chosen, seeds, time, iterations, own_rule, stop_at_optimum)
+    loaded, plan = order.plan(Registry.installed(), Observer())
     runs = {}
     with closing(run_suite(loaded, plan, Path(db), jobs, Observer())) as results:
         for result in results:
@@ -72,11 +77,12 @@ def solve(
     seed: int = 0,
     time: float | None = None,
     iterations: int | None = None,
+    own_rule: bool = False,
     stop_at_optimum: bool = True,
 ) -> Run:
     """Solve a file or a named instance, by default for one second. Nothing is stored."""
-    order = SolveOrder(instance, problem, solver, seed, time, iterations, stop_at_optimum)
-    (result,) = carry_out(order.plan(Observer()), None, 1, Observer())
+    order = SolveOrder(instance, problem, solver, seed, time, iterations, own_rule, stop_at_optimum)
+    (result,) = carry_out(order.plan(Registry.installed(), Observer()), None, 1, Observer())
     return result
 
 
@@ -84,7 +90,13 @@ def leaderboard(
     suite: str | Path | None = None, *, db: str | Path = DEFAULT_DATABASE
 ) -> list[Leaderboard]:
     """The leaderboards of one suite in `db`, or of all: one for each problem and budget."""
-    return stored_leaderboards(Path(db), suite)
+    return stored_leaderboards(Registry.installed(), Path(db), suite)
+
+
+def reproduce(suite: str | Path, runs: Sequence[Run]) -> list[Reproduction]:
+    """A suite's printed figures beside those of these runs, as `run` returned them."""
+    registry = Registry.installed()
+    return reproductions(registry, Suites(registry).load(suite), runs)
 
 
 def fetch(suite: str | Path | None = None) -> list[Path]:

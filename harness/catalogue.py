@@ -85,12 +85,13 @@ def _suite_line(entry: Entry) -> Description:
 def _suite(registry: Registry, name: str, bundle: str | None) -> Description:
     suite = Suites(registry).load(name)
     seeds = f"{suite.seeds} seed{'s' * (suite.seeds > 1)}"
+    budget = f"their own stop rules, or else {suite.budget}" if suite.own_rule else suite.budget
     return Description(
         "suite",
         suite.name,
         bundle,
         suite.description,
-        f"By default: {', '.join(suite.solvers)}; {seeds}; {suite.budget} a run.",
+        f"By default: {', '.join(suite.solvers)}; {seeds}; {budget} a run.",
         problems=tuple(dict.fromkeys(str(case.problem) for case in suite.cases)),
         instances=list(map(_case, suite.cases)),
     )

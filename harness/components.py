@@ -9,7 +9,18 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, dataclass_t
 from harness import specs
 from harness.errors import FileError, InputError, Unsupported, unknown
 from harness.parameters import parameters_of
-from harness.search import Array, AspirationRule, Neighbourhood, State, TabuMemory
+from harness.search import (
+    AllTabu,
+    Array,
+    AspirationRule,
+    Neighbourhood,
+    Rng,
+    State,
+    TabuMemory,
+    TabuSearch,
+    Walk,
+)
+from harness.search.memory import any_of
 
 if TYPE_CHECKING:
     import numpy as np
@@ -19,6 +30,7 @@ if TYPE_CHECKING:
 Solution: TypeAlias = dict[str, Any]
 """A solution as JSON can hold it. NumPy arrays are welcome, and are stored as lists."""
 
+Figures: TypeAlias = dict[str, int | float]
 Sense: TypeAlias = Literal["min", "max"]
 
 
@@ -97,17 +109,35 @@ class Problem(Component):
 
     kind = "problem"
     sense: ClassVar[Sense] = "min"
+    permutation: ClassVar[bool] = False
+    """Whether each slot holds exactly one element."""
 
     def evaluate(self, instance: Any, solution: Solution) -> int | float:
         """The solution's value, or `Infeasible`. It must share no code with the deltas."""
         raise NotImplementedError
 
+    def criteria(self, instance: Any, solution: Solution) -> Figures:
+        """Further figures of a feasible solution, which are stored beside its value."""
+        return {}
+
+    def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
+        """What the leaderboard shows of each run, given the criteria of all on one instance."""
+        return [{} for _ in pool]
+
+    def recognises(self, path: Path, text: str) -> bool:
+        """Whether a file looks like one of this problem's, when the user names no problem."""
+        return type(self).read is not Problem.read
+
     def read(self, path: Path) -> Any:
         """The instance in a file, or `FileError`."""
         raise FileError(path, f"{self.name} has no file format")
 
-    def check_instance(self, instance: Any) -> None:
-        """Raise `InputError` if the instance has no feasible solution under these parameters."""
+    def prepare(self, instance: Any) -> Any:
+        """The instance as solvers get it, with any parameters that override its data applied.
+
+        Raise `InputError` if it can have no feasible solution.
+        """
+        return instance
 
     def describe(self, instance: Any) -> str:
         """The instance's size in a few words, so that a user sees what was read."""
@@ -152,8 +182,8 @@ class Move(Component):
 
     kind = "move"
 
-    def start(self, state: Any) -> Neighbourhood:
-        """The moves of this kind, for one run on this state."""
+    def start(self, state: Any, rng: Rng) -> Neighbourhood:
+        """The moves of this kind, for one run on this state. `rng` is for those that sample."""
         raise NotImplementedError
 
 
@@ -166,13 +196,26 @@ class TabuList(Component):
         """An empty memory for one run."""
         raise NotImplementedError
 
+    def search(
+        self,
+        walk: Walk,
+        aspiration: Sequence["Aspiration"] | None = None,
+        all_tabu: AllTabu = "best",
+    ) -> TabuSearch:
+        """A tabu search of this walk, under this list and any of these criteria."""
+        memory = self.start(walk.state)
+        rules = [criterion.start(walk.state, memory) for criterion in aspiration or ()]
+        return TabuSearch.of(walk, memory, any_of(rules), all_tabu)
+
 
 class Aspiration(Component):
     """A rule that overrides the tabu list."""
 
     kind = "aspiration"
+    tabu_list: ClassVar[type[TabuList]] = TabuList
+    """The class of tabu list whose memory it reads, if it needs a certain one."""
 
-    def start(self, state: State, memory: TabuMemory) -> AspirationRule:
+    def start(self, state: Any, memory: Any) -> AspirationRule:
         """The rule for one run, beside this tabu memory."""
         raise NotImplementedError
 
@@ -181,6 +224,16 @@ class Solver(Component):
     """A search method. Import slow libraries inside `solve`: that is not counted as search."""
 
     kind = "solver"
+    has_own_rule: ClassVar[bool] = False
+    """Whether it can stop by a rule of its own, which it must when `search.budget.own_rule`."""
+
+    def check_problem(self, problem: "Problem") -> None:
+        super().check_problem(problem)
+        parts = list(nested(self))
+        for part in parts:
+            needed = part.tabu_list if isinstance(part, Aspiration) else TabuList
+            if needed is not TabuList and not any(isinstance(other, needed) for other in parts):
+                raise Unsupported(f"aspiration {part.name} reads the tabu list {needed.name}")
 
     def solve(self, search: "Search") -> Solution:
         """The best solution that it finds within the budget."""

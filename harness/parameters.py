@@ -24,14 +24,16 @@ def param(
     at_least: float | None = None,
     above: float | None = None,
     at_most: float | None = None,
+    reading: bool = False,
 ) -> T:
     """Declare a component's parameter: `tenure: int = param(7, "Its meaning.", at_least=1)`.
 
     The annotation may be int, float, bool, str, a `Literal` of words or a kind of component;
-    `X | None`; or `tuple[X, ...]`, which is written `a+b`.
+    `X | None`; or `tuple[X, ...]`, which is written `a+b`. `reading` marks a problem's parameter
+    that only says how to read a file, so that runs with and without it count as one problem.
     """
     details = {"help": help, "at_least": at_least, "above": above, "at_most": at_most}
-    return dataclasses.field(default=default, metadata=details)
+    return dataclasses.field(default=default, metadata=details | {"reading": reading})
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Parameter:
     at_least: float | None = None
     above: float | None = None
     at_most: float | None = None
+    reading: bool = False
 
     @property
     def component_kind(self) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.components import Move, Problem, Solution
+from harness.components import Figures, Move, Problem, Solution
 from harness.errors import InputError
 from harness.search import Array, Candidate, Monitor, Rng, Walk, interpreted
 from harness.search.monitor import UNLIMITED
@@ -17,7 +17,10 @@ from harness.search.walk import ROUNDING
 
 @dataclass(frozen=True)
 class Budget:
-    """What one run may spend: seconds of search, or iterations."""
+    """What one run may spend: seconds of search, or iterations.
+
+    With neither, the solver stops by its own rule.
+    """
 
     time: float | None = None
     iterations: int | None = None
@@ -30,17 +33,22 @@ class Budget:
         if self.iterations is not None and not 1 <= self.iterations <= UNLIMITED:
             raise InputError(f"iterations must be from 1 to 2**62; got {self.iterations}.")
 
+    @property
+    def own_rule(self) -> bool:
+        return self.time is None and self.iterations is None
+
     def __str__(self) -> str:
         if self.iterations is not None:
             return f"{self.iterations:,} iteration{'s' * (self.iterations > 1)}"
-        return "no limit" if self.time is None else f"{self.time:g} s"
+        return "own stop rule" if self.time is None else f"{self.time:g} s"
 
 
 class Search:
     """One run: the problem and instance, a seeded `rng`, and the budget with its `monitor`.
 
     A solver in plain Python loops `while search.step()` and calls `search.report` on each new
-    best. A compiled one takes a `search.walk()` to a search loop.
+    best. A compiled one takes a `search.walk()` to a search loop. Numbers that a solver puts
+    into `notes`, such as a count of restarts, are stored with the run, unchecked.
     """
 
     def __init__(
@@ -50,6 +58,7 @@ class Search:
         self.instance = instance
         self.budget = budget
         self.rng = np.random.default_rng(seed)
+        self.notes: Figures = {}
         self.monitor = Monitor(handle, budget.iterations or UNLIMITED, budget.time or math.inf)
 
     def step(self) -> bool:
@@ -65,7 +74,8 @@ class Search:
         if slots is None:
             slots = self.problem.random_slots(self.instance, self.rng)
         state = self.problem.state(self.instance, np.array(slots, np.int64))
-        members = [move.start(state) for move in moves or self.problem.default_moves()]
+        rng = Rng(int(self.rng.integers(2**62)))
+        members = [move.start(state, rng) for move in moves or self.problem.default_moves()]
         with interpreted():
             cost = state.ranked_cost()
         return Walk(
@@ -73,7 +83,7 @@ class Search:
             moves=unite(members),
             move=Candidate(np.zeros((len(slots), 3), np.int64)),
             monitor=self.monitor,
-            rng=Rng(int(self.rng.integers(2**62))),
+            rng=rng,
             best_slots=state.slots.copy(),
             best_cost=cost,
             rounding=0.0 if isinstance(cost, int | np.integer) else ROUNDING,

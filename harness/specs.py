@@ -9,6 +9,8 @@ from harness.errors import InputError
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
 
 _SPEC = re.compile(rf"\s*({NAME.pattern})\s*(?:\[(.*)\])?\s*", re.DOTALL)
+_BARE = re.compile(r"[\w.:-]+")
+_SWEEP = re.compile(r"\{[^{}]*\}")
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|.', re.DOTALL)
 
 
@@ -45,6 +47,20 @@ def parse(spec: str) -> tuple[str, dict[str, str]]:
     return match[1], settings
 
 
+def expand(spec: str) -> list[str]:
+    """One spec for each combination of the alternatives in braces: `a[b={1,2}]` gives two."""
+    masked = "".join(
+        token if len(token) == 1 else "_" * len(token) for token in _TOKEN.findall(spec)
+    )
+    if not (sweep := _SWEEP.search(masked)):
+        return [spec]
+    before, after = spec[: sweep.start()], spec[sweep.end() :]
+    choices = split(spec[sweep.start() + 1 : sweep.end() - 1], ",")
+    return list(
+        dict.fromkeys(each for choice in choices for each in expand(before + choice + after))
+    )
+
+
 def unquote(text: str) -> str:
     """A value without the double quotes that protect its commas and brackets."""
     if not text.startswith('"'):
@@ -65,6 +81,6 @@ def write(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, float):
         return repr(value).removesuffix(".0").replace("e+", "e")
-    if isinstance(value, str) and (value == "none" or not NAME.fullmatch(value)):
+    if isinstance(value, str) and (value == "none" or not _BARE.fullmatch(value)):
         return json.dumps(value)
     return str(value)

@@ -1,13 +1,17 @@
 """Leaderboards: solvers ranked by their mean gap to the references."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from harness.components import Figures
 from harness.references import Reference
 from harness.running.store import Score, StoredCase
 from harness.solving import Budget
+
+Columns = Callable[[Sequence[Figures]], Sequence[Figures]]
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,7 @@ class Rank:
 
     `reached` counts the runs that matched or beat the reference, `failed` those that were not ok,
     and `missing` the instances that it has no run on. `gaps` is its mean gap on each instance.
+    `columns` has the means of what the problem adds to the leaderboard.
     """
 
     rank: int
@@ -29,6 +34,7 @@ class Rank:
     seconds_to_best: float | None
     iterations_per_second: float | None
     gaps: dict[str, float]
+    columns: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,10 @@ class Leaderboard:
 
 
 def leaderboards(
-    suite: str, cases: Sequence[StoredCase], scores: Iterable[Score]
+    suite: str,
+    cases: Sequence[StoredCase],
+    scores: Iterable[Score],
+    columns: Mapping[str, Columns] | None = None,
 ) -> list[Leaderboard]:
     """One board for each problem and budget, since runs with other budgets do not compare."""
     by_problem: dict[str, dict[str, StoredCase]] = defaultdict(dict)
@@ -60,11 +69,15 @@ def leaderboards(
             groups[score.problem, score.budget].append(score)
     order = list(by_problem)
     keys = sorted(groups, key=lambda k: (order.index(k[0]), k[1].iterations or 0, k[1].time or 0))
-    boards = (_board(suite, by_problem[key[0]], groups[key]) for key in keys)
+    boards = (
+        _board(suite, by_problem[key[0]], groups[key], (columns or {}).get(key[0])) for key in keys
+    )
     return [board for board in boards if board.ranks]
 
 
-def _board(suite: str, cases: dict[str, StoredCase], scores: list[Score]) -> Leaderboard:
+def _board(
+    suite: str, cases: dict[str, StoredCase], scores: list[Score], columns: Columns | None
+) -> Leaderboard:
     current = [score for score in scores if score.current]
     by_solver: dict[str, list[Score]] = defaultdict(list)
     values: dict[str, list[int | float]] = defaultdict(list)
@@ -75,7 +88,8 @@ def _board(suite: str, cases: dict[str, StoredCase], scores: list[Score]) -> Lea
     attempted = {score.instance for score in current}
     cases = {name: case for name, case in cases.items() if name in attempted}
     yardsticks = {name: _yardstick(cases[name], found) for name, found in values.items()}
-    rows = [_row(runs, cases, yardsticks) for runs in by_solver.values()]
+    extras = _column_means(current, columns) if columns else {}
+    rows = [_row(runs, cases, yardsticks, extras.get(name, {})) for name, runs in by_solver.items()]
     return Leaderboard(
         suite=suite,
         problem=scores[0].problem,
@@ -86,12 +100,34 @@ def _board(suite: str, cases: dict[str, StoredCase], scores: list[Score]) -> Lea
     )
 
 
+def _column_means(scores: list[Score], columns: Columns) -> dict[str, dict[str, float]]:
+    """By solver, the mean of each column. The runs of all solvers on an instance are one pool."""
+    pools: dict[str, list[Score]] = defaultdict(list)
+    for score in scores:
+        if score.status == "ok" and score.criteria_json != "{}":
+            pools[score.instance].append(score)
+    samples: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for pool in pools.values():
+        shown = columns([json.loads(score.criteria_json) for score in pool])
+        for score, figures in zip(pool, shown, strict=True):
+            for name, figure in figures.items():
+                samples[score.solver][name].append(figure)
+    return {
+        solver: {k: fmean(v) for k, v in by_name.items()} for solver, by_name in samples.items()
+    }
+
+
 def _yardstick(case: StoredCase, values: list[int | float]) -> Reference:
     best = min(values) if case.sense == "min" else max(values)
     return case.reference or Reference(best, "ours", "the best run on this board")
 
 
-def _row(runs: list[Score], cases: dict[str, StoredCase], yardsticks: dict[str, Reference]) -> Rank:
+def _row(
+    runs: list[Score],
+    cases: dict[str, StoredCase],
+    yardsticks: dict[str, Reference],
+    columns: dict[str, float],
+) -> Rank:
     valid = [run for run in runs if run.status == "ok"]
     by_instance: dict[str, list[float]] = defaultdict(list)
     for run in valid:
@@ -113,6 +149,7 @@ def _row(runs: list[Score], cases: dict[str, StoredCase], yardsticks: dict[str, 
         seconds_to_best=fmean(run.seconds_to_best or 0 for run in valid) if valid else None,
         iterations_per_second=iterations / seconds if iterations and seconds else None,
         gaps=means,
+        columns=columns,
     )
 
 

@@ -20,6 +20,9 @@ time = click.option("--time", type=float, metavar="S", help="Seconds of search p
 iterations = click.option(
     "--iterations", type=int, metavar="N", help="Iterations per run, for repeatable results."
 )
+own_rule = click.option(
+    "--own-rule", is_flag=True, help="Let solvers that have a stop rule of their own follow it."
+)
 full_budget = click.option(
     "--full-budget",
     "stop_at_optimum",

@@ -35,6 +35,7 @@ from harness.cli import options
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers; by default one per core."
 )
 @options.db
+@options.own_rule
 @options.full_budget
 @options.by_instance
 @options.as_json
@@ -44,26 +45,33 @@ def command(db: Path, jobs: int | None, by_instance: bool, as_json: bool, **orde
     SUITE is a name or a TOML file, by default quick. It supplies the solvers, seeds and budget
     that are not given. Runs that are already stored are not repeated.
     """
+    from harness.analysis.claims import reproductions
     from harness.analysis.stored import plan_leaderboards
+    from harness.registry import Registry
     from harness.reports import formats, progress
+    from harness.reports.claims import print_reproduction
     from harness.reports.leaderboard import print_leaderboard
     from harness.running.orders import SuiteOrder, run_suite
 
-    status = 0
+    registry, status, claimed = Registry.installed(), 0, []
     with progress.display(as_json, per_run=True) as display:
-        suite, plan = SuiteOrder(**order).plan(display)
+        suite, plan = SuiteOrder(**order).plan(registry, display)
         try:
             with closing(run_suite(suite, plan, db, jobs, display)) as runs:
                 for run in runs:
                     status = status if run.status == "ok" else 1
                     if as_json:
                         options.print_json(run.to_json())
+                    elif suite.claims:
+                        claimed.append(run)
         except KeyboardInterrupt:
             display.say("Interrupted. Finished runs are stored; the same command does the rest.")
             status = 130
     if not as_json:
         out = formats.console()
         out.print()
-        for board in plan_leaderboards(db, suite.name, plan):
+        for board in plan_leaderboards(registry, db, suite.name, plan):
             print_leaderboard(out, board, by_instance)
+        for table in reproductions(registry, suite, claimed):
+            print_reproduction(out, table, any(run.budget.own_rule for run in claimed))
     sys.exit(status)

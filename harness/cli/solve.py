@@ -17,6 +17,7 @@ from harness.cli import options
 @click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
 @options.time
 @options.iterations
+@options.own_rule
 @options.full_budget
 @options.as_json
 def command(as_json: bool, **order: Any) -> None:
@@ -24,13 +25,14 @@ def command(as_json: bool, **order: Any) -> None:
 
     Give a file, or a name such as tai20a. The default budget is one second. Nothing is stored.
     """
+    from harness.registry import Registry
     from harness.reports import formats, progress
     from harness.reports.solution import heading, print_solution
     from harness.running.orders import SolveOrder
     from harness.running.runner import carry_out
 
     with progress.display(as_json, per_run=False) as display:
-        plan = SolveOrder(**order).plan(display)
+        plan = SolveOrder(**order).plan(Registry.installed(), display)
         (run,) = carry_out(plan, None, 1, display)
     out = formats.console(stderr=as_json)
     out.print(heading(plan.subjects[0]))

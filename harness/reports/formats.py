@@ -37,6 +37,10 @@ def value(number: int | float | None) -> str:
     return str(number) if isinstance(number, int) else f"{number:.4f}"
 
 
+def mean(number: float | None) -> str:
+    return "-" if number is None else f"{number:,.{3 if abs(number) < 2 else 1}f}"
+
+
 def gap(percent: float | None) -> str:
     """Only a true zero prints as zero."""
     if percent is None:

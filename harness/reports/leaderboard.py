@@ -14,9 +14,13 @@ from harness.reports.formats import count, figures, words
 
 
 def print_leaderboard(out: Console, board: Leaderboard, by_instance: bool = False) -> None:
-    scope = f"{count(len(board.references), 'instance')}, {board.budget} a run"
+    budget = board.budget if board.budget.own_rule else f"{board.budget} a run"
+    scope = f"{count(len(board.references), 'instance')}, {budget}"
     out.print(Text.assemble((f"{board.suite}: {board.problem}", "bold"), f" ({scope})"))
     out.print(_ranking(board))
+    if names := list(dict.fromkeys(name for row in board.ranks for name in row.columns)):
+        out.print()
+        out.print(_columns(board, names))
     if by_instance:
         out.print()
         out.print(_by_instance(board))
@@ -48,6 +52,15 @@ def _ranking(board: Leaderboard) -> Table:
             formats.rate(row.iterations_per_second),
             style="bold" if row.rank == 1 else None,
         )
+    return table
+
+
+def _columns(board: Leaderboard, names: list[str]) -> Table:
+    """The problem's own figures, as means over the runs."""
+    table = formats.table(figures("#"), words("Mean of"), *map(figures, names))
+    for row in board.ranks:
+        means = (formats.mean(row.columns.get(name)) for name in names)
+        table.add_row(str(row.rank), row.solver, *means)
     return table
 
 

@@ -26,6 +26,8 @@ def print_solution(out: Console, subject: Subject, run: Run) -> None:
             reference = f"the {STANDINGS[run.standing]} {formats.value(run.reference)}"
             against = f", gap {formats.gap(run.gap)} to {reference}"
         out.print(Text.assemble("Value ", (formats.value(run.value), "bold"), against))
+        if figures := run.criteria | run.notes:
+            out.print(", ".join(f"{name} {formats.value(each)}" for name, each in figures.items()))
         found = (
             f"Found by {run.solver} (seed {run.seed}) after {formats.duration(run.seconds_to_best)}"
         )

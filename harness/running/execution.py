@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.components import Problem, Solution, Solver
+from harness.components import Figures, Problem, Solution, Solver
 from harness.errors import Infeasible, summarise
 from harness.running.records import Outcome
 from harness.search.recorder import Recorder
@@ -51,7 +51,9 @@ def execute(
         search = Search(job.problem, instance, job.seed, job.budget, recorder.handle)
         with recorder:
             returned = job.solver.solve(search)
-        outcome = _score(job.problem, load_instance(), returned)
+        outcome = replace(
+            _score(job.problem, load_instance(), returned), notes=_figures(search.notes)
+        )
     except (Exception, SystemExit) as error:
         outcome = Outcome("error", describe_error(error))
     spent = replace(
@@ -88,8 +90,17 @@ def _score(problem: Problem, instance: Any, returned: Any) -> Outcome:
         return Outcome("invalid", str(error), solution=solution)
     if not abs(value) < 2**63:
         return Outcome("invalid", f"the value {value} cannot be stored", solution=solution)
-    value = int(value) if isinstance(value, int | np.integer) else float(value)
-    return Outcome("ok", value=value, solution=solution)
+    criteria = _figures(problem.criteria(instance, solution))
+    return Outcome("ok", value=_number(value), solution=solution, criteria=criteria)
+
+
+def _number(value: Any) -> int | float:
+    return int(value) if isinstance(value, int | np.integer) else float(value)
+
+
+def _figures(figures: Figures) -> Figures:
+    """Plain numbers, without those that JSON cannot hold."""
+    return {str(name): _number(value) for name, value in figures.items() if math.isfinite(value)}
 
 
 def _with_trace(outcome: Outcome, recorder: Recorder, sign: int) -> Outcome:

@@ -14,7 +14,15 @@ from harness.files import read_text
 from harness.registry import Registry
 from harness.running.downloads import RemoteFile
 from harness.running.observer import Observer
-from harness.running.suites import Case, Generated, Suites, named_cases, readable_suites, under
+from harness.running.suites import (
+    Case,
+    Generated,
+    Suites,
+    file_case,
+    named_cases,
+    readable_suites,
+    under,
+)
 
 
 def fetch_files(cases: Iterable[Case], observer: Observer) -> dict[RemoteFile, Path]:
@@ -42,15 +50,14 @@ def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
         instance = (
             origin.generator.build(origin.name)
             if isinstance(origin, Generated)
-            else case.problem.read(origin)
+            else (case.reader or case.problem).read(origin)
         )
-        case.problem.check_instance(instance)
+        return case.problem.prepare(instance)
     except FileError:
         raise
     except Exception as error:
         cause = error if isinstance(error, InputError) else summarise(error)
         raise InputError(f"{case.name if generated else origin}: {cause}") from error
-    return instance
 
 
 def content_hash(instance: Any) -> str:
@@ -99,21 +106,32 @@ def find_case(registry: Registry, target: str | Path, problem_spec: str | None) 
             return under(next((c for c in named if c.problem == problem), named[0]), problem)
         if path.name == target and not path.suffix:
             raise unknown("file or instance", target, (case.name for case in known))
-    return Case(path.stem, problem or _detect_problem(registry, path), path)
+    return file_case(path.stem, problem or _detect_problem(registry, path), path)
 
 
 def _detect_problem(registry: Registry, path: Path) -> Problem:
     """The one problem whose reader accepts the file."""
-    if not path.is_file():
-        read_text(path)  # raises, with the cause
+    try:
+        text = read_text(path, fallback="ascii")
+    except FileError:
+        if not path.is_file():
+            raise
+        text = ""  # not text: a problem may know it by its extension
+    problems = [entry.target() for entry in registry.of_kind("problem")]
+    candidates = [problem for problem in problems if problem.recognises(path, text)]
+    if len(candidates) == 1:
+        return candidates[0]
+    if not candidates:
+        raise FileError(
+            path, "no problem knows this format. Name one with --problem for the details"
+        )
     accepting, refusals = [], {}
-    for entry in registry.of_kind("problem"):
-        if entry.target.read is not Problem.read:
-            try:
-                entry.target().read(path)
-                accepting.append(entry.name)
-            except Exception as error:
-                refusals[entry.name] = str(error)
+    for problem in candidates:
+        try:
+            problem.read(path)
+            accepting.append(problem.name)
+        except Exception as error:
+            refusals[problem.name] = str(error)
     if len(accepting) == 1:
         return registry.create(Problem, accepting[0])
     if accepting:

@@ -4,6 +4,8 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness import specs
+from harness.errors import InputError
 from harness.registry import Registry
 from harness.running.instances import find_case
 from harness.running.observer import Observer
@@ -16,7 +18,7 @@ from harness.solving import Budget
 
 
 def _budget(time: float | None, iterations: int | None, default: Budget) -> Budget:
-    return default if time is None and iterations is None else Budget(time, iterations)
+    return default if (given := Budget(time, iterations)).own_rule else given
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,10 @@ class SuiteOrder:
     seeds: int | None
     time: float | None
     iterations: int | None
+    own_rule: bool
     stop_at_optimum: bool
 
-    def plan(self, observer: Observer) -> tuple[Suite, Plan]:
-        registry = Registry.installed()
+    def plan(self, registry: Registry, observer: Observer) -> tuple[Suite, Plan]:
         suite = Suites(registry).load(self.suite)
         return suite, make_plan(
             registry,
@@ -40,6 +42,8 @@ class SuiteOrder:
             self.solvers or suite.solvers,
             range(suite.seeds if self.seeds is None else self.seeds),
             _budget(self.time, self.iterations, suite.budget),
+            own_rule=self.own_rule
+            or (suite.own_rule and Budget(self.time, self.iterations).own_rule),
             stop_at_optimum=self.stop_at_optimum,
             observer=observer,
             quiet=not self.solvers,
@@ -65,16 +69,19 @@ class SolveOrder:
     seed: int
     time: float | None
     iterations: int | None
+    own_rule: bool
     stop_at_optimum: bool
 
-    def plan(self, observer: Observer) -> Plan:
-        registry = Registry.installed()
+    def plan(self, registry: Registry, observer: Observer) -> Plan:
+        if len(specs.expand(self.solver)) > 1:
+            raise InputError("solve takes one solver. Sweeps are for run.")
         return make_plan(
             registry,
             [find_case(registry, self.instance, self.problem)],
             [self.solver],
             range(self.seed, self.seed + 1),
             _budget(self.time, self.iterations, DEFAULT_BUDGET),
+            own_rule=self.own_rule,
             stop_at_optimum=self.stop_at_optimum,
             observer=observer,
         )

@@ -4,9 +4,9 @@ import pickle
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from typing import Any
 
+from harness import specs
 from harness.components import Component, Problem, Solver
 from harness.errors import HarnessWarning, InputError, Unsupported, unknown
 from harness.parameters import parameters_of
@@ -15,7 +15,7 @@ from harness.running.fingerprint import Fingerprints
 from harness.running.instances import content_hash, fetch_files, load_instance
 from harness.running.observer import Observer
 from harness.running.records import RunKey
-from harness.running.suites import Case
+from harness.running.suites import Case, matching
 from harness.solving import Budget
 
 MAX_SEED = 2**32 - 1
@@ -37,6 +37,7 @@ class Entrant:
     solver: Solver
     fingerprint: str
     parameters: dict[str, Any]
+    budget: Budget
 
 
 @dataclass(frozen=True)
@@ -44,31 +45,27 @@ class Plan:
     subjects: list[Subject]
     entrants: dict[Problem, list[Entrant]]
     seeds: range
-    budget: Budget
     stop_at_optimum: bool
 
     def __iter__(self) -> Iterator[tuple[RunKey, Subject, Entrant]]:
-        """Solvers vary fastest, so that workers compile different ones side by side."""
         for subject in self.subjects:
             case = subject.case
             names = (str(case.problem), case.name, subject.instance_hash)
             entrants = [(str(entrant.solver), entrant) for entrant in self.entrants[case.problem]]
             for seed in self.seeds:
                 for solver, entrant in entrants:
-                    key = RunKey(*names, solver, entrant.fingerprint, self.budget, seed)
+                    key = RunKey(*names, solver, entrant.fingerprint, entrant.budget, seed)
                     yield key, subject, entrant
 
 
 def select(cases: Sequence[Case], patterns: Sequence[str]) -> list[Case]:
     """The cases whose name matches a pattern. Each pattern must match one."""
-
-    def matches(case: Case, pattern: str) -> bool:
-        return case.name == pattern or fnmatchcase(case.name, pattern)
-
+    chosen = set()
     for pattern in patterns:
-        if not any(matches(case, pattern) for case in cases):
+        if not (matches := matching(cases, pattern)):
             raise unknown("instance", pattern, (case.name for case in cases))
-    return [case for case in cases if not patterns or any(matches(case, p) for p in patterns)]
+        chosen |= {case.name for case in matches}
+    return [case for case in cases if case.name in chosen or not patterns]
 
 
 def all_parameters(component: Component) -> dict[str, Any]:
@@ -88,7 +85,7 @@ def _solvers_by_problem(
 ) -> dict[Problem, list[Solver]]:
     """Each spec on each problem where it has a meaning. It must have one somewhere."""
     solvers: dict[Problem, list[Solver]] = {problem: [] for problem in problems}
-    for spec in solver_specs:
+    for spec in (each for sweep in solver_specs for each in specs.expand(sweep)):
         refusals = []
         for problem, chosen in solvers.items():
             try:
@@ -110,11 +107,15 @@ def make_plan(
     seeds: range,
     budget: Budget,
     *,
+    own_rule: bool,
     stop_at_optimum: bool,
     observer: Observer,
     quiet: bool = False,
 ) -> Plan:
-    """`quiet` leaves out the warning for a solver that runs on only some of the problems."""
+    """With `own_rule`, only solvers that have no stop rule get the budget.
+
+    `quiet` leaves out the warning for a solver that runs on only some of the problems.
+    """
     if not (seeds and seeds[0] >= 0 and seeds[-1] <= MAX_SEED):
         raise InputError(f"a run needs at least one seed, and seeds go from 0 to {MAX_SEED}.")
     problems = list(dict.fromkeys(case.problem for case in cases))
@@ -125,6 +126,7 @@ def make_plan(
                 solver,
                 fingerprints.of([problem, *problem.default_moves(), solver]),
                 {"problem": all_parameters(problem), "solver": all_parameters(solver)},
+                Budget() if own_rule and solver.has_own_rule else budget,
             )
             for solver in solvers
         ]
@@ -136,4 +138,4 @@ def make_plan(
     for case in cases:
         instance = load_instance(case, files)
         subjects.append(Subject(case, pickle.dumps(instance), content_hash(instance)))
-    return Plan(subjects, entrants, seeds, budget, stop_at_optimum)
+    return Plan(subjects, entrants, seeds, stop_at_optimum)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from harness.components import Sense, Solution
+from harness.components import Figures, Sense, Solution
 from harness.references import Reference, Standing
 from harness.solving import Budget
 
@@ -37,6 +37,8 @@ class Outcome:
     stopped_at: float | None = None
     solution: Solution | None = None
     trace: Trace = field(default_factory=list)
+    criteria: Figures = field(default_factory=dict)
+    notes: Figures = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Run:
 
     `gap` is in percent of the reference, and positive is worse. `seconds` is search time only.
     `trace` lists (iteration, seconds, value) for each new best. `message` says why a run is not
-    ok. `resumed` is true if the run was taken from the database.
+    ok. `criteria` come from the problem's evaluator, and `notes`, unchecked, from the solver.
+    `resumed` is true if the run was taken from the database.
     """
 
     problem: str
@@ -61,6 +64,8 @@ class Run:
     seconds: float
     seconds_to_best: float | None
     solution: Solution | None
+    criteria: Figures
+    notes: Figures
     message: str | None
     budget: Budget
     instance_hash: str

@@ -35,8 +35,9 @@ def announce(store: Store, suite: Suite, plan: Plan) -> None:
     )
 
 
-def _stop_at_cost(plan: Plan, case: Case) -> float | None:
-    if plan.stop_at_optimum and case.reference:
+def _stop_at_cost(plan: Plan, key: RunKey, case: Case) -> float | None:
+    """A solver under its own stop rule is left to it, so that its iterations mean something."""
+    if plan.stop_at_optimum and case.reference and not key.budget.own_rule:
         return case.reference.stop_at_cost(case.problem.sense)
     return None
 
@@ -52,9 +53,9 @@ def _judged(outcome: Outcome, case: Case) -> Outcome:
     return replace(outcome, status="error", message=f"{message}reference is wrong")
 
 
-def _still_good(stored: Outcome, plan: Plan, case: Case) -> bool:
+def _still_good(stored: Outcome, plan: Plan, key: RunKey, case: Case) -> bool:
     """A run that was cut short serves only where it would be cut short again."""
-    complete = stored.stopped_at in (None, _stop_at_cost(plan, case))
+    complete = stored.stopped_at in (None, _stop_at_cost(plan, key, case))
     return complete and _judged(stored, case).status == "ok"
 
 
@@ -72,17 +73,20 @@ def carry_out(
 
     for key, subject, entrant in plan:
         stored = store.find(key) if store else None
-        if stored and _still_good(stored, plan, subject.case):
+        if stored and _still_good(stored, plan, key, subject.case):
             resumed += 1
             yield finish(key, subject.case, stored, True)
         else:
             to_do.append((key, subject, entrant))
 
     def tasks() -> Iterator[Task[tuple[RunKey, Case, Entrant]]]:
-        for key, subject, entrant in to_do:
+        # One run of each solver goes first, so that no two workers compile the same code.
+        firsts = {(key.problem, key.solver): key for key, _, _ in reversed(to_do)}
+        leading = set(firsts.values())
+        for key, subject, entrant in sorted(to_do, key=lambda job: job[0] not in leading):
             case = subject.case
             job = Job(
-                case.problem, entrant.solver, key.seed, plan.budget, _stop_at_cost(plan, case)
+                case.problem, entrant.solver, key.seed, key.budget, _stop_at_cost(plan, key, case)
             )
             label = f"{key.instance} {key.solver} seed {key.seed}"
             yield Task((key, case, entrant), label, job, subject.instance)

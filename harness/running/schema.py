@@ -19,13 +19,13 @@ CREATE TABLE runs (
     solver TEXT NOT NULL, fingerprint TEXT NOT NULL,
     budget_time REAL NOT NULL, budget_iterations INTEGER NOT NULL, seed INTEGER NOT NULL,
     status TEXT NOT NULL, message TEXT, value, iterations INTEGER NOT NULL,
-    seconds REAL NOT NULL, seconds_to_best REAL, stopped_at REAL,
+    seconds REAL NOT NULL, seconds_to_best REAL, stopped_at REAL, criteria TEXT NOT NULL,
     environment INTEGER NOT NULL REFERENCES environments, finished_at TEXT NOT NULL,
     UNIQUE (problem, instance, instance_hash, solver, fingerprint,
             budget_time, budget_iterations, seed));
 CREATE TABLE details (
     run INTEGER PRIMARY KEY REFERENCES runs,
-    parameters TEXT NOT NULL, solution TEXT NOT NULL, trace TEXT NOT NULL);
+    parameters TEXT NOT NULL, solution TEXT NOT NULL, trace TEXT NOT NULL, notes TEXT NOT NULL);
 CREATE TABLE cases (
     suite TEXT NOT NULL, problem TEXT NOT NULL, instance TEXT NOT NULL,
     instance_hash TEXT NOT NULL, position INTEGER NOT NULL, sense TEXT NOT NULL,

@@ -44,6 +44,7 @@ class Score(NamedTuple):
     seconds: float
     seconds_to_best: float | None
     current: bool
+    criteria_json: str = "{}"
 
 
 def _key_values(key: RunKey) -> tuple[Any, ...]:
@@ -115,21 +116,24 @@ class Store:
 
     def find(self, key: RunKey) -> Outcome | None:
         row = self._db.execute(
-            f"SELECT {_OUTCOME}, solution, trace FROM runs JOIN details ON run = id"
+            f"SELECT {_OUTCOME}, criteria, notes, solution, trace"
+            " FROM runs JOIN details ON run = id"
             f" WHERE ({_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
             _key_values(key),
         ).fetchone()
         if row is None:
             return None
         figures = dict(zip(_OUTCOME.split(", "), row, strict=False))
-        solution, trace = map(json.loads, row[-2:])
-        return Outcome(**figures, solution=solution, trace=list(map(tuple, trace)))
+        criteria, notes, solution, trace = map(json.loads, row[-4:])
+        steps = list(map(tuple, trace))
+        return Outcome(**figures, solution=solution, trace=steps, criteria=criteria, notes=notes)
 
     def save(self, key: RunKey, parameters: dict[str, Any], outcome: Outcome) -> None:
         """Store a run. It replaces an earlier try, unless that was ok and this has no value."""
         figures = tuple(getattr(outcome, name) for name in _OUTCOME.split(", "))
-        changed = f"{_OUTCOME}, environment, finished_at"
-        values = (*_key_values(key), *figures, self._environment)
+        changed = f"{_OUTCOME}, criteria, environment, finished_at"
+        values = (*_key_values(key), *figures, _json(outcome.criteria), self._environment)
+        details = (parameters, outcome.solution, outcome.trace, outcome.notes)
         with self._transaction():
             saved = self._db.execute(
                 f"INSERT INTO runs ({_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
@@ -140,9 +144,9 @@ class Store:
             ).rowcount
             if saved:
                 self._db.execute(
-                    "INSERT OR REPLACE INTO details SELECT id, ?, ?, ? FROM runs"
+                    "INSERT OR REPLACE INTO details SELECT id, ?, ?, ?, ? FROM runs"
                     f" WHERE ({_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
-                    (*map(_json, (parameters, outcome.solution, outcome.trace)), *_key_values(key)),
+                    (*map(_json, details), *_key_values(key)),
                 )
 
     def suites(self) -> list[str]:
@@ -164,7 +168,8 @@ class Store:
         rows = self._db.execute(
             "SELECT problem, instance, solver, budget_time, budget_iterations,"
             " status, value, iterations, seconds, seconds_to_best,"
-            " runs.instance_hash = cases.instance_hash AND runs.fingerprint = code.fingerprint"
+            " runs.instance_hash = cases.instance_hash AND runs.fingerprint = code.fingerprint,"
+            " criteria"
             " FROM cases JOIN runs USING (problem, instance)"
             " JOIN current_code AS code USING (problem, solver) WHERE suite = ?",
             (suite,),

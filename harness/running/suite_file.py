@@ -1,27 +1,25 @@
-"""The TOML format of a suite, and errors that point at its lines."""
+"""The TOML format of a suite."""
 
-import re
-import tomllib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, Struct
 
-from harness.errors import FileError, unknown
-from harness.files import read_text
-from harness.references import STANDINGS, Standing
+from harness.references import Standing
+from harness.toml_files import TomlFile
 
 FORMAT = 1
 
 Text = Annotated[str, Meta(min_length=1)]
+Decimals = Annotated[int, Meta(ge=0, le=15)]
 
 
 class ReferenceTable(Struct, forbid_unknown_fields=True):
     value: int | float | str
     standing: Standing
     source: Text
-    decimals: Annotated[int, Meta(ge=0, le=15)] | None = None
+    decimals: Decimals | None = None
 
 
 class InstanceTable(Struct, forbid_unknown_fields=True):
@@ -37,6 +35,29 @@ class InstanceTable(Struct, forbid_unknown_fields=True):
     reference: ReferenceTable | None = None
 
 
+class ClaimColumn(Struct, forbid_unknown_fields=True):
+    title: Text
+    measure: Text = "value"
+    statistic: Literal["mean", "min", "max", "sd", "total"] = "mean"
+    scale: Annotated[float, Meta(gt=0)] = 1.0
+    decimals: Decimals = 1
+
+
+class ClaimRow(Struct, forbid_unknown_fields=True):
+    label: Text
+    printed: tuple[float, ...] = ()
+    solver: Text | None = None
+    instances: Text | None = None
+
+
+class ClaimsTable(Struct, forbid_unknown_fields=True):
+    title: Text
+    same_instances: bool
+    columns: Annotated[tuple[ClaimColumn, ...], Meta(min_length=1)]
+    rows: Annotated[tuple[ClaimRow, ...], Meta(min_length=1)]
+    note: str = ""
+
+
 class SuiteTable(Struct, forbid_unknown_fields=True):
     instances: Annotated[list[InstanceTable], Meta(min_length=1)]
     format: int = FORMAT
@@ -46,59 +67,19 @@ class SuiteTable(Struct, forbid_unknown_fields=True):
     seeds: Annotated[int, Meta(ge=1)] = 1
     time: Annotated[float, Meta(gt=0, le=1e9)] | None = None
     iterations: Annotated[int, Meta(ge=1, le=2**62)] | None = None
+    own_rule: bool = False
     url: str = ""
     mirror: str = ""
     sources: dict[str, str] = msgspec.field(default_factory=dict)
+    claims: tuple[ClaimsTable, ...] = ()
 
 
-class SuiteFile:
-    """A suite file, parsed and checked for form. It is data: reading it runs no code."""
-
+class SuiteFile(TomlFile[SuiteTable]):
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._text = read_text(path)
-        content = self._parse()
+        super().__init__(path, SuiteTable)
+
+    def check(self, content: dict[str, Any]) -> None:
         version = content.get("format", FORMAT)
         if isinstance(version, int) and version != FORMAT:
             cause = f"suite format {version} is unknown: this release reads format {FORMAT}"
-            raise self.error(cause, key="format")
-        try:
-            self.table = msgspec.convert(content, SuiteTable)
-        except msgspec.ValidationError as error:
-            raise self._explain(str(error)) from None
-
-    def error(self, cause: str, instance: int | None = None, key: str = "") -> FileError:
-        """An error at a key of the suite, or of the instance at this index."""
-        lines = self._text.split("\n")
-        heads = [n for n, line in enumerate(lines) if re.match(r"\s*\[\[\s*instances", line)]
-        start, stop = 0, heads[0] if heads else len(lines)
-        if instance is not None and instance < len(heads):
-            start, stop = [*heads, len(lines)][instance : instance + 2]
-        pattern = re.compile(rf"[^#]*\b{re.escape(key)}\s*=")
-        found = (n for n in range(start, stop) if key and pattern.match(lines[n]))
-        return FileError(self.path, cause, next(found, start) + 1)
-
-    def _parse(self) -> dict[str, Any]:
-        try:
-            return tomllib.loads(self._text)
-        except (ValueError, RecursionError) as error:
-            cause, _, place = str(error).partition(" (at ")
-            line = re.match(r"line (\d+)", place)
-            number = int(line[1]) if line else self._text.rstrip().count("\n") + 1
-            raise FileError(self.path, f"not valid TOML: {cause}", number) from None
-
-    def _explain(self, message: str) -> FileError:
-        """Turn msgspec's "Expected `int` - at `$.instances[2].name`" into an error with a line."""
-        cause, _, location = message.partition(" - at ")
-        index = re.search(r"instances\[(\d+)\]", location)
-        key = (re.findall(r"\.(\w+)", location) or [""])[-1]
-        if stray := re.search(r"unknown field `(.*)`", cause):
-            owner = {"": SuiteTable, "instances": InstanceTable}.get(key, ReferenceTable)
-            key, cause = stray[1], str(unknown("key", stray[1], owner.__struct_fields__))
-        elif missing := re.search(r"missing required field `(.*)`", cause):
-            cause = f"'{missing[1]}' is missing"
-        elif key == "standing":
-            cause = f"standing must be one of {', '.join(STANDINGS)}"
-        else:
-            cause = f"{key}: {cause[0].lower()}{cause[1:]}".replace(" | null", "").replace("`", "")
-        return self.error(cause, int(index[1]) if index else None, key)
+            raise self.error(cause, "format")

@@ -2,18 +2,23 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from fractions import Fraction
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
+import msgspec
+
+from harness import specs
 from harness.components import InstanceGenerator, Problem
 from harness.errors import FileError, HarnessWarning, InputError, unknown
+from harness.parameters import parameters_of
 from harness.references import Reference
 from harness.registry import Registry
 from harness.running.downloads import RemoteFile
-from harness.running.suite_file import InstanceTable, ReferenceTable, SuiteFile
+from harness.running.suite_file import ClaimsTable, InstanceTable, ReferenceTable, SuiteFile
 from harness.solving import Budget
 
 DEFAULT_BUDGET = Budget(time=1.0)
@@ -33,6 +38,17 @@ class Case:
     problem: Problem
     origin: Path | RemoteFile | Generated
     reference: Reference | None = None
+    reader: Problem | None = None
+
+
+def file_case(name: str, problem: Problem, origin: Path | RemoteFile) -> Case:
+    """The parameters that only say how to read the file go to `reader`, and leave the problem."""
+    kept = {p.name: getattr(problem, p.name) for p in parameters_of(problem) if not p.reading}
+    return Case(name, type(problem)(**kept), origin, reader=problem)
+
+
+def matching(cases: Iterable[Case], pattern: str) -> list[Case]:
+    return [case for case in cases if case.name == pattern or fnmatchcase(case.name, pattern)]
 
 
 @dataclass(frozen=True)
@@ -43,6 +59,8 @@ class Suite:
     solvers: tuple[str, ...]
     seeds: int
     budget: Budget
+    own_rule: bool
+    claims: tuple[ClaimsTable, ...]
 
 
 def is_path(suite: str | Path) -> bool:
@@ -75,7 +93,7 @@ class Suites:
     def _build(self, file: SuiteFile) -> Suite:
         table = file.table
         if table.time and table.iterations:
-            raise file.error("give time or iterations, not both", key="iterations")
+            raise file.error("give time or iterations, not both", "iterations")
         cases: dict[tuple[str, Problem], Case] = {}
         for index, entry in enumerate(table.instances):
             try:
@@ -85,15 +103,18 @@ class Suites:
             except FileError:
                 raise
             except InputError as error:
-                raise file.error(str(error), index) from None
+                raise file.error(str(error), "", "instances", index) from None
         stated = table.time or table.iterations
+        solvers = tuple(each for spec in table.solvers for each in specs.expand(spec))
         return Suite(
             name=file.path.stem,
             description=table.description,
             cases=tuple(cases.values()),
-            solvers=table.solvers,
+            solvers=solvers,
             seeds=table.seeds,
             budget=Budget(table.time, table.iterations) if stated else DEFAULT_BUDGET,
+            own_rule=table.own_rule,
+            claims=tuple(_claims(file, solvers, list(cases.values()))),
         )
 
     def _cases(self, file: SuiteFile, entry: InstanceTable) -> Iterator[Case]:
@@ -109,7 +130,7 @@ class Suites:
             raise InputError("an instance in a file needs a problem, here or at the top")
         else:
             cases = _file_cases(file, entry, problem)
-        if len(cases) > 1 and (entry.reference or entry.name):
+        if len(cases) > 1 and (entry.reference or (entry.name and entry.files)):
             raise InputError(f"a name or reference cannot serve {len(cases)} instances")
         for case in cases:
             stated = entry.reference and _reference(entry.reference, file.table.sources)
@@ -121,11 +142,11 @@ class Suites:
         try:
             return self._registry.create(Problem, file.table.problem)
         except InputError as error:
-            raise file.error(str(error), key="problem") from None
+            raise file.error(str(error), "problem") from None
 
     @staticmethod
     def _borrowed(other: Suite, name: str | None, problem: Problem | None) -> list[Case]:
-        cases = [case for case in other.cases if name in (None, case.name)]
+        cases = matching(other.cases, name or "*")
         if not cases:
             raise unknown(f"{other.name} instance", name or "", (c.name for c in other.cases))
         return [under(case, problem) for case in cases]
@@ -135,9 +156,10 @@ def under(case: Case, problem: Problem | None) -> Case:
     """The same instance under another problem, where its reference no longer holds."""
     if problem is None or problem == case.problem:
         return case
-    if isinstance(case.origin, Generated):
-        case.origin.generator.check_problem(problem)
-    return replace(case, problem=problem, reference=None)
+    if not isinstance(case.origin, Generated):
+        return file_case(case.name, problem, case.origin)
+    case.origin.generator.check_problem(problem)
+    return Case(case.name, problem, case.origin)
 
 
 def generated_cases(
@@ -184,21 +206,40 @@ def _file_cases(file: SuiteFile, entry: InstanceTable, problem: Problem) -> list
         paths = sorted(filter(Path.is_file, root.glob(entry.files.removeprefix(pattern.anchor))))
         if not paths:
             raise InputError(f"no file matches '{entry.files}'")
-        return [Case(entry.name or path.stem, problem, path) for path in paths]
+        return [file_case(entry.name or path.stem, problem, path) for path in paths]
     relative = PurePosixPath(entry.file or "")
     name = entry.name or relative.stem
     url = file.table.url if entry.url is None else entry.url
     if not url:
         if entry.sha256:
             raise InputError("sha256 is for a file with a url")
-        return [Case(name, problem, folder / relative)]
+        return [file_case(name, problem, folder / relative)]
     if not entry.sha256:
         raise InputError("a file with a url needs its sha256")
     mirror = file.table.mirror if entry.mirror is None else entry.mirror
     urls = tuple(each.replace("{file}", quote(relative.name)) for each in (url, mirror) if each)
     if not all(each.startswith(("http://", "https://")) for each in urls):
         raise InputError("a url or mirror must begin with https:// or http://")
-    return [Case(name, problem, RemoteFile(relative, urls, entry.sha256.lower()))]
+    return [file_case(name, problem, RemoteFile(relative, urls, entry.sha256.lower()))]
+
+
+def _claims(file: SuiteFile, solvers: tuple[str, ...], cases: list[Case]) -> Iterator[ClaimsTable]:
+    """Rows that name no solver take the suite's: one each if their numbers agree, or the first."""
+    for index, table in enumerate(file.table.claims):
+        paired = len(table.rows) == len(solvers) and not any(
+            r.solver or r.instances for r in table.rows
+        )
+        for row in table.rows:
+            if len(row.printed) not in (0, len(table.columns)):
+                cause = f"row '{row.label}' needs {len(table.columns)} printed figures; nan is none"
+                raise file.error(cause, "rows", "claims", index)
+            if not matching(cases, row.instances or "*"):
+                raise file.error(f"no instance matches '{row.instances}'", "rows", "claims", index)
+        rows = (
+            msgspec.structs.replace(row, solver=row.solver or solvers[place if paired else 0])
+            for place, row in enumerate(table.rows)
+        )
+        yield msgspec.structs.replace(table, rows=tuple(rows))
 
 
 def _reference(table: ReferenceTable, sources: dict[str, str]) -> Reference:

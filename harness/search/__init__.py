@@ -3,12 +3,13 @@
 from harness.search.annealing import anneal
 from harness.search.compiled import Array, Compiled, interpreted, kernel
 from harness.search.lanes import LANES, load, store
-from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory, any_of
+from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
 from harness.search.primitives import blocked, next_below
 from harness.search.rng import Rng
-from harness.search.tabu import AllTabu, best_admissible, tabu_search
+from harness.search.tabu import AllTabu, TabuSearch
+from harness.search.threads import Signal
 from harness.search.walk import Walk
 
 __all__ = [
@@ -25,17 +26,16 @@ __all__ = [
     "Monitor",
     "Neighbourhood",
     "Rng",
+    "Signal",
     "State",
     "TabuMemory",
+    "TabuSearch",
     "Walk",
     "anneal",
-    "any_of",
-    "best_admissible",
     "blocked",
     "interpreted",
     "kernel",
     "load",
     "next_below",
     "store",
-    "tabu_search",
 ]

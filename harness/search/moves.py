@@ -96,7 +96,10 @@ class Neighbourhood(Compiled):
         return True
 
     def fill(self) -> None:
-        """Write each move's delta, or `blocked(deltas)`, into `deltas`."""
+        """Write each move's delta, or `blocked(deltas)`, into `deltas`.
+
+        A neighbourhood that samples also blocks the moves that it leaves out, but never all.
+        """
         deltas = self.deltas
         for index in range(len(deltas)):
             deltas[index] = self.delta(index) if self.allows(index) else blocked(deltas)

@@ -3,6 +3,7 @@
 What stands here is their meaning, and what runs in the interpreter.
 """
 
+import ctypes
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,27 @@ from harness.search.compiled import Array
 GOLDEN_GAMMA = 0x9E3779B97F4A7C15
 FIRST_MIXER = 0xBF58476D1CE4E5B9
 SECOND_MIXER = 0x94D049BB133111EB
+
+
+def address_of(name: str) -> int:
+    """The address of a function of Python's C API."""
+    return ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value or 0
+
+
+# Python's own locks need no GIL and exist on every platform. Called like this, they release it.
+_LOCK, _INT = ctypes.c_void_p, ctypes.c_int
+allocate_lock = ctypes.CFUNCTYPE(_LOCK)(address_of("PyThread_allocate_lock"))
+free_lock = ctypes.CFUNCTYPE(None, _LOCK)(address_of("PyThread_free_lock"))
+_acquire = ctypes.CFUNCTYPE(_INT, _LOCK, _INT)(address_of("PyThread_acquire_lock"))
+_release = ctypes.CFUNCTYPE(None, _LOCK)(address_of("PyThread_release_lock"))
+
+
+def acquire_lock(lock: int, wait: int) -> bool:
+    return bool(_acquire(lock, wait))
+
+
+def release_lock(lock: int) -> None:
+    _release(lock)
 
 
 def blocked(deltas: Array) -> Any:

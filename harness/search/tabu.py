@@ -1,9 +1,9 @@
 """The tabu loop: any neighbourhood, any tabu list, any aspiration."""
 
 import math
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, Self, TypeAlias, get_args
 
-from harness.search.compiled import kernel
+from harness.search.compiled import Compiled, kernel
 from harness.search.memory import AspirationRule, Context, TabuMemory
 from harness.search.moves import NO_MOVE
 from harness.search.primitives import next_below
@@ -15,76 +15,117 @@ AllTabu: TypeAlias = Literal["best", "random", "wait"]
 _BEST, _RANDOM, _WAIT = range(3)
 
 
-def tabu_search(
-    walk: Walk, memory: TabuMemory, aspiration: AspirationRule, all_tabu: AllTabu = "best"
-) -> None:
-    """Make the best admissible move in each iteration, until the run ends or no move exists."""
-    now = Context(walk.state.slots, walk.rng, walk.rounding)
-    _loop(walk, memory, aspiration, now, get_args(AllTabu).index(all_tabu))
+class TabuSearch(Compiled):
+    """A walk under a tabu list. `run` is the generic loop; a paper's own loop uses its steps."""
 
+    walk: Walk
+    memory: TabuMemory
+    aspiration: AspirationRule
+    now: Context
+    all_tabu: int
+    best_feasible: float = math.inf
 
-def best_admissible(
-    walk: Walk, memory: TabuMemory, aspiration: AspirationRule, now: Context
-) -> int:
-    """The move with the lowest delta plus penalty that is not tabu or is aspired, or `NO_MOVE`.
+    @classmethod
+    def of(
+        cls,
+        walk: Walk,
+        memory: TabuMemory,
+        aspiration: AspirationRule | None = None,
+        all_tabu: AllTabu = "best",
+    ) -> Self:
+        now = Context(walk.state.slots, walk.rng, walk.rounding)
+        rule = get_args(AllTabu).index(all_tabu)
+        return cls(walk, memory, aspiration or AspirationRule(), now, rule)
 
-    Only moves whose delta beats the best so far are shown to the tabu list. The scan starts at a
-    random place and wraps around, so that ties do not always go to the same move.
-    """
-    deltas, move = walk.moves.deltas, walk.move
-    chosen, lowest = NO_MOVE, math.inf
-    origin = walk.rng.below(len(deltas))
-    index, stop = origin, len(deltas)
-    while True:
-        index = next_below(deltas, index, stop, lowest)
-        if index < stop:
-            walk.look(index)
-            if not memory.forbids(move, now) or aspiration.allows(move, now):
-                score = move.delta + memory.penalty(move, now)
-                if score < lowest:
-                    chosen, lowest = index, score
-            index += 1
-        elif stop > origin:
-            index, stop = 0, origin
-        else:
-            return chosen
+    def run(self) -> None:
+        """Iterate until the run ends or no move exists."""
+        _loop(self)
 
+    def begin(self) -> None:
+        """Take in the starting state. Call it once, before the first iteration."""
+        self.walk.keep_if_best()
+        self.walk.moves.fill()
+        self.now.best = math.inf
+        self._observe()
 
-def _demanded_instead(chosen: int, walk: Walk, aspiration: AspirationRule, now: Context) -> int:
-    if chosen != NO_MOVE:
+    def step(self) -> bool:
+        """Begin the next iteration, or return False if the run is over."""
+        self.now.iteration += 1
+        return self.walk.monitor.step()
+
+    def admits(self, index: int) -> bool:
+        """Whether an allowed move is not tabu, or is aspired. It stays in `walk.move`."""
+        self.walk.look(index)
+        move = self.walk.move
+        return not self.memory.forbids(move, self.now) or self.aspiration.allows(move, self.now)
+
+    def best_admissible(self, start: int, stop: int) -> int:
+        """Among these moves, the admissible one with the least delta plus penalty, or `NO_MOVE`.
+
+        Only moves whose delta beats the best so far are shown to the tabu list. The scan starts
+        at a random place and wraps around, so that ties do not always go to the same move.
+        """
+        deltas, move = self.walk.moves.deltas, self.walk.move
+        chosen, lowest = NO_MOVE, math.inf
+        origin = start + self.walk.rng.below(stop - start)
+        index, end = origin, stop
+        while True:
+            index = next_below(deltas, index, end, lowest)
+            if index < end:
+                if self.admits(index):
+                    score = move.delta + self.memory.penalty(move, self.now)
+                    if score < lowest:
+                        chosen, lowest = index, score
+                index += 1
+            elif end > origin:
+                index, end = start, origin
+            else:
+                return chosen
+
+    def choose(self) -> int:
+        """The best admissible move, unless the aspiration demands another; or `NO_MOVE`."""
+        walk = self.walk
+        chosen = self.best_admissible(0, len(walk.moves.deltas))
+        if chosen != NO_MOVE:
+            walk.move.delta = walk.moves.deltas[chosen]
+            if self.now.beats_best(walk.move):
+                return chosen
+        element, slot = self.aspiration.demand(self.now)
+        demanded = walk.moves.locate(element, slot, walk.move) if element >= 0 else NO_MOVE
+        return chosen if demanded == NO_MOVE else demanded
+
+    def advance(self, chosen: int) -> bool:
+        """Make a move, or for `NO_MOVE` follow the all-tabu rule. False if no move exists."""
+        walk = self.walk
+        if chosen == NO_MOVE:
+            chosen = walk.random_move() if self.all_tabu == _RANDOM else walk.best_move()
+            if chosen == NO_MOVE or self.all_tabu == _WAIT:
+                return chosen != NO_MOVE
         walk.look(chosen)
-        if now.beats_best(walk.move):
-            return chosen
-    element, slot = aspiration.demand(now)
-    demanded = walk.moves.locate(element, slot, walk.move) if element >= 0 else NO_MOVE
-    return chosen if demanded == NO_MOVE else demanded
+        self.make()
+        return True
+
+    def make(self) -> None:
+        """Record and make the move in `walk.move`, which need not be one of the table's."""
+        walk = self.walk
+        self.memory.record(walk.move, self.now)
+        self.aspiration.record(walk.move, self.now)
+        walk.state.apply(walk.move)
+        walk.keep_if_best()
+        if walk.refresh():  # costs under the old weights no longer compare, unless feasible
+            self.now.best = self.best_feasible
+        self._observe()
+
+    def _observe(self) -> None:
+        now = self.now
+        now.cost = float(self.walk.state.cost())
+        now.best = min(now.best, now.cost)
+        if self.walk.state.feasible():
+            self.best_feasible = min(self.best_feasible, now.cost)
 
 
 @kernel
-def _loop(
-    walk: Walk, memory: TabuMemory, aspiration: AspirationRule, now: Context, all_tabu: int
-) -> None:
-    walk.keep_if_best()
-    walk.moves.fill()
-    now.cost = now.best = float(walk.state.cost())
-    best_feasible = math.inf
-    while walk.monitor.step():
-        now.iteration += 1
-        if walk.state.feasible():
-            best_feasible = min(best_feasible, now.cost)
-        chosen = best_admissible(walk, memory, aspiration, now)
-        chosen = _demanded_instead(chosen, walk, aspiration, now)
-        if chosen == NO_MOVE:
-            chosen = walk.random_move() if all_tabu == _RANDOM else walk.best_move()
-            if chosen == NO_MOVE:
-                return
-            if all_tabu == _WAIT:
-                continue
-        walk.look(chosen)
-        memory.record(walk.move, now)
-        aspiration.record(walk.move, now)
-        walk.take(chosen)
-        if walk.refresh():  # costs under the old weights no longer compare, unless feasible
-            now.best = best_feasible
-        now.cost = float(walk.state.cost())
-        now.best = min(now.best, now.cost)
+def _loop(search: TabuSearch) -> None:
+    search.begin()
+    while search.step() and search.advance(search.choose()):
+        pass

@@ -17,7 +17,8 @@ _RANDOM_TRIES = 32
 class Walk(Compiled):
     """A state, its moves, and the best feasible assignment so far, in `best_slots`.
 
-    `rounding` is `ROUNDING` for float costs, and 0 for integer ones.
+    `rounding` is `ROUNDING` for float costs, and 0 for integer ones. A solver that will not return
+    this walk's best sets `reports` to False, which keeps it out of the run's trace.
     """
 
     state: State
@@ -29,6 +30,7 @@ class Walk(Compiled):
     best_cost: Cost
     rounding: float
     has_best: bool = False
+    reports: bool = True
 
     def look(self, index: int) -> None:
         """Put a move's transfers into `self.move`, with its delta from the table."""
@@ -61,7 +63,8 @@ class Walk(Compiled):
             slots, best_slots = self.state.slots, self.best_slots
             for element in range(len(slots)):
                 best_slots[element] = slots[element]
-            self.monitor.improved(cost)
+            if self.reports:
+                self.monitor.improved(cost)
 
     def random_move(self) -> int:
         """A move drawn uniformly from the allowed ones, or `NO_MOVE`. It needs no table."""

@@ -14,7 +14,7 @@ from harness import (
     Unsupported,
     param,
 )
-from harness.search import AllTabu, Walk, anneal, any_of, tabu_search
+from harness.search import AllTabu, Walk, anneal
 from harness_baselines.aspiration import Best
 from harness_baselines.loops import descend, wander
 from harness_baselines.tabu_lists import Recency
@@ -54,9 +54,7 @@ class Tabu(WalkingSolver):
     )
 
     def explore(self, walk: Walk) -> None:
-        memory = self.tabu.start(walk.state)
-        rules = [criterion.start(walk.state, memory) for criterion in self.aspiration or ()]
-        tabu_search(walk, memory, any_of(rules), self.all_tabu)
+        self.tabu.search(walk, self.aspiration, self.all_tabu).run()
 
 
 class Anneal(WalkingSolver):

@@ -1,12 +1,25 @@
-"""Cell formation by grouping efficacy, the problem of Ferrary et al."""
+"""Cell formation by grouping efficacy, and Ferrary et al.'s multithreading tabu search."""
 
-from harness import InstanceGenerator, Move, Problem, hookimpl
+from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_ferrary.generator import PlantedInstances
-from harness_ferrary.instance import Incidence
+from harness_ferrary.instance import Incidence, read_machine_lists
 from harness_ferrary.moves import Exchange, Transfer
+from harness_ferrary.neighbours import Insertion, TwoOpt
 from harness_ferrary.problem import CellEfficacy
+from harness_ferrary.solver import Ferrary
+from harness_ferrary.tabu_lists import Visited
 
-__all__ = ["CellEfficacy", "Exchange", "Incidence", "Transfer"]
+__all__ = [
+    "CellEfficacy",
+    "Exchange",
+    "Ferrary",
+    "Incidence",
+    "Insertion",
+    "Transfer",
+    "TwoOpt",
+    "Visited",
+    "read_machine_lists",
+]
 
 
 @hookimpl
@@ -21,4 +34,14 @@ def harness_instances() -> list[type[InstanceGenerator]]:
 
 @hookimpl
 def harness_moves() -> list[type[Move]]:
-    return [Transfer, Exchange]
+    return [Transfer, Exchange, TwoOpt, Insertion]
+
+
+@hookimpl
+def harness_tabu_lists() -> list[type[TabuList]]:
+    return [Visited]
+
+
+@hookimpl
+def harness_solvers() -> list[type[Solver]]:
+    return [Ferrary]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness import Move
-from harness.search import NO_MOVE, Array, Candidate, Neighbourhood, blocked
+from harness.search import NO_MOVE, Array, Candidate, Neighbourhood, Rng, blocked
 from harness_ferrary.state import MACHINE, PART, CellState
 
 
@@ -14,7 +14,6 @@ class Transfers(Neighbourhood):
     """
 
     state: CellState
-    machines: int
     leaving: Array
 
     def allows(self, index: int) -> bool:
@@ -22,20 +21,15 @@ class Transfers(Neighbourhood):
         state = self.state
         target, element = self._decode(index)
         source = state.slots[element]
+        if element < state.machines and state.sizes[MACHINE, target] >= state.magazine:
+            return False
         if state.population(target) > 0:
             return target != source
         return target == state.spare and state.population(source) > 1
 
     def delta(self, index: int) -> float:
-        state = self.state
         target, element = self._decode(index)
-        source, kind = state.slots[element], state.kinds[element]
-        after = state.cost_after(
-            state.links[target, element] - state.links[source, element],
-            state.sizes[1 - kind, target] - state.sizes[1 - kind, source],
-            state.shortfall_change(target, kind, 1) + state.shortfall_change(source, kind, -1),
-        )
-        return after - state.cost()
+        return self.state.transfer_delta(element, target)
 
     def describe(self, index: int, move: Candidate) -> None:
         target, element = self._decode(index)
@@ -54,8 +48,10 @@ class Transfers(Neighbourhood):
             self.leaving[2, element] = state.shortfall + state.shortfall_change(source, kind, -1)
         for target in range(state.slot_count):
             if state.population(target) > 0 or target == state.spare:
-                self._fill_stretch(target, MACHINE, 0, self.machines)
-                self._fill_stretch(target, PART, self.machines, size)
+                self._fill_stretch(target, MACHINE, 0, state.machines)
+                self._fill_stretch(target, PART, state.machines, size)
+                if state.sizes[MACHINE, target] >= state.magazine:
+                    deltas[target * size : target * size + state.machines] = blocked(deltas)
             else:
                 deltas[target * size : (target + 1) * size] = blocked(deltas)
         for element in range(size):
@@ -88,11 +84,8 @@ class Transfer(Move):
     name = "transfer"
     problems = ("cell-efficacy",)
 
-    def start(self, state: CellState) -> Transfers:
-        machines = int((state.kinds == MACHINE).sum())
-        return Transfers(
-            np.zeros(state.links.size), state, machines, np.zeros((3, len(state.slots)))
-        )
+    def start(self, state: CellState, rng: Rng) -> Transfers:
+        return Transfers(np.zeros(state.links.size), state, np.zeros((3, len(state.slots))))
 
 
 class Exchanges(Neighbourhood):
@@ -123,7 +116,7 @@ class Exchange(Move):
     name = "exchange"
     problems = ("cell-efficacy",)
 
-    def start(self, state: CellState) -> Exchanges:
+    def start(self, state: CellState, rng: Rng) -> Exchanges:
         alike = np.triu(state.kinds[:, None] == state.kinds, 1)
         firsts, seconds = (side.astype(np.uint16) for side in np.nonzero(alike))
         return Exchanges(np.zeros(len(firsts)), state, firsts, seconds)

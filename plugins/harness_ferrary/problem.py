@@ -1,12 +1,15 @@
 """Cell formation by grouping efficacy."""
 
 import math
+import re
+from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from harness import Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness import Figures, Infeasible, InputError, Move, Problem, Solution, assignment, param
 from harness.search import Array
 from harness_ferrary.instance import Incidence, read_machine_lists
 from harness_ferrary.moves import Transfer
@@ -19,7 +22,8 @@ class CellEfficacy(Problem):
     """Group machines and parts into any number of cells, for the highest grouping efficacy.
 
     The value is (e − e₀) / (e + eᵥ), from 0 to 1: e counts the operations, e₀ those between
-    cells, and eᵥ the voids within cells. The solution is `machine_cells` and `part_cells`.
+    cells, and eᵥ the voids within cells. The solution is `machine_cells` and `part_cells`. With
+    a magazine it also has `family_order`, and the tool changes along it are a second criterion.
     Files give `m p`, then each machine's number and its parts.
     """
 
@@ -31,6 +35,9 @@ class CellEfficacy(Problem):
         "What a cell must hold. singletons: a machine and a part. residual: anything. "
         "no-singletons: two machines and two parts.",
     )
+
+    magazine: int | None = param(None, "Read machines as tools: the most in a cell.", at_least=1)
+    rows: Literal["machines", "parts"] = param("machines", "What a file's rows are.", reading=True)
 
     @property
     def minimum(self) -> int:
@@ -48,17 +55,45 @@ class CellEfficacy(Problem):
                     f"cell {cell} has {machines} machines and {parts} parts, "
                     f"but needs at least {self.minimum} of each"
                 )
+            if machines > (self.magazine or machines):
+                raise Infeasible(f"cell {cell} has {machines} tools, more than the magazine holds")
+        if self.magazine:
+            cells = np.union1d(machine_cells, part_cells)
+            if not np.array_equal(np.sort(assignment(solution, "family_order", len(cells))), cells):
+                raise Infeasible("'family_order' must list each cell once")
         together = machine_cells[:, None] == part_cells
         return int((matrix & together).sum()) / int((matrix | together).sum())
 
-    def read(self, path: Path) -> Incidence:
-        return read_machine_lists(path)
+    def criteria(self, instance: Incidence, solution: Solution) -> Figures:
+        if self.magazine is None:
+            return {}
+        place = {cell: place for place, cell in enumerate(solution["family_order"])}
+        parts = np.argsort([place[cell] for cell in solution["part_cells"]], kind="stable")
+        return {"tool_changes": tool_changes(instance.matrix[:, parts], self.magazine)}
 
-    def check_instance(self, instance: Incidence) -> None:
+    def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
+        return [{"Tool changes": criteria["tool_changes"]} for criteria in pool]
+
+    def recognises(self, path: Path, text: str) -> bool:
+        return bool(re.match(r"(\s*#.*)*+\s*\d+[ \t]+\d+\s", text))
+
+    def read(self, path: Path) -> Incidence:
+        listed = read_machine_lists(path)
+        return listed if self.rows == "machines" else Incidence(listed.matrix.T.copy())
+
+    def prepare(self, instance: Incidence) -> Incidence:
+        machines, parts = instance.matrix.shape
         if not instance.matrix.any():
             raise InputError("the matrix has no operations.")
-        if min(instance.matrix.shape) < self.minimum:
+        if min(machines, parts) < self.minimum:
             raise InputError("with no singletons, a matrix needs two machines and two parts.")
+        fewest = math.ceil(machines / (self.magazine or machines))
+        if fewest * self.minimum > min(machines, parts):
+            raise InputError(
+                f"a magazine of {self.magazine} needs {fewest} cells of at least {self.minimum} "
+                f"machines and parts each, but there are {machines} machines and {parts} parts."
+            )
+        return instance
 
     def describe(self, instance: Incidence) -> str:
         machines, parts = instance.matrix.shape
@@ -68,7 +103,8 @@ class CellEfficacy(Problem):
         def members(key: str, cell: int) -> str:
             return " ".join(str(i + 1) for i, c in enumerate(solution[key]) if c == cell) or "none"
 
-        cells = sorted({*solution["machine_cells"], *solution["part_cells"]})
+        used = {*solution["machine_cells"], *solution["part_cells"]}
+        cells = solution["family_order"] if self.magazine else sorted(used)
         return "\n".join(
             f"Cell {number}: machines {members('machine_cells', cell)}; "
             f"parts {members('part_cells', cell)}"
@@ -80,17 +116,45 @@ class CellEfficacy(Problem):
 
     def random_slots(self, instance: Incidence, rng: "np.random.Generator") -> Array:
         """About √m cells of even size: the search opens and closes cells from there."""
-        cells = min(
-            math.ceil(math.sqrt(min(instance.matrix.shape))), most_cells(instance, self.minimum)
-        )
-        return np.concatenate([rng.permutation(count) % cells for count in instance.matrix.shape])
+        shape = instance.matrix.shape
+        cells = min(math.ceil(math.sqrt(min(shape))), most_cells(instance, self.minimum))
+        cells = max(cells, math.ceil(shape[0] / (self.magazine or shape[0])))
+        return np.concatenate([rng.permutation(count) % cells for count in shape])
 
     def state(self, instance: Incidence, slots: Array) -> CellState:
-        return build_state(instance, self.minimum, slots)
+        return build_state(instance, self.minimum, self.magazine or len(instance.matrix), slots)
 
-    def solution(self, instance: Incidence, slots: Array) -> Solution:
-        """Cells are numbered in the order of their first machine."""
+    def solution(self, instance: Incidence, slots: Array, order: Array | None = None) -> Solution:
+        """Cells are numbered by their first machine, and run in that order unless told another."""
         numbers: dict[int, int] = {}
         cells = [numbers.setdefault(slot, len(numbers)) for slot in slots.tolist()]
         machines = len(instance.matrix)
-        return {"machine_cells": cells[:machines], "part_cells": cells[machines:]}
+        solution = {"machine_cells": cells[:machines], "part_cells": cells[machines:]}
+        if self.magazine:
+            slots_in_order = numbers if order is None else order.tolist()
+            solution["family_order"] = [numbers[slot] for slot in slots_in_order if slot in numbers]
+        return solution
+
+
+def tool_changes(matrix: Array, magazine: int) -> int:
+    """The tools put into a full magazine when the parts run in the order of the columns.
+
+    A part with too many tools takes them in turn, a magazine at a time. The tools that are needed
+    soonest are kept, which gives the fewest changes.
+    """
+    needs = [np.flatnonzero(column).tolist() for column in matrix.T]
+    steps = [
+        set(tools[i : i + magazine]) for tools in needs for i in range(0, len(tools), magazine)
+    ]
+    upcoming = {tool: deque([len(steps)]) for tool in range(len(matrix))}
+    for number, step in reversed(list(enumerate(steps))):
+        for tool in step:
+            upcoming[tool].appendleft(number)
+    loaded: set[int] = set()
+    changes = 0
+    for step in steps:
+        changes += max(0, len(loaded | step) - magazine)
+        loaded = set(sorted(loaded | step, key=lambda tool: upcoming[tool][0])[:magazine])
+        for tool in step:
+            upcoming[tool].popleft()
+    return changes

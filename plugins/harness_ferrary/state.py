@@ -27,14 +27,17 @@ class CellState(State):
     """`links[cell, element]` counts the element's operations with the members of the cell.
 
     `sizes[kind, cell]` counts machines and parts. `partners[starts[e]:starts[e + 1]]` are the
-    elements that share an operation with e. `spare` is the first empty cell.
+    elements that share an operation with e. `spare` is the first empty cell. No cell ever holds
+    more than `magazine` machines.
     """
 
     links: Array
     sizes: Array
     partners: Array
     starts: Array
+    machines: int
     minimum: int
+    magazine: int
     operations: int
     inside: int
     area: int
@@ -50,6 +53,25 @@ class CellState(State):
         inside = self.inside + more_inside
         penalty = self.weight * (self.shortfall + more_shortfall)
         return (penalty - inside) / (self.operations + self.area + more_area - inside)
+
+    def transfer_delta(self, element: int, target: int) -> float:
+        source, kind = self.slots[element], self.kinds[element]
+        after = self.cost_after(
+            self.links[target, element] - self.links[source, element],
+            self.sizes[1 - kind, target] - self.sizes[1 - kind, source],
+            self.shortfall_change(target, kind, 1) + self.shortfall_change(source, kind, -1),
+        )
+        return after - self.cost()
+
+    def cost_of(self, slots: Array) -> float:
+        """The cost of another assignment, which must be feasible."""
+        inside = area = 0
+        for machine in range(self.machines):
+            for part in self.partners[self.starts[machine] : self.starts[machine + 1]]:
+                inside += slots[part] == slots[machine]
+            for part in range(self.machines, len(slots)):
+                area += slots[part] == slots[machine]
+        return -inside / (self.operations + area - inside)
 
     def feasible(self) -> bool:
         return self.shortfall == 0
@@ -108,10 +130,12 @@ def most_cells(instance: Incidence, minimum: int) -> int:
     return min(instance.matrix.shape) // max(minimum, 1)
 
 
-def build_state(instance: Incidence, minimum: int, slots: Array) -> CellState:
+def build_state(instance: Incidence, minimum: int, magazine: int, slots: Array) -> CellState:
     machines, parts = instance.matrix.shape
     # One more than can be complete: a cell being opened, or the second of two residual cells.
     cell_count = most_cells(instance, minimum) + 1
+    if minimum == 0 and magazine < machines:  # machines without parts may fill several cells
+        cell_count += machines // magazine
     kinds = np.repeat([MACHINE, PART], [machines, parts])
     rows, columns = np.nonzero(instance.matrix)
     owners = np.concatenate([rows, columns + machines])
@@ -128,7 +152,9 @@ def build_state(instance: Incidence, minimum: int, slots: Array) -> CellState:
         sizes=sizes,
         partners=partners[np.argsort(owners, kind="stable")],
         starts=np.concatenate([[0], np.bincount(owners, minlength=len(slots)).cumsum()]),
+        machines=machines,
         minimum=minimum,
+        magazine=magazine,
         operations=len(rows),
         inside=int((slots[rows] == slots[columns + machines]).sum()),
         area=int(sizes[MACHINE] @ sizes[PART]),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness import Move
-from harness.search import LANES, NO_MOVE, Array, Candidate, Neighbourhood, load, store
+from harness.search import LANES, NO_MOVE, Array, Candidate, Neighbourhood, Rng, load, store
 from harness_taillard.state import QapState, padded
 
 
@@ -90,7 +90,7 @@ class Swap(Move):
     name = "swap"
     problems = ("qap",)
 
-    def start(self, state: QapState) -> Swaps:
+    def start(self, state: QapState, rng: Rng) -> Swaps:
         size, kind = len(state.slots), state.table.dtype
         width = padded(size)
         gaps, columns = np.mgrid[1 : size // 2 + 1, :width]

@@ -1,5 +1,6 @@
 """The quadratic assignment problem."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ class Qap(Problem):
     """
 
     name = "qap"
+    permutation = True
 
     def evaluate(self, instance: QapInstance, solution: Solution) -> int:
         size = len(instance.flows)
@@ -28,15 +30,19 @@ class Qap(Problem):
         distances = instance.distances[np.ix_(permutation, permutation)]
         return int((instance.flows.astype(np.int64) * distances).sum())
 
+    def recognises(self, path: Path, text: str) -> bool:
+        return bool(re.match(r"(\s*#.*)*+\s*\d+\s", text))
+
     def read(self, path: Path) -> QapInstance:
         return read_qaplib(path)
 
-    def check_instance(self, instance: QapInstance) -> None:
+    def prepare(self, instance: QapInstance) -> QapInstance:
         if len(instance.flows) > MAX_SIZE:
             raise InputError(f"qap takes at most {MAX_SIZE} units.")
         flows, distances = (np.abs(m, dtype=float) for m in (instance.flows, instance.distances))
         if np.sort(flows, axis=None) @ np.sort(distances, axis=None) >= 2**62:
             raise InputError("costs could exceed 2**62: scale a matrix down.")
+        return instance
 
     def describe(self, instance: QapInstance) -> str:
         symmetric = all((m == m.T).all() for m in (instance.flows, instance.distances))

@@ -1,7 +1,6 @@
 """Robust taboo search, put together from its parts."""
 
 from harness import Aspiration, Search, Solution, Solver, TabuList, param
-from harness.search import any_of, tabu_search
 from harness_baselines import Best
 from harness_taillard.aspiration import Overdue
 from harness_taillard.moves import Swap
@@ -25,7 +24,5 @@ class Taillard(Solver):
 
     def solve(self, search: Search) -> Solution:
         walk = search.walk([Swap()])
-        memory = self.tabu.start(walk.state)
-        rules = [criterion.start(walk.state, memory) for criterion in self.aspiration or ()]
-        tabu_search(walk, memory, any_of(rules), all_tabu="wait")
+        self.tabu.search(walk, self.aspiration, all_tabu="wait").run()
         return search.best_of(walk)

@@ -62,7 +62,16 @@ def test_a_solver_cannot_change_what_it_is_scored_on():
 def test_a_solver_is_given_no_name_and_no_reference():
     seen = []
     outcome_of(lambda search: seen.extend([*vars(search), *vars(search.instance)]))
-    assert seen == ["problem", "instance", "budget", "rng", "monitor", "flows", "distances"]
+    assert seen == [
+        "problem",
+        "instance",
+        "budget",
+        "rng",
+        "notes",
+        "monitor",
+        "flows",
+        "distances",
+    ]
 
 
 def test_global_generators_are_seeded_for_each_run():

@@ -11,9 +11,9 @@ from harness.search import (
     Neighbourhood,
     State,
     TabuMemory,
-    any_of,
-    tabu_search,
+    TabuSearch,
 )
+from harness.search.memory import any_of
 from harness_baselines.aspiration import BestRule
 from support import searching
 
@@ -51,7 +51,7 @@ class Jump(Move):
     start_at: int = 0
     stop_at: int = 99
 
-    def start(self, state):
+    def start(self, state, rng):
         targets = np.arange(state.slot_count)[self.start_at : self.stop_at]
         return Jumps(np.zeros(len(targets), state.costs.dtype), state, targets)
 
@@ -103,7 +103,7 @@ def search(costs, steps, banned=(), penalties=(), rules=(), moves=None, **more):
     all_tabu = more.pop("all_tabu", "best")
     with searching(Landscape(), np.array(costs), iterations=steps, **more) as run:
         walk = run.walk(moves or [Jump()], np.array([0]))
-        tabu_search(walk, diary, any_of(rules), all_tabu)
+        TabuSearch.of(walk, diary, any_of(rules), all_tabu).run()
     return diary.path.tolist(), walk, diary
 
 

@@ -105,3 +105,20 @@ def _elapsed(handle: Any) -> Any:
 @compiled_as(primitives.report)
 def _report(handle: Any, iteration: Any, cost: Any) -> Any:
     return lambda handle, iteration, cost: _call_report(handle, iteration, cost) != 0
+
+
+for _name in ("PyThread_acquire_lock", "PyThread_release_lock"):
+    llvmlite.binding.add_symbol(_name, primitives.address_of(_name))
+
+_call_acquire = types.ExternalFunction("PyThread_acquire_lock", types.intc(types.intp, types.intc))
+_call_release = types.ExternalFunction("PyThread_release_lock", types.void(types.intp))
+
+
+@compiled_as(primitives.acquire_lock)
+def _acquire_lock(lock: Any, wait: Any) -> Any:
+    return lambda lock, wait: _call_acquire(lock, wait) != 0
+
+
+@compiled_as(primitives.release_lock)
+def _release_lock(lock: Any) -> Any:
+    return lambda lock: _call_release(lock)

@@ -113,9 +113,9 @@ def test_each_convention_has_its_own_rule(machine_cells, part_cells, efficacy, a
 
 def test_an_instance_with_no_feasible_solution_is_refused():
     with pytest.raises(InputError, match="two machines"):
-        NO_SINGLETONS.check_instance(random_instance(1, 5, 0))
+        NO_SINGLETONS.prepare(random_instance(1, 5, 0))
     with pytest.raises(InputError, match="no operations"):
-        RESIDUAL.check_instance(Incidence(np.zeros((2, 2), bool)))
+        RESIDUAL.prepare(Incidence(np.zeros((2, 2), bool)))
 
 
 def test_the_reader_takes_comments_any_order_and_idle_machines(workspace):

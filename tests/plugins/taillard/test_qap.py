@@ -109,7 +109,7 @@ def test_the_evaluator_refuses_what_is_no_permutation(solution):
 
 def test_costs_beyond_64_bits_are_refused():
     with pytest.raises(InputError, match="could exceed"):
-        Qap().check_instance(random_instance(4, 0, largest=2**40))
+        Qap().prepare(random_instance(4, 0, largest=2**40))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from harness.search.lanes import LANES, load, store
 from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
-from harness.search.primitives import blocked, next_below
+from harness.search.primitives import blocked, copy, next_below
 from harness.search.rng import Rng
 from harness.search.tabu import AllTabu, TabuSearch
 from harness.search.threads import Signal
@@ -33,6 +33,7 @@ __all__ = [
     "Walk",
     "anneal",
     "blocked",
+    "copy",
     "interpreted",
     "kernel",
     "load",

@@ -32,6 +32,11 @@ class Candidate(Compiled):
         self.rows[row, 0], self.rows[row, 1], self.rows[row, 2] = element, source, target
         self.size = row + 1
 
+    def add_swap(self, first: int, second: int, slots: Array) -> None:
+        """Append the two transfers by which two elements exchange their slots."""
+        self.add(first, slots[first], slots[second])
+        self.add(second, slots[second], slots[first])
+
     def transfers(self) -> Array:
         """One row for each transfer: `for element, source, target in move.transfers()`."""
         return self.rows[: self.size]

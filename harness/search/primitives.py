@@ -1,6 +1,7 @@
-"""The few operations that have a hand-made compiled twin, in `compiler.intrinsics`.
+"""Small operations for compiled code.
 
-What stands here is their meaning, and what runs in the interpreter.
+Most have a hand-made twin in `compiler.intrinsics`. What stands here is their meaning, and what
+runs in the interpreter.
 """
 
 import ctypes
@@ -51,6 +52,12 @@ def next_below(deltas: Array, start: int, stop: int, bound: float) -> int:
     entries = deltas[start:stop]
     hits = np.flatnonzero((entries < bound) & (entries < blocked(deltas)))
     return start + int(hits[0]) if len(hits) else stop
+
+
+def copy(source: Array, target: Array) -> None:
+    """`target[:] = source` for one dimension, which numba takes seconds to compile."""
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 def scramble(counter: int) -> int:

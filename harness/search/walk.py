@@ -5,7 +5,7 @@ import math
 from harness.search.compiled import Array, Compiled
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
-from harness.search.primitives import next_below
+from harness.search.primitives import copy, next_below
 from harness.search.rng import Rng
 
 ROUNDING = 1e-12
@@ -60,9 +60,7 @@ class Walk(Compiled):
         gain = self.best_cost - cost
         if gain > self.rounding * abs(cost) or not self.has_best:
             self.best_cost, self.has_best = cost, True
-            slots, best_slots = self.state.slots, self.best_slots
-            for element in range(len(slots)):
-                best_slots[element] = slots[element]
+            copy(self.state.slots, self.best_slots)
             if self.reports:
                 self.monitor.improved(cost)
 

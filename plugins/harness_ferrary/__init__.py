@@ -5,7 +5,7 @@ from harness_ferrary.generator import PlantedInstances
 from harness_ferrary.instance import Incidence, read_machine_lists
 from harness_ferrary.moves import Exchange, Transfer
 from harness_ferrary.neighbours import Insertion, TwoOpt
-from harness_ferrary.problem import CellEfficacy
+from harness_ferrary.problem import CellEfficacy, format_cells
 from harness_ferrary.solver import Ferrary
 from harness_ferrary.tabu_lists import Visited
 
@@ -18,6 +18,7 @@ __all__ = [
     "Transfer",
     "TwoOpt",
     "Visited",
+    "format_cells",
     "read_machine_lists",
 ]
 

@@ -2,7 +2,7 @@
 
 import math
 
-from harness.search import NO_MOVE, Array, Compiled, TabuSearch, kernel
+from harness.search import NO_MOVE, Array, Compiled, TabuSearch, copy, kernel
 from harness_ferrary.construction import Constructor
 from harness_ferrary.tabu_lists import Recent
 from harness_ferrary.tooling import Tooling
@@ -47,8 +47,8 @@ class FerrarySearch(Compiled):
         best.idle = 0 if cost < best.cost else best.idle + 1
         if cost < best.cost or (cost == best.cost and changes < best.changes):
             best.cost, best.changes = cost, changes
-            _copy(walk.state.slots, best.slots)
-            _copy(self.tooling.order, best.order)
+            copy(walk.state.slots, best.slots)
+            copy(self.tooling.order, best.order)
 
     def _request_construction(self) -> None:
         constructor = self.constructor
@@ -87,11 +87,6 @@ class FerrarySearch(Compiled):
                 return reordered
             _exchange(tooling.order, first, second)
         return changes
-
-
-def _copy(source: Array, target: Array) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
 
 
 def _exchange(order: Array, first: int, second: int) -> None:

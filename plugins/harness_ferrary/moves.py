@@ -105,9 +105,7 @@ class Exchanges(Neighbourhood):
         return state.cost_after(gain, 0, 0) - state.cost()
 
     def describe(self, index: int, move: Candidate) -> None:
-        first, second, slots = self.firsts[index], self.seconds[index], self.state.slots
-        move.add(first, slots[first], slots[second])
-        move.add(second, slots[second], slots[first])
+        move.add_swap(self.firsts[index], self.seconds[index], self.state.slots)
 
 
 class Exchange(Move):

@@ -100,16 +100,7 @@ class CellEfficacy(Problem):
         return f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
 
     def format_solution(self, instance: Incidence, solution: Solution) -> str:
-        def members(key: str, cell: int) -> str:
-            return " ".join(str(i + 1) for i, c in enumerate(solution[key]) if c == cell) or "none"
-
-        used = {*solution["machine_cells"], *solution["part_cells"]}
-        cells = solution["family_order"] if self.magazine else sorted(used)
-        return "\n".join(
-            f"Cell {number}: machines {members('machine_cells', cell)}; "
-            f"parts {members('part_cells', cell)}"
-            for number, cell in enumerate(cells, start=1)
-        )
+        return format_cells(solution, solution["family_order"] if self.magazine else None)
 
     def default_moves(self) -> list[Move]:
         return [Transfer()]
@@ -134,6 +125,23 @@ class CellEfficacy(Problem):
             slots_in_order = numbers if order is None else order.tolist()
             solution["family_order"] = [numbers[slot] for slot in slots_in_order if slot in numbers]
         return solution
+
+
+def format_cells(solution: Solution, order: Sequence[int] | None = None) -> str:
+    """A line for each cell in use, with its machines and parts counted from 1."""
+    sides = [
+        (noun, solution[f"{noun}_cells"])
+        for noun in ("machine", "part")
+        if f"{noun}_cells" in solution
+    ]
+    lines: list[str] = []
+    for cell in order or sorted({cell for _, cells in sides for cell in cells}):
+        members = (
+            f"{noun}s {' '.join(str(i + 1) for i, c in enumerate(cells) if c == cell) or 'none'}"
+            for noun, cells in sides
+        )
+        lines.append(f"Cell {len(lines) + 1}: {'; '.join(members)}")
+    return "\n".join(lines)
 
 
 def tool_changes(matrix: Array, magazine: int) -> int:

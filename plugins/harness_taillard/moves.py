@@ -31,9 +31,7 @@ class Swaps(Neighbourhood):
         return self.state.swap_delta(self.firsts[index], self.seconds[index])
 
     def describe(self, index: int, move: Candidate) -> None:
-        first, second, slots = self.firsts[index], self.seconds[index], self.state.slots
-        move.add(first, slots[first], slots[second])
-        move.add(second, slots[second], slots[first])
+        move.add_swap(self.firsts[index], self.seconds[index], self.state.slots)
 
     def locate(self, element: int, slot: int, scratch: Candidate) -> int:
         other = self.state.units[slot]

@@ -1,0 +1,49 @@
+"""Cell formation under nine criteria, and Hertz et al.'s multi-criteria tabu search."""
+
+from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
+from harness_hertz.generator import HertzInstances
+from harness_hertz.instance import CriteriaInstance
+from harness_hertz.moves import Exchange, Transfer
+from harness_hertz.oscillation import CriteriaState
+from harness_hertz.problem import CellCriteria
+from harness_hertz.solver import Hertz
+from harness_hertz.tabu_lists import T1, T2, T3, T4
+
+__all__ = [
+    "T1",
+    "T2",
+    "T3",
+    "T4",
+    "CellCriteria",
+    "CriteriaInstance",
+    "CriteriaState",
+    "Exchange",
+    "Hertz",
+    "HertzInstances",
+    "Transfer",
+]
+
+
+@hookimpl
+def harness_problems() -> list[type[Problem]]:
+    return [CellCriteria]
+
+
+@hookimpl
+def harness_instances() -> list[type[InstanceGenerator]]:
+    return [HertzInstances]
+
+
+@hookimpl
+def harness_moves() -> list[type[Move]]:
+    return [Transfer, Exchange]
+
+
+@hookimpl
+def harness_tabu_lists() -> list[type[TabuList]]:
+    return [T1, T2, T3, T4]
+
+
+@hookimpl
+def harness_solvers() -> list[type[Solver]]:
+    return [Hertz]

@@ -1,0 +1,85 @@
+"""Figures 2 and 3: the search of one stage."""
+
+from harness.search import NO_MOVE, Array, Compiled, TabuSearch, copy, kernel, next_below
+from harness_hertz.oscillation import ROUNDING, CriteriaState
+from harness_hertz.tables import NOBODY
+
+
+class Stage(Compiled):
+    """`best_values` are the objectives of s*, and `best_feasible` those of s*_feas (`best_slots`).
+
+    `tie_breakers` are criteria that decide, in turn, between moves and between solutions that are
+    otherwise equal. The stage ends after `max_moves` idle iterations, or at the share `until` of
+    the budget.
+    """
+
+    tabu: TabuSearch
+    state: CriteriaState
+    tie_breakers: Array
+    best_values: Array
+    best_feasible: Array
+    best_slots: Array
+    max_moves: int
+    until: float
+    has_feasible: bool = False
+    idle: int = 0
+
+    def goes_on(self) -> bool:
+        spent = self.until < 1 and self.tabu.walk.monitor.progress() >= self.until
+        return self.idle < self.max_moves and not spent
+
+    def keep_if_best(self) -> None:
+        state, values = self.state, self.state.tables.values
+        self.idle += 1
+        if self._beats(self.best_values):
+            copy(values, self.best_values)
+            self.idle = 0
+        if state.feasible() and (not self.has_feasible or self._beats(self.best_feasible)):
+            copy(values, self.best_feasible)
+            copy(state.slots, self.best_slots)
+            self.has_feasible, self.idle = True, 0
+
+    def _beats(self, other: Array) -> bool:
+        cost, values = self.state.cost(), self.state.tables.values
+        gain = self.state.penalised(other) - cost
+        for criterion in self.tie_breakers:
+            if abs(gain) <= ROUNDING * (1 + abs(cost)):
+                gain, cost = other[criterion] - values[criterion], values[criterion]
+        return gain > ROUNDING * (1 + abs(cost))
+
+    def break_ties(self, chosen: int) -> int:
+        deltas = self.tabu.walk.moves.deltas
+        bound = deltas[chosen] + ROUNDING
+        index = next_below(deltas, 0, len(deltas), bound)
+        while index < len(deltas):
+            if self.tabu.admits(index) and self._is_preferred(index, chosen):
+                chosen = index
+            index = next_below(deltas, index + 1, len(deltas), bound)
+        return chosen
+
+    def _is_preferred(self, index: int, rival: int) -> bool:
+        for criterion in self.tie_breakers:
+            lead = self._change(criterion, rival) - self._change(criterion, index)
+            if abs(lead) > ROUNDING:
+                return lead > 0
+        return False
+
+    def _change(self, criterion: int, index: int) -> float:
+        self.tabu.walk.look(index)
+        element, _, target = self.tabu.walk.move.transfers()[0]
+        return self.state.tables.change(criterion, element, target, NOBODY)
+
+
+@kernel
+def run(stage: Stage) -> None:
+    tabu = stage.tabu
+    tabu.begin()
+    stage.keep_if_best()
+    stage.idle = 0
+    while stage.goes_on() and tabu.step():
+        chosen = tabu.choose()
+        if chosen != NO_MOVE and len(stage.tie_breakers):
+            chosen = stage.break_ties(chosen)
+        if not tabu.advance(chosen):
+            return
+        stage.keep_if_best()

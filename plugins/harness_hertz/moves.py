@@ -1,0 +1,131 @@
+"""Section 4: the transfer (e, s, t) over a fraction of the neighbourhood; and an exchange."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from harness import Move, param
+from harness.search import NO_MOVE, Array, Candidate, Neighbourhood, Rng, blocked
+from harness_hertz.oscillation import CriteriaState
+from harness_hertz.paper import CITATION
+from harness_hertz.tables import NOBODY
+
+
+class Transfers(Neighbourhood):
+    """One row per element and one column per cell.
+
+    The first `drawn` entries of `shuffled` are this iteration's sample. It is drawn from the whole
+    table, so the share of real moves that it holds is the asked fraction on average.
+    """
+
+    state: CriteriaState
+    rng: Rng
+    elements: Array
+    shuffled: Array
+    sample: int
+    drawn: int
+
+    def allows(self, index: int) -> bool:
+        state, tables = self.state, self.state.tables
+        element, target = self._decode(index)
+        source, kind = state.slots[element], state.kinds[element]
+        return target != source and not (
+            state.keeps_limits
+            and (
+                tables.sizes[kind, source] <= tables.limits[kind, 0]
+                or tables.sizes[kind, target] >= tables.limits[kind, 1]
+            )
+        )
+
+    def delta(self, index: int) -> float:
+        element, target = self._decode(index)
+        return self.state.delta(element, target, NOBODY)
+
+    def describe(self, index: int, move: Candidate) -> None:
+        element, target = self._decode(index)
+        move.add(element, self.state.slots[element], target)
+
+    def locate(self, element: int, slot: int, scratch: Candidate) -> int:
+        index = element * self.state.slot_count + slot
+        if not self.allows(index):
+            return NO_MOVE
+        self.deltas[index] = self.delta(index)  # it may not be in the sample
+        self.drawn = len(self.deltas)
+        return index
+
+    def fill(self) -> None:
+        deltas, shuffled = self.deltas, self.shuffled
+        for place in range(self.drawn):
+            deltas[shuffled[place]] = blocked(deltas)
+        place, found = 0, False
+        while place < self.sample or (place < len(deltas) and not found):
+            if self.sample < len(deltas):
+                pick = place + self.rng.below(len(deltas) - place)
+                shuffled[place], shuffled[pick] = shuffled[pick], shuffled[place]
+            index = shuffled[place]
+            if self.allows(index):
+                deltas[index], found = self.delta(index), True
+            place += 1
+        self.drawn = place
+
+    def _decode(self, index: int) -> tuple[int, int]:
+        element = self.elements[index]
+        return element, index - element * self.state.slot_count
+
+
+class Transfer(Move):
+    """One machine or part goes to another cell."""
+
+    name = "transfer"
+    citation = CITATION
+    problems = ("cell-criteria",)
+
+    fraction: float = param(
+        1.0, "The share of the moves drawn in each iteration.", above=0, at_most=1
+    )
+    limits: Literal["hard", "soft"] = param(
+        "hard", "soft lets a transfer break the cardinality limits, at an oscillating penalty."
+    )
+
+    def start(self, state: CriteriaState, rng: Rng) -> Transfers:
+        if self.limits == "soft":
+            state.soften_limits()
+        size = len(state.slots) * state.slot_count
+        shuffled = np.arange(size, dtype=np.int32)
+        sample = math.ceil(self.fraction * size)
+        return Transfers(
+            np.zeros(size), state, rng, shuffled // state.slot_count, shuffled, sample, size
+        )
+
+
+class Exchanges(Neighbourhood):
+    state: CriteriaState
+    firsts: Array
+    seconds: Array
+
+    def allows(self, index: int) -> bool:
+        return self.state.slots[self.firsts[index]] != self.state.slots[self.seconds[index]]
+
+    def delta(self, index: int) -> float:
+        first, second = int(self.firsts[index]), int(self.seconds[index])
+        return self.state.delta(first, self.state.slots[second], second)
+
+    def describe(self, index: int, move: Candidate) -> None:
+        move.add_swap(self.firsts[index], self.seconds[index], self.state.slots)
+
+
+class Exchange(Move):
+    """Two machines exchange their cells. It works where all cells are full; it is not Hertz's."""
+
+    name = "exchange"
+    problems = ("cell-criteria",)
+
+    parts: bool = param(False, "Whether two parts may be exchanged too. There are many such pairs.")
+
+    def start(self, state: CriteriaState, rng: Rng) -> Exchanges:
+        kinds = state.kinds if self.parts else state.kinds[: state.tables.machines]
+        firsts, seconds = np.nonzero(np.triu(kinds[:, None] == kinds, 1))
+        return Exchanges(
+            np.zeros(len(firsts)), state, firsts.astype(np.int32), seconds.astype(np.int32)
+        )

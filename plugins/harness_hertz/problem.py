@@ -1,0 +1,135 @@
+"""Cell formation under nine criteria."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from harness import (
+    Figures,
+    Infeasible,
+    InputError,
+    Move,
+    Problem,
+    Solution,
+    assignment,
+    param,
+    read_text,
+)
+from harness.search import Array
+from harness_ferrary import format_cells, read_machine_lists
+from harness_hertz.instance import (
+    CRITERIA,
+    MAX_CELLS,
+    CriteriaInstance,
+    Criterion,
+    read_properties,
+    read_toml,
+)
+from harness_hertz.moves import Exchange, Transfer
+from harness_hertz.objectives import objectives
+from harness_hertz.oscillation import ROUNDING, CriteriaState, build_state
+from harness_hertz.paper import CITATION
+from harness_hertz.starts import even_start, start_within_thresholds
+
+_PROPERTIES = re.compile(r"^\s*Mmax\s*=", re.MULTILINE | re.IGNORECASE)
+_OVERRIDES = ("cells", "min_machines", "max_machines", "min_parts", "max_parts")
+
+
+class CellCriteria(Problem):
+    """Put machines and parts into a given number of cells, minimising one of nine criteria.
+
+    f1 and f2 count the machines below and above the cells' limits, and f3 and f4 the parts. f5
+    counts the operations between cells, f6 the machines and f7 the parts that have one, and f8 is
+    their handling cost. f9 is half the largest deviation of a cell's workload from the mean. The
+    solution is `machine_cells` and `part_cells`. A parameter left at none is the instance's.
+    """
+
+    name = "cell-criteria"
+    citation = CITATION
+
+    objective: Criterion = param("f5", "The criterion to minimise.")
+    thresholds: tuple[str, ...] | None = param(None, "The most that others may be: f8:900+f6:4.")
+    limits: Literal["hard", "soft"] = param("hard", "soft: limits count only through f1 to f4.")
+    cells: int | None = param(None, "The number of cells.", at_least=1, at_most=MAX_CELLS)
+    min_machines: int | None = param(None, "The fewest machines in a cell.", at_least=0)
+    max_machines: int | None = param(None, "The most machines in a cell.", at_least=1)
+    min_parts: int | None = param(None, "The fewest parts in a cell.", at_least=0)
+    max_parts: int | None = param(None, "The most parts in a cell.", at_least=1)
+
+    def validate(self) -> None:
+        self._thresholds()
+
+    def _thresholds(self) -> dict[Any, float]:
+        stated = {}
+        for text in self.thresholds or ():
+            name, _, number = text.partition(":")
+            if name not in CRITERIA or not re.fullmatch(r"\d{1,18}(\.\d+)?", number):
+                raise InputError(f"cell-criteria: write a threshold like f8:900, not '{text}'.")
+            stated[name] = float(number)
+        return stated
+
+    def criteria(self, instance: CriteriaInstance, solution: Solution) -> Figures:
+        machine_cells = assignment(solution, "machine_cells", instance.matrix.shape[0])
+        part_cells = assignment(solution, "part_cells", instance.matrix.shape[1])
+        if max(machine_cells.max(), part_cells.max()) >= instance.cell_count:
+            raise Infeasible(f"cells must be numbered from 0 to {instance.cell_count - 1}")
+        return objectives(instance, machine_cells, part_cells)
+
+    def evaluate(self, instance: CriteriaInstance, solution: Solution) -> int | float:
+        values = self.criteria(instance, solution)
+        limits = [(name, 0.0) for name in CRITERIA[:4] if self.limits == "hard"]
+        for name, most in (*limits, *instance.thresholds):
+            if values[name] > most * (1 + ROUNDING):
+                raise Infeasible(f"{name} is {values[name]}, but may be at most {most:.15g}")
+        return values[self.objective]
+
+    def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
+        return [{name: criteria[name] for name in CRITERIA[4:]} for criteria in pool]
+
+    def recognises(self, path: Path, text: str) -> bool:
+        return bool(_PROPERTIES.search(text) or re.search(r"^\s*costs\s*=", text, re.MULTILINE))
+
+    def read(self, path: Path) -> CriteriaInstance:
+        if path.suffix.lower() == ".toml":
+            return read_toml(path)
+        if _PROPERTIES.search(read_text(path, fallback="ascii")):
+            return read_properties(path)
+        return CriteriaInstance(read_machine_lists(path).matrix)
+
+    def prepare(self, instance: CriteriaInstance) -> CriteriaInstance:
+        given = {key: value for key in _OVERRIDES if (value := getattr(self, key)) is not None}
+        thresholds = dict(instance.thresholds) | self._thresholds()
+        instance = replace(instance, **given, thresholds=tuple(sorted(thresholds.items())))
+        if not 1 <= (cells := instance.cells or 0) <= MAX_CELLS:
+            raise InputError(f"it needs 1 to {MAX_CELLS} cells: write 'cell-criteria[cells=N]'.")
+        sides = zip(("machines", "parts"), instance.matrix.shape, instance.limits, strict=True)
+        for noun, count, (fewest, most) in sides:
+            if self.limits == "hard" and not cells * fewest <= count <= cells * most:
+                raise InputError(f"{cells} cells of {fewest} to {most} {noun} cannot hold {count}.")
+        return instance
+
+    def describe(self, instance: CriteriaInstance) -> str:
+        machines, parts = instance.matrix.shape
+        size = f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
+        cells = "{} cells of {} to {} machines".format(instance.cells, *instance.limits[0])
+        return ", ".join([size, cells, *(f"{f} ≤ {most:.15g}" for f, most in instance.thresholds)])
+
+    def format_solution(self, instance: CriteriaInstance, solution: Solution) -> str:
+        return format_cells(solution)
+
+    def default_moves(self) -> list[Move]:
+        return [Transfer(), Exchange()]
+
+    def random_slots(self, instance: CriteriaInstance, rng: "np.random.Generator") -> Array:
+        return (start_within_thresholds if instance.thresholds else even_start)(instance, rng)
+
+    def state(self, instance: CriteriaInstance, slots: Array) -> CriteriaState:
+        return build_state(instance, self.objective, self.limits == "hard", slots)
+
+    def solution(self, instance: CriteriaInstance, slots: Array) -> Solution:
+        machines = len(instance.matrix)
+        return {"machine_cells": slots[:machines], "part_cells": slots[machines:]}

@@ -1,0 +1,100 @@
+"""Section 4, Table 1: four attributes that a transfer (e, s, t) can make tabu."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from harness import TabuList, param
+from harness.search import Array, Candidate, Context, State, TabuMemory
+from harness_hertz.paper import CITATION
+
+_T1, _T2, _T3, _T4 = range(4)
+
+
+class AttributeMemory(TabuMemory):
+    """A move is tabu if any of its transfers is. `tenures` goes by the kind of the element."""
+
+    until: Array
+    kinds: Array
+    tenures: Array
+    slot_count: int
+    attribute: int
+    records_all: bool
+
+    def forbids(self, move: Candidate, now: Context) -> bool:
+        for element, source, target in move.transfers():
+            if self.until[self._place(element, source, target)] >= now.iteration:
+                return True
+        return False
+
+    def record(self, move: Candidate, now: Context) -> None:
+        if self.records_all or move.delta >= 0:
+            for element, source, target in move.transfers():
+                reverse = self._place(element, target, source)
+                until = now.iteration + self.tenures[min(self.kinds[element], 1)]
+                self.until[reverse] = max(self.until[reverse], until)
+
+    def _place(self, element: int, source: int, target: int) -> int:
+        """Where the attribute that would forbid this transfer is kept."""
+        if self.attribute == _T1:
+            return element * self.slot_count + target
+        return element if self.attribute == _T2 else source if self.attribute == _T3 else target
+
+
+def _tenure(iterations: int, kind: str) -> int:
+    return param(iterations, f"The tenure after moving a {kind}.", at_least=0, at_most=10**9)
+
+
+class HertzList(TabuList):
+    citation = CITATION
+    attribute: ClassVar[int]
+
+    machines: int = 0
+    parts: int = 0
+    record: Literal["worsening", "every"] = param(
+        "worsening", "Which moves make an attribute tabu: the non-improving (section 4), or all."
+    )
+
+    def start(self, state: State) -> AttributeMemory:
+        elements, slots = len(state.slots), state.slot_count
+        until = np.zeros((elements * slots, elements, slots, slots)[self.attribute], np.int64)
+        tenures = np.array([self.machines, self.parts])
+        return AttributeMemory(
+            until, state.kinds, tenures, slots, self.attribute, self.record == "every"
+        )
+
+
+class T1(HertzList):
+    """(e, ·, s): the element may not return to the cell that it left."""
+
+    name = "hertz-t1"
+    attribute = _T1
+    machines: int = _tenure(105, "machine")
+    parts: int = _tenure(130, "part")
+
+
+class T2(HertzList):
+    """(e, ·, ·): the element may not move at all."""
+
+    name = "hertz-t2"
+    attribute = _T2
+    machines: int = _tenure(15, "machine")
+    parts: int = _tenure(15, "part")
+
+
+class T3(HertzList):
+    """(·, t, ·): nothing may leave the cell that the element entered."""
+
+    name = "hertz-t3"
+    attribute = _T3
+    machines: int = _tenure(20, "machine")
+    parts: int = _tenure(25, "part")
+
+
+class T4(HertzList):
+    """(·, ·, s): nothing may enter the cell that the element left."""
+
+    name = "hertz-t4"
+    attribute = _T4
+    machines: int = _tenure(45, "machine")
+    parts: int = _tenure(45, "part")

@@ -12,6 +12,7 @@ from harness.errors import InputError
 from harness.search import Array, Candidate, Monitor, Rng, Walk, interpreted
 from harness.search.monitor import UNLIMITED
 from harness.search.moves import unite
+from harness.search.primitives import elapsed
 from harness.search.walk import ROUNDING
 
 
@@ -64,6 +65,10 @@ class Search:
     def step(self) -> bool:
         """Begin the next iteration, or return False if the run is over."""
         return self.monitor.step()
+
+    def seconds_left(self) -> float:
+        """What remains of a time budget, for a library that keeps time itself."""
+        return self.monitor.time_limit - elapsed(self.monitor.handle)
 
     def report(self, value: float) -> None:
         """Record the value of a feasible solution. The host keeps those that are a new best."""

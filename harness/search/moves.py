@@ -125,6 +125,10 @@ class Neighbourhood(Compiled):
                         best, lowest = index, self.deltas[index]
         return best
 
+    def members(self) -> list["Neighbourhood"]:
+        """The neighbourhoods that were united into this one, in order. For Python."""
+        return [self]
+
 
 class Union(Neighbourhood):
     """Two neighbourhoods as one. Each works in its own stretch of a shared table."""
@@ -146,6 +150,9 @@ class Union(Neighbourhood):
     def allows(self, index: int) -> bool:
         split = len(self.first.deltas)
         return self.first.allows(index) if index < split else self.second.allows(index - split)
+
+    def members(self) -> list[Neighbourhood]:
+        return self.first.members() + self.second.members()
 
     def fill(self) -> None:
         self.first.fill()

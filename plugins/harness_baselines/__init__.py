@@ -2,10 +2,11 @@
 
 from harness import Aspiration, Solver, TabuList, hookimpl
 from harness_baselines.aspiration import Best
+from harness_baselines.linear import LinearModel
 from harness_baselines.solvers import Anneal, Descent, Random, Tabu
 from harness_baselines.tabu_lists import Recency
 
-__all__ = ["Anneal", "Best", "Descent", "Random", "Recency", "Tabu"]
+__all__ = ["Anneal", "Best", "Descent", "LinearModel", "Random", "Recency", "Tabu"]
 
 
 @hookimpl

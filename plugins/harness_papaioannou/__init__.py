@@ -1,0 +1,46 @@
+"""Cells with machine copies and operation sequences, and Papaioannou and Wilson's methods."""
+
+from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
+from harness_papaioannou.generator import PapaioannouInstances
+from harness_papaioannou.instance import SequencingInstance
+from harness_papaioannou.mip import PapaioannouMip
+from harness_papaioannou.moves import Exchange, Single
+from harness_papaioannou.problem import CellSequencing
+from harness_papaioannou.solver import Papaioannou
+from harness_papaioannou.tabu_lists import ForwardReverse
+
+__all__ = [
+    "CellSequencing",
+    "Exchange",
+    "ForwardReverse",
+    "Papaioannou",
+    "PapaioannouInstances",
+    "PapaioannouMip",
+    "SequencingInstance",
+    "Single",
+]
+
+
+@hookimpl
+def harness_problems() -> list[type[Problem]]:
+    return [CellSequencing]
+
+
+@hookimpl
+def harness_instances() -> list[type[InstanceGenerator]]:
+    return [PapaioannouInstances]
+
+
+@hookimpl
+def harness_moves() -> list[type[Move]]:
+    return [Single, Exchange]
+
+
+@hookimpl
+def harness_tabu_lists() -> list[type[TabuList]]:
+    return [ForwardReverse]
+
+
+@hookimpl
+def harness_solvers() -> list[type[Solver]]:
+    return [Papaioannou, PapaioannouMip]

@@ -1,0 +1,103 @@
+"""Section 3.3: the layout of equal departments on a grid, by three criteria."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from harness import Figures, Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness.search import Array
+from harness_bozorgi.dea import efficiencies
+from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qaplib_grid, read_toml
+from harness_bozorgi.moves import Exchange
+from harness_bozorgi.paper import CITATION
+from harness_bozorgi.state import LayoutState, build_state
+
+_CRITERIA = ("cost", "adjacency", "separation")
+
+
+class FacilityLayout(Problem):
+    """Place equal departments on a grid at the least cost, with adjacency and separation beside it.
+
+    Over all ordered pairs, cost sums flow × rectilinear distance, adjacency the closeness ratings
+    of those that share a border, and separation rating × Euclidean distance. The last two should
+    be high. The solution is `permutation`: each department's location, counted by rows.
+    """
+
+    name = "facility-layout"
+    citation = CITATION
+    permutation = True
+
+    ratings: int = param(
+        0,
+        "The seed of the ratings for a QAPLIB file, which has none.",
+        at_least=0,
+        at_most=2**32 - 1,
+        reading=True,
+    )
+
+    def criteria(self, instance: LayoutInstance, solution: Solution) -> Figures:
+        size = len(instance.flows)
+        permutation = assignment(solution, "permutation", size)
+        if not np.array_equal(np.sort(permutation), np.arange(size)):
+            raise Infeasible(f"'permutation' must hold each of 0 to {size - 1} once")
+        down, across = (np.abs(x[:, None] - x) for x in np.divmod(permutation, instance.columns))
+        sums = (
+            (instance.flows * (down + across)).sum(),
+            instance.closeness[down + across == 1].sum(),
+            (instance.separation * np.hypot(down, across)).sum(),
+        )
+        return {
+            n: int(x) if float(x).is_integer() else float(x)
+            for n, x in zip(_CRITERIA, sums, strict=True)
+        }
+
+    def evaluate(self, instance: LayoutInstance, solution: Solution) -> int | float:
+        return self.criteria(instance, solution)["cost"]
+
+    def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
+        layouts = np.array([[criteria[name] for name in _CRITERIA] for criteria in pool], float)
+        titles = ("Cost", "Adjacency", "Separation", "DEA efficiency")
+        rows = np.column_stack([layouts, efficiencies(layouts)]).tolist()
+        return [dict(zip(titles, row, strict=True)) for row in rows]
+
+    def recognises(self, path: Path, text: str) -> bool:
+        return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
+
+    def read(self, path: Path) -> LayoutInstance:
+        is_toml = path.suffix.lower() == ".toml"
+        return read_toml(path) if is_toml else read_qaplib_grid(path, self.ratings)
+
+    def prepare(self, instance: LayoutInstance) -> LayoutInstance:
+        size, locations = len(instance.flows), instance.rows * instance.columns
+        if size != locations:
+            grid = f"a grid of {instance.rows} × {instance.columns} has {locations} locations"
+            raise InputError(f"{grid}, but there are {size} departments.")
+        if size > MAX_DEPARTMENTS:
+            raise InputError(f"facility-layout takes at most {MAX_DEPARTMENTS} departments.")
+        if instance.flows.min() < 0:
+            raise InputError("flows cannot be negative.")
+        return instance
+
+    def describe(self, instance: LayoutInstance) -> str:
+        return (
+            f"{len(instance.flows)} departments on a grid of {instance.rows} × {instance.columns}"
+        )
+
+    def format_solution(self, instance: LayoutInstance, solution: Solution) -> str:
+        grid = np.argsort(solution["permutation"]).reshape(instance.rows, instance.columns) + 1
+        rows = ("".join(f"{department:4}" for department in row) for row in grid)
+        return "\n".join(["Departments on the grid, counted from 1:", *rows])
+
+    def default_moves(self) -> list[Move]:
+        return [Exchange()]
+
+    def random_slots(self, instance: LayoutInstance, rng: "np.random.Generator") -> Array:
+        return rng.permutation(len(instance.flows))
+
+    def state(self, instance: LayoutInstance, slots: Array) -> LayoutState:
+        return build_state(instance, slots)
+
+    def solution(self, instance: LayoutInstance, slots: Array) -> Solution:
+        return {"permutation": slots}

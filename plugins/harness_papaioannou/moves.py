@@ -1,0 +1,86 @@
+"""Section 4.2: the single move and the exchange of machine copies."""
+
+import numpy as np
+
+from harness import Move, param
+from harness.search import Candidate, Neighbourhood, Rng
+from harness_papaioannou.paper import CITATION
+from harness_papaioannou.state import NO_COPY, SequencingState
+
+_DRIVEN = "Move only the copy in focus, as the paper does; false: any copy, which is far slower."
+
+
+class Singles(Neighbourhood):
+    """One entry per cell, for the copy in focus or for each. A move's tag is the part in focus."""
+
+    state: SequencingState
+    driven: bool
+
+    def decode(self, index: int, width: int) -> tuple[int, int]:
+        return self.state.focus_copy() if self.driven else index // width, index % width
+
+    def allows(self, index: int) -> bool:
+        copy, target = self.decode(index, self.state.slot_count)
+        source = self.state.slots[copy]
+        return source != target and self.state.can_move_alone(source, target)
+
+    def delta(self, index: int) -> float:
+        copy, target = self.decode(index, self.state.slot_count)
+        return self.state.delta(copy, target, NO_COPY)
+
+    def describe(self, index: int, move: Candidate) -> None:
+        copy, target = self.decode(index, self.state.slot_count)
+        move.add(copy, self.state.slots[copy], target)
+        move.tag = self.state.focus_part() if self.driven else -1
+
+
+class Single(Move):
+    """One machine copy goes to another cell, if both cells stay within their sizes."""
+
+    name = "single"
+    citation = CITATION
+    problems = ("cell-sequencing",)
+
+    driven: bool = param(True, _DRIVEN)
+
+    def start(self, state: SequencingState, rng: Rng) -> Singles:
+        size = state.slot_count * (1 if self.driven else len(state.slots))
+        return Singles(np.zeros(size), state, self.driven)
+
+
+class Exchanges(Singles):
+    """One entry per other copy."""
+
+    always: bool
+
+    def allows(self, index: int) -> bool:
+        state = self.state
+        copy, other = self.decode(index, len(state.slots))
+        source, target = state.slots[copy], state.slots[other]
+        if source == target or not (self.driven or copy < other):
+            return False
+        return self.always or not state.can_move_alone(source, target)
+
+    def delta(self, index: int) -> float:
+        copy, other = self.decode(index, len(self.state.slots))
+        return self.state.delta(copy, self.state.slots[other], other)
+
+    def describe(self, index: int, move: Candidate) -> None:
+        copy, other = self.decode(index, len(self.state.slots))
+        move.add_swap(copy, other, self.state.slots)
+        move.tag = self.state.focus_part() if self.driven else -1
+
+
+class Exchange(Move):
+    """Two machine copies exchange their cells."""
+
+    name = "exchange"
+    citation = CITATION
+    problems = ("cell-sequencing",)
+
+    driven: bool = param(True, _DRIVEN)
+    always: bool = param(True, "false: only where a single move is impossible, as in the paper.")
+
+    def start(self, state: SequencingState, rng: Rng) -> Exchanges:
+        size = len(state.slots) * (1 if self.driven else len(state.slots))
+        return Exchanges(np.zeros(size), state, self.driven, self.always)

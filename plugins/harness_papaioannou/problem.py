@@ -1,0 +1,136 @@
+"""Section 2: cell formation with machine copies, utilisation and operation sequences."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from harness import Figures, Infeasible, InputError, Move, Problem, Solution, param
+from harness.search import Array
+from harness_papaioannou.construction import allocate_machines
+from harness_papaioannou.instance import MAX_COPIES, TENTHS, SequencingInstance, read_toml
+from harness_papaioannou.moves import Exchange, Single
+from harness_papaioannou.paper import CITATION
+from harness_papaioannou.state import SequencingState, build_state
+
+_TOLERANCE = 1e-6
+
+
+def _table(solution: Solution, key: str, shape: tuple[int, ...], kinds: str) -> Array:
+    try:
+        table = np.array(solution.get(key))
+    except ValueError:
+        table = np.array(None)
+    if table.shape != shape or table.dtype.kind not in kinds or not (table >= 0).all():
+        raise Infeasible(f"'{key}' must be {' × '.join(map(str, shape))} numbers, none negative")
+    return table
+
+
+class CellSequencing(Problem):
+    """Put machine copies into cells and split each operation's load over them, at the least cost.
+
+    Equation (1) charges M for each cell that a part uses, a set-up for each machine that an
+    operation needs in a cell, and A each time that a part leaves a cell and comes back. The
+    solution is `machine_copies[type][cell]` and `loads[type][part][cell]`. A parameter left at
+    none is the instance's.
+    """
+
+    name = "cell-sequencing"
+    citation = CITATION
+
+    min_size: int | None = param(None, "E_MIN, the fewest machines in a cell.", at_least=1)
+    max_size: int | None = param(None, "E_MAX, the most machines in a cell.", at_least=1)
+    cells: int | None = param(None, "NC, the most cells.", at_least=1, at_most=MAX_COPIES)
+
+    def criteria(self, instance: SequencingInstance, solution: Solution) -> Figures:
+        (types, parts), cells = instance.loads.shape, instance.cell_count
+        copies = _table(solution, "machine_copies", (types, cells), "i")
+        loads = _table(solution, "loads", (types, parts, cells), "if")
+        sizes, used = copies.sum(axis=0), loads > 0
+        broken = {
+            "(2): each type needs exactly its copies": (
+                copies.sum(axis=1, dtype=float) != instance.copies
+            ),
+            "(3): a load is not all placed": abs(loads.sum(axis=2) - instance.loads / TENTHS)
+            > _TOLERANCE,
+            "(5): a load is below 0.1": used & (loads < 1 / TENTHS - _TOLERANCE),
+            "(6): a cell has too few machines for its loads": loads.sum(axis=1)
+            > copies + _TOLERANCE,
+            "(7): a cell is too large": sizes > instance.max_size,
+            "(8): a cell is too small": (sizes > 0) & (sizes < instance.min_size),
+        }
+        for reason, where in broken.items():
+            if where.any():
+                raise Infeasible(f"constraint {reason}")
+        visits, stays = int(used.any(axis=0).sum()), 0
+        for part, sequence in enumerate(instance.sequences):
+            present = used[list(sequence), part].astype(int)
+            stays += int((np.diff(present, axis=0, prepend=0) == 1).sum())
+        setup = float((instance.setups * np.ceil(loads - _TOLERANCE).sum(axis=2)).sum())
+        return {"cell_visits": visits, "revisits": stays - visits, "setup_cost": round(setup, 9)}
+
+    def evaluate(self, instance: SequencingInstance, solution: Solution) -> float:
+        visits, revisits, setup = self.criteria(instance, solution).values()
+        return round(instance.cell_cost * visits + instance.revisit_cost * revisits + setup, 9)
+
+    def recognises(self, path: Path, text: str) -> bool:
+        return bool(re.search(r"^\s*machine_types\s*=", text, re.MULTILINE))
+
+    def read(self, path: Path) -> SequencingInstance:
+        return read_toml(path)
+
+    def prepare(self, instance: SequencingInstance) -> SequencingInstance:
+        instance = replace(instance, **{key: value for key, value in vars(self).items() if value})
+        copies, fewest = instance.copies.sum(), instance.fewest_cells
+        if not 1 <= copies <= MAX_COPIES:
+            raise InputError(
+                f"the loads need {copies} machines, but the limit is 1 to {MAX_COPIES}."
+            )
+        if instance.cell_count < fewest or fewest * instance.min_size > copies:
+            sizes = f"cells of {instance.min_size} to {instance.max_size} machines"
+            count = f"{instance.cells} " if instance.cells else ""
+            raise InputError(f"{count}{sizes} cannot hold the {copies} that the loads need.")
+        return instance
+
+    def describe(self, instance: SequencingInstance) -> str:
+        types, parts = instance.loads.shape
+        machines = f"{instance.copies.sum()} machines of {types} types, {parts} parts"
+        return (
+            f"{machines}, {instance.cell_count} cells of {instance.min_size} to {instance.max_size}"
+        )
+
+    def format_solution(self, instance: SequencingInstance, solution: Solution) -> str:
+        copies, loads = np.array(solution["machine_copies"]), np.array(solution["loads"])
+        lines = []
+        for cell in np.flatnonzero(copies.any(axis=0)):
+            types = np.repeat(np.arange(len(copies)) + 1, copies[:, cell])
+            lines.append(f"Cell {cell + 1}: machine types {' '.join(map(str, types))}")
+        for part, sequence in enumerate(instance.sequences):
+            steps = (
+                f"M{i + 1} in {'+'.join(map(str, np.flatnonzero(loads[i, part]) + 1))}"
+                for i in sequence
+            )
+            lines.append(f"Part {part + 1}: {', '.join(steps)}")
+        return "\n".join(lines)
+
+    def default_moves(self) -> list[Move]:
+        return [Single(), Exchange()]
+
+    def random_slots(self, instance: SequencingInstance, rng: "np.random.Generator") -> Array:
+        return allocate_machines(instance, rng)
+
+    def state(self, instance: SequencingInstance, slots: Array) -> SequencingState:
+        return build_state(instance, slots)
+
+    def solution(self, instance: SequencingInstance, slots: Array) -> Solution:
+        """The copies in their cells, with the parts allocated as section 3.2 does it."""
+        allocation = build_state(instance, np.array(slots)).current
+        copy_types = np.repeat(np.arange(len(instance.copies)), instance.copies)
+        copies = np.zeros((len(instance.copies), instance.cell_count), np.int64)
+        np.add.at(copies, (copy_types, slots), 1)
+        used, operations, amounts = allocation.rows[: allocation.end_row.max()].T
+        parts = np.searchsorted(allocation.first_operation, operations, side="right") - 1
+        loads = np.zeros((*instance.loads.shape, instance.cell_count))
+        np.add.at(loads, (copy_types[used], parts, slots[used]), amounts)
+        return {"machine_copies": copies, "loads": loads / TENTHS}

@@ -1,0 +1,43 @@
+"""Section 5.1: the iterative procedure."""
+
+from harness import Aspiration, Search, Solution, Solver, TabuList, param
+from harness.search import TabuSearch, kernel
+from harness_baselines import Best
+from harness_papaioannou.moves import Exchange, Single
+from harness_papaioannou.paper import CITATION
+from harness_papaioannou.state import SequencingState
+from harness_papaioannou.tabu_lists import ForwardReverse
+
+
+@kernel
+def _run(tabu: TabuSearch, state: SequencingState, passes: int) -> None:
+    tabu.begin()
+    while state.passes < passes and tabu.step() and tabu.advance(tabu.choose()):
+        pass
+
+
+class Papaioannou(Solver):
+    """Papaioannou and Wilson's tabu search for cells with machine copies and operation sequences.
+
+    From random cells, it takes the parts in turn, those with most intercell moves first. Each
+    machine copy that the part uses must then move to the best other cell.
+    """
+
+    name = "papaioannou"
+    citation = CITATION
+    problems = ("cell-sequencing",)
+    has_own_rule = True
+
+    tabu: TabuList = param(ForwardReverse(), "The tabu list.")
+    aspiration: tuple[Aspiration, ...] | None = param((Best(),), "Aspiration criteria.")
+    passes: int = param(3, "Its own rule: the passes over all parts.", at_least=1)
+
+    def solve(self, search: Search) -> Solution:
+        walk = search.walk([Single(), Exchange(always=False)])
+        assert isinstance(walk.state, SequencingState)
+        start = walk.state.ranked_cost()
+        passes = self.passes if search.budget.own_rule else 2**62
+        _run(self.tabu.search(walk, self.aspiration), walk.state, passes)
+        search.notes["start"] = start
+        search.notes["improvement"] = 100 * (1 - walk.best_cost / start) if start else 0
+        return search.best_of(walk)

@@ -1,0 +1,84 @@
+"""Section 3.2: the simple move of one machine, and the swap of two."""
+
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from harness import Move, param
+from harness.search import Array, Candidate, Neighbourhood, Rng
+from harness_spiliopoulos.paper import CITATION
+from harness_spiliopoulos.state import PartitionState
+
+NewCells: TypeAlias = Literal["always", "unless-saturated", "never"]
+_ALWAYS, _UNLESS_SATURATED, _NEVER = range(3)
+
+
+class SimpleMoves(Neighbourhood):
+    state: PartitionState
+    targets: Array
+    machines: Array
+    new_cells: int
+
+    def allows(self, index: int) -> bool:
+        state, target = self.state, self.targets[index]
+        source = state.slots[self.machines[index]]
+        if state.sizes[target] > 0:
+            return target != source and state.sizes[target] < state.capacity
+        if target != state.spare or state.sizes[source] == 1 or self.new_cells == _NEVER:
+            return False
+        return self.new_cells == _ALWAYS or not state.is_saturated()
+
+    def delta(self, index: int) -> int:
+        state, machine = self.state, self.machines[index]
+        return (
+            state.links[state.slots[machine], machine] - state.links[self.targets[index], machine]
+        )
+
+    def describe(self, index: int, move: Candidate) -> None:
+        machine = self.machines[index]
+        move.add(machine, self.state.slots[machine], self.targets[index])
+
+
+class Simple(Move):
+    """One machine goes to another cell that has room."""
+
+    name = "simple"
+    citation = CITATION
+    problems = ("cell-partition",)
+
+    new_cells: NewCells = param("always", "When it may open a new cell; saturated: all are full.")
+
+    def start(self, state: PartitionState, rng: Rng) -> SimpleMoves:
+        targets, machines = np.divmod(np.arange(state.links.size), len(state.slots))
+        rule = get_args(NewCells).index(self.new_cells)
+        return SimpleMoves(np.zeros(len(targets), np.int64), state, targets, machines, rule)
+
+
+class Swaps(Neighbourhood):
+    state: PartitionState
+    firsts: Array
+    seconds: Array
+
+    def allows(self, index: int) -> bool:
+        return self.state.slots[self.firsts[index]] != self.state.slots[self.seconds[index]]
+
+    def delta(self, index: int) -> int:
+        state, first, second = self.state, self.firsts[index], self.seconds[index]
+        here, there = state.links[state.slots[first]], state.links[state.slots[second]]
+        alone = here[first] - there[first] + there[second] - here[second]
+        return alone + 2 * state.traffic[first, second]
+
+    def describe(self, index: int, move: Candidate) -> None:
+        move.add_swap(self.firsts[index], self.seconds[index], self.state.slots)
+
+
+class Swap(Move):
+    """Two machines exchange their cells."""
+
+    name = "swap"
+    citation = CITATION
+    problems = ("cell-partition",)
+
+    def start(self, state: PartitionState, rng: Rng) -> Swaps:
+        firsts, seconds = (side.astype(np.uint16) for side in np.triu_indices(len(state.slots), 1))
+        return Swaps(np.zeros(len(firsts), np.int64), state, firsts, seconds)

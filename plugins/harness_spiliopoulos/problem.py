@@ -1,0 +1,68 @@
+"""Section 2: partition the machines into cells of bounded size."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from harness import Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness.search import Array
+from harness_ferrary import format_cells
+from harness_spiliopoulos.instance import TrafficInstance, read_toml
+from harness_spiliopoulos.moves import Simple, Swap
+from harness_spiliopoulos.paper import CITATION
+from harness_spiliopoulos.state import PartitionState, build_state
+
+
+class CellPartition(Problem):
+    """Group machines into any number of cells of bounded size, with the least traffic between them.
+
+    The traffic between two machines counts the times that a part visits them in successive steps.
+    The solution is `machine_cells`.
+    """
+
+    name = "cell-partition"
+    citation = CITATION
+
+    max_size: int | None = param(
+        None, "The most machines in a cell; none: the instance's.", at_least=1
+    )
+
+    def evaluate(self, instance: TrafficInstance, solution: Solution) -> int:
+        cells = assignment(solution, "machine_cells", len(instance.traffic))
+        together = cells[:, None] == cells
+        if (largest := together.sum(axis=1).max()) > instance.capacity:
+            raise Infeasible(f"a cell has {largest} machines, but may have {instance.capacity}")
+        return int(np.triu(instance.traffic * ~together).sum())
+
+    def recognises(self, path: Path, text: str) -> bool:
+        return bool(re.search(r"^\s*routings\s*=", text, re.MULTILINE))
+
+    def read(self, path: Path) -> TrafficInstance:
+        return read_toml(path)
+
+    def prepare(self, instance: TrafficInstance) -> TrafficInstance:
+        if not (self.max_size or instance.max_size):
+            raise InputError("it needs a cell size: write 'cell-partition[max_size=N]'.")
+        return replace(instance, max_size=self.max_size or instance.max_size)
+
+    def describe(self, instance: TrafficInstance) -> str:
+        trips = f"{instance.traffic.sum() // 2} trips between them"
+        return f"{len(instance.traffic)} machines, {trips}, at most {instance.max_size} in a cell"
+
+    def format_solution(self, instance: TrafficInstance, solution: Solution) -> str:
+        return format_cells(solution)
+
+    def default_moves(self) -> list[Move]:
+        return [Simple(), Swap()]
+
+    def random_slots(self, instance: TrafficInstance, rng: "np.random.Generator") -> Array:
+        """Section 4.2: as many full cells as can be."""
+        return rng.permutation(len(instance.traffic)) // instance.capacity
+
+    def state(self, instance: TrafficInstance, slots: Array) -> PartitionState:
+        return build_state(instance, slots)
+
+    def solution(self, instance: TrafficInstance, slots: Array) -> Solution:
+        return {"machine_cells": np.unique(slots, return_inverse=True)[1]}

@@ -66,9 +66,10 @@ class Search:
         """Begin the next iteration, or return False if the run is over."""
         return self.monitor.step()
 
-    def seconds_left(self) -> float:
-        """What remains of a time budget, for a library that keeps time itself."""
-        return self.monitor.time_limit - elapsed(self.monitor.handle)
+    @property
+    def seconds(self) -> float:
+        """The search time so far."""
+        return elapsed(self.monitor.handle)
 
     def report(self, value: float) -> None:
         """Record the value of a feasible solution. The host keeps those that are a new best."""

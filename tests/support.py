@@ -13,7 +13,7 @@ import pytest
 
 from harness import Budget, Search
 from harness.running.execution import Job, execute
-from harness.search import blocked, interpreted
+from harness.search import Candidate, Context, Rng, State, blocked, interpreted
 from harness.search.recorder import Recorder
 
 
@@ -43,6 +43,19 @@ def searching(problem, instance, seed=0, compiled=False, **budget):
         yield Search(problem, instance, seed, Budget(**budget), recorder.handle)
 
 
+def plain_state(slots, slot_count, kinds=None):
+    """A state for testing a tabu list with no problem behind it."""
+    return State(np.array(slots), slot_count, np.array(kinds or [0] * len(slots)))
+
+
+def move(*transfers, delta=0.0, tag=-1):
+    return Candidate(np.array(transfers), len(transfers), delta, tag)
+
+
+def at(iteration, slots=(), cost=0.0, best=0.0, seed=0):
+    return Context(np.array(slots), Rng(1000 * seed + iteration), 0.0, iteration, cost, best)
+
+
 def slots_after(walk, index):
     walk.look(index)
     slots = walk.state.slots.copy()
@@ -52,7 +65,7 @@ def slots_after(walk, index):
     return slots
 
 
-def check_deltas_along_a_walk(walk, guide, steps=6):
+def check_deltas_along_a_walk(walk, guide, steps=6, sampled=False):
     """At each step of a random walk, compare every delta with `guide(slots)` computed afresh."""
     moves = walk.moves
     same = (
@@ -65,7 +78,8 @@ def check_deltas_along_a_walk(walk, guide, steps=6):
         for index in range(len(moves.deltas)):
             if moves.allows(index):
                 change = guide(slots_after(walk, index)) - before
-                assert moves.deltas[index] == same(change)
+                left_out = sampled and moves.deltas[index] == blocked(moves.deltas)
+                assert left_out or moves.deltas[index] == same(change)
                 assert moves.delta(index) == same(change)
             else:
                 assert moves.deltas[index] == blocked(moves.deltas)

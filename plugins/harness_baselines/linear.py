@@ -83,7 +83,7 @@ class LinearModel:
         constraints = LinearConstraint(matrix, *np.hstack(self._bounds))
         options |= {"mip_rel_gap": 0, "threads": 1}
         if search and search.budget.time:
-            options["time_limit"] = max(search.seconds_left(), 0)
+            options["time_limit"] = max(search.budget.time - search.seconds, 0)
         costs, bounds = np.hstack(self._columns)[0], Bounds(lowers, uppers)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Unrecognized options")  # HiGHS gets them as they are

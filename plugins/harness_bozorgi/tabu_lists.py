@@ -57,11 +57,11 @@ class Dynamic(TabuList):
     name = "bozorgi"
     citation = CITATION
 
-    low: float = param(0.5, "LB, times the number of elements N.", at_least=0, at_most=1e6)
-    high: float = param(1.0, "UB, times N.", at_least=0, at_most=1e6)
+    low: float = param(0.25, "LB, times the number of elements N.", at_least=0, at_most=1e6)
+    high: float = param(0.5, "UB, times N.", at_least=0, at_most=1e6)
     alpha: float = param(1.0, "α, in percent.", above=0)
     beta: float = param(5.0, "β, in percent.", above=0)
-    penalty: float = param(0.5, "The penalty a, times the starting cost / N².", at_least=0)
+    penalty: float = param(0.05, "The penalty a, times the starting cost / N².", at_least=0)
 
     def validate(self) -> None:
         if self.low > self.high or self.alpha > self.beta:

@@ -113,9 +113,10 @@ class Hertz(Solver):
             max_moves=max_moves if search.budget.own_rule else 2**62,
             until=1.0 if search.budget.own_rule else until,
         )
-        before = search.monitor.iteration
+        iterations, seconds = search.monitor.iteration, search.seconds
         run(stage)
-        search.notes["last_stage_iterations"] = search.monitor.iteration - before
+        search.notes["last_stage_iterations"] = search.monitor.iteration - iterations
+        search.notes["last_stage_seconds"] = search.seconds - seconds
         return stage
 
 

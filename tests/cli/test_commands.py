@@ -83,7 +83,7 @@ def test_list_and_show_describe_what_is_installed(workspace):
         ("solve tai21a", "Did you mean tai"),
         ("solve absent.dat", "absent.dat: no such file"),
         ("solve bad.dat", "bad.dat, line 2: expected an integer"),
-        ("solve short.dat", "as qap: short.dat, line 2: the file ends"),
+        ("solve short.dat", "short.dat, line 2: the file ends"),
         ("solve tai12a --problem cell-efficacy", "is for qap only"),
         ("solve tai12a --seed -1", "seeds go from 0"),
         ("list solvres", "Did you mean solvers"),

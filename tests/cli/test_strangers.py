@@ -74,7 +74,7 @@ def test_one_list_runs_on_both_problems_and_an_edit_to_its_helper_takes_effect(w
 
     forgetful, others = runs(0)
     assert [(run["problem"], run["status"]) for run in forgetful] == [
-        ("cell-efficacy", "ok"),
+        ("cell-efficacy[magazine=4]", "ok"),
         ("qap", "ok"),
     ]
     mindful, others_again = runs(12)

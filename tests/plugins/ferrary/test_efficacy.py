@@ -3,12 +3,12 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harness import FileError, Infeasible, InputError
 from harness_baselines import Anneal, Descent, Tabu
-from harness_ferrary import CellEfficacy, Exchange, Incidence, Transfer
+from harness_ferrary import CellEfficacy, Exchange, Incidence, Insertion, Transfer, TwoOpt
 from harness_taillard import Robust
 from support import check_deltas_along_a_walk, manifest, result_of, run_here, searching
 
@@ -33,10 +33,15 @@ def guide(instance, minimum, weight, slots):
     return (weight * shortfall - inside) / (instance.matrix | together).sum()
 
 
+@settings(max_examples=80)
 @given(
     st.builds(random_instance, st.integers(2, 6), st.integers(2, 7), st.integers(0, 999)),
-    st.sampled_from(PROBLEMS),
-    st.sampled_from([[Transfer()], [Exchange()], [Transfer(), Exchange()]]),
+    st.sampled_from(
+        [*PROBLEMS, CellEfficacy(magazine=3), CellEfficacy(convention="residual", magazine=1)]
+    ),
+    st.sampled_from(
+        [[Transfer()], [Exchange()], [Transfer(), Exchange()], [TwoOpt(), Insertion(), Transfer()]]
+    ),
 )
 def test_deltas_equal_full_evaluation(instance, problem, moves):
     with searching(problem, instance) as search:
@@ -48,7 +53,7 @@ def test_deltas_equal_full_evaluation(instance, problem, moves):
                 assert cost == -problem.evaluate(instance, problem.solution(instance, slots))
             return cost
 
-        check_deltas_along_a_walk(walk, checked_guide, steps=14)
+        check_deltas_along_a_walk(walk, checked_guide, steps=14, sampled=len(moves) == 3)
 
 
 def test_the_penalty_rises_while_infeasible_and_falls_while_feasible():

@@ -1,22 +1,14 @@
 import numpy as np
 import pytest
 
-from harness.search import NO_DEMAND, Candidate, Context, Rng, State
+from harness.search import NO_DEMAND
 from harness_taillard import Overdue, Qap, Robust, RobustCubic, Taillard
 from harness_taillard.generator import TaillardInstances
-from support import run_here
+from support import at, move, plain_state, run_here
 
 
 def state_of(size):
-    return State(np.arange(size), size, np.zeros(size, int))
-
-
-def at(iteration, size=10, seed=0):
-    return Context(np.arange(size), Rng(1000 * seed + iteration), 0.0, iteration)
-
-
-def move(*transfers):
-    return Candidate(np.array(transfers), len(transfers))
+    return plain_state(range(size), size)
 
 
 SWAP, BACK = move((0, 0, 1), (1, 1, 0)), move((0, 1, 0), (1, 0, 1))
@@ -55,11 +47,11 @@ def test_cubic_tenures_are_mostly_short():
 def test_overdue_placements_are_demanded_oldest_first_and_once():
     rule = Overdue(horizon=2).start(state_of(3), None)
     rule.record(move((0, 1, 0)), at(4))
-    assert rule.demand(at(18, 3)) == NO_DEMAND
-    demands = [rule.demand(at(19, 3)) for _ in range(6)]
+    assert rule.demand(at(18, range(3))) == NO_DEMAND
+    demands = [rule.demand(at(19, range(3))) for _ in range(6)]
     assert demands == [(0, 2), (1, 0), (1, 2), (2, 0), (2, 1), NO_DEMAND]
-    assert rule.demand(at(22, 3)) == NO_DEMAND
-    assert rule.demand(at(23, 3)) == (0, 1)
+    assert rule.demand(at(22, range(3))) == NO_DEMAND
+    assert rule.demand(at(23, range(3))) == (0, 1)
 
 
 def test_long_term_aspiration_frees_the_search_on_structured_instances():

@@ -100,7 +100,7 @@ def test_components_nest_and_moves_unite():
 
 
 def test_a_move_of_another_problem_is_declined():
-    with pytest.raises(Unsupported, match="move transfer is for cell-efficacy only"):
+    with pytest.raises(Unsupported, match="move transfer is for cell-criteria, cell-efficacy only"):
         SHIPPED.create(Solver, "tabu[move=transfer]", Qap())
 
 

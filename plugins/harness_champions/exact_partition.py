@@ -164,7 +164,7 @@ def _prices(masks: Array, traffic: Array, capacity: int) -> tuple[Array, Array, 
     return (
         -result.eqlin.marginals,
         -result.ineqlin.marginals @ rules[:, : capacity + 1],
-        -result.fun,
+        -float(result.fun or 0),
     )
 
 

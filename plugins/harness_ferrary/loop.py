@@ -36,8 +36,8 @@ class FerrarySearch(Compiled):
         chosen = self.tabu.choose()
         if diversifying and self._construction_beats(chosen):
             self.tabu.make()
-        elif not self.tabu.advance(chosen) and not diversifying:
-            self.best.idle = self.diversify_after  # one family alone has no neighbour
+        elif not self.tabu.advance(chosen):  # no neighbour was drawn, as with one family alone
+            self.tabu.walk.moves.fill()
         self.keep_if_best(self._reorder_families())
         return self.best.idle < self.stop_after
 

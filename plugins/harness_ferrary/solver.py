@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import copy_context
 
 import numpy as np
 
@@ -85,7 +86,7 @@ def _second_thread(constructor: Constructor) -> Iterator[None]:
 
     dismiss()
     serve(constructor)  # returns at once: it is compiled here, where the clock can be stopped
-    thread = threading.Thread(target=serve, args=(constructor,), daemon=True)
+    thread = threading.Thread(target=copy_context().run, args=(serve, constructor), daemon=True)
     thread.start()
     try:
         yield

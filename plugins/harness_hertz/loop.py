@@ -1,5 +1,7 @@
 """Figures 2 and 3: the search of one stage."""
 
+import math
+
 from harness.search import NO_MOVE, Array, Compiled, TabuSearch, copy, kernel, next_below
 from harness_hertz.oscillation import ROUNDING, CriteriaState
 from harness_hertz.tables import NOBODY
@@ -7,6 +9,9 @@ from harness_hertz.tables import NOBODY
 
 class Stage(Compiled):
     """`best_values` are the objectives of s*, and `best_feasible` those of s*_feas (`best_slots`).
+
+    `best_penalised` is f_penal(s*) as it was when s* was found. Valued anew under each change of
+    the penalties, two solutions could replace each other forever.
 
     `tie_breakers` are criteria that decide, in turn, between moves and between solutions that are
     otherwise equal. The stage ends after `max_moves` idle iterations, or at the share `until` of
@@ -21,6 +26,7 @@ class Stage(Compiled):
     best_slots: Array
     max_moves: int
     until: float
+    best_penalised: float = math.inf
     has_feasible: bool = False
     idle: int = 0
 
@@ -31,17 +37,20 @@ class Stage(Compiled):
     def keep_if_best(self) -> None:
         state, values = self.state, self.state.tables.values
         self.idle += 1
-        if self._beats(self.best_values):
+        if self._beats(self.best_values, self.best_penalised):
             copy(values, self.best_values)
-            self.idle = 0
-        if state.feasible() and (not self.has_feasible or self._beats(self.best_feasible)):
+            self.best_penalised, self.idle = state.cost(), 0
+        rival = self.best_feasible
+        if state.feasible() and (
+            not self.has_feasible or self._beats(rival, state.penalised(rival))
+        ):
             copy(values, self.best_feasible)
             copy(state.slots, self.best_slots)
             self.has_feasible, self.idle = True, 0
 
-    def _beats(self, other: Array) -> bool:
+    def _beats(self, other: Array, other_cost: float) -> bool:
         cost, values = self.state.cost(), self.state.tables.values
-        gain = self.state.penalised(other) - cost
+        gain = other_cost - cost
         for criterion in self.tie_breakers:
             if abs(gain) <= ROUNDING * (1 + abs(cost)):
                 gain, cost = other[criterion] - values[criterion], values[criterion]

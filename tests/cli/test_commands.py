@@ -24,7 +24,7 @@ def test_run_ends_on_a_leaderboard_that_can_be_shown_again(workspace):
     assert "[6/6]" in done.stderr
     assert "\x1b" not in done.stdout + done.stderr
     assert "quick: qap (1 instance, 50 iterations a run)" in done.stdout
-    assert done.stdout.count("tabu[tabu=robust]") == 2
+    assert done.stdout.count("tabu[tabu=robust]") == 3  # the last with its tool changes
     assert max(map(len, done.stdout.splitlines())) <= 80
     assert workspace.harness("leaderboard").stdout.strip() == done.stdout.strip()
     assert "703482" in workspace.harness("leaderboard", "quick", "--by-instance").stdout

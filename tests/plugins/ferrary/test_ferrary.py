@@ -150,12 +150,14 @@ def test_it_diversifies_after_250_idle_iterations_and_stops_at_500():
 
 
 def test_a_construction_takes_the_search_where_its_moves_cannot():
-    def value(**settings):
+    matrices = [np.random.default_rng(seed).random((8, 12)) < 0.3 for seed in range(10)]
+
+    def total(**settings):
         return sum(
-            run_here(FOUR, PLANTED, Ferrary(**settings), seed, True).value for seed in range(20)
+            run_here(FOUR, Incidence(m), Ferrary(**settings), 0, True).value for m in matrices
         )
 
-    assert value() > value(diversify_after=10**6)
+    assert total() > total(diversify_after=10**6)
 
 
 def test_the_constructor_runs_on_a_second_thread(monkeypatch):

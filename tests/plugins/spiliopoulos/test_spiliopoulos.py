@@ -179,7 +179,7 @@ def test_a_partition_counts_as_revisited_under_other_cell_numbers():
 
 @pytest.fixture
 def course(monkeypatch):
-    """For each iteration of an interpreted run: phase, transfers, delta, least deltas by kind, age."""
+    """Each iteration of a run: phase, transfers, delta, the least deltas by kind, and age."""
 
     def run(solver, iterations):
         log, choose = [], Strategy._choose

@@ -9,7 +9,7 @@ import numpy as np
 
 from harness.components import Figures, Move, Problem, Solution
 from harness.errors import InputError
-from harness.search import Array, Candidate, Monitor, Rng, Walk, interpreted
+from harness.search import Array, Candidate, Monitor, Rng, State, Walk, interpreted
 from harness.search.monitor import UNLIMITED
 from harness.search.moves import unite
 from harness.search.primitives import elapsed
@@ -75,11 +75,30 @@ class Search:
         """Record the value of a feasible solution. The host keeps those that are a new best."""
         self.monitor.improved(value if self.problem.sense == "min" else -value)
 
-    def walk(self, moves: Sequence[Move] | None = None, slots: Array | None = None) -> Walk:
-        """A walk by these moves from these slots: by default the problem's, from a random start."""
+    def aside(self, iterations: int, share: float) -> "Search":
+        """A search on the same clock for a preparatory step, such as a warm start.
+
+        It ends after its own count of iterations, or once `share` of a time budget is spent. It
+        reports nothing to the host.
+        """
+        time = self.budget.time and self.budget.time * share
+        side = Search(
+            self.problem, self.instance, 0, Budget(iterations=iterations), self.monitor.handle
+        )
+        side.rng, side.monitor.time_limit, side.monitor.reports = self.rng, time or math.inf, False
+        return side
+
+    def walk(self, moves: Sequence[Move] | None = None, slots: Array | State | None = None) -> Walk:
+        """A walk by these moves, by default the problem's, from these slots or a random start.
+
+        A solver with a guide of its own passes its state in place of the slots.
+        """
         if slots is None:
             slots = self.problem.random_slots(self.instance, self.rng)
-        state = self.problem.state(self.instance, np.array(slots, np.int64))
+        if isinstance(slots, State):
+            state = slots
+        else:
+            state = self.problem.state(self.instance, np.array(slots, np.int64))
         rng = Rng(int(self.rng.integers(2**62)))
         members = [move.start(state, rng) for move in moves or self.problem.default_moves()]
         with interpreted():
@@ -87,7 +106,7 @@ class Search:
         return Walk(
             state=state,
             moves=unite(members),
-            move=Candidate(np.zeros((len(slots), 3), np.int64)),
+            move=Candidate(np.zeros((len(state.slots), 3), np.int64)),
             monitor=self.monitor,
             rng=rng,
             best_slots=state.slots.copy(),

@@ -60,7 +60,9 @@ def execute(
         outcome,
         iterations=int(search.monitor.iteration) if search else 0,
         seconds=recorder.elapsed(),
-        stopped_at=job.stop_at_cost if recorder.stopped_early else None,
+        stopped_at=job.stop_at_cost
+        if recorder.stopped_early and search and search.monitor.stoppable
+        else None,
     )
     return _with_trace(spent, recorder, 1 if job.problem.sense == "min" else -1)
 

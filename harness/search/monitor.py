@@ -11,13 +11,19 @@ _POLL_SECONDS = 2e-4
 
 
 class Monitor(Compiled):
-    """Counts iterations, watches the clock, and passes improvements to the host."""
+    """Counts iterations, watches the clock, and passes improvements to the host.
+
+    A solver that has more to do once it holds an optimum, such as proving it, sets `stoppable` to
+    False.
+    """
 
     handle: int
     iteration_limit: int
     time_limit: float
     iteration: int = 0
     stopped: bool = False
+    reports: bool = True
+    stoppable: bool = True
     seconds: float = 0.0
     poll_stride: int = 1
     poll_countdown: int = 1
@@ -38,7 +44,7 @@ class Monitor(Compiled):
 
     def improved(self, cost: float) -> None:
         """Record the cost of a feasible solution that is the best so far."""
-        if report(self.handle, self.iteration, float(cost)):
+        if self.reports and report(self.handle, self.iteration, float(cost)) and self.stoppable:
             self.stopped = True
 
     def progress(self) -> float:

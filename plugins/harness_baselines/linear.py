@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,17 @@ from numpy.typing import ArrayLike
 
 from harness import Search
 from harness.search import Array
+
+_OPTIMAL, _INFEASIBLE = 0, 2
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The best values found, if any; a lower bound; and whether the search was complete."""
+
+    values: Array | None
+    bound: float
+    finished: bool
 
 
 class LinearModel:
@@ -47,28 +59,32 @@ class LinearModel:
         ]
         self._bounds.append(_stacked(shape, lower, upper))
 
-    def solve(self, search: Search, whole: Array | None = None) -> Array | None:
-        """The best values found in what is left of the budget, if any.
+    def solve(self, search: Search, most: float = np.inf, whole: Array | None = None) -> Solved:
+        """Look for the least objective up to `most`, in what is left of the budget.
 
-        It counts HiGHS's nodes as iterations, and notes `found`, `proven` and `bound`. `whole` are
-        continuous variables that can always be made integers once the integer ones are fixed.
+        HiGHS's nodes count as iterations. `whole` are continuous variables that can always be
+        made integers once the integer ones are fixed.
         """
-        _, uppers, integer = np.hstack(self._columns)
+        costs, uppers, integer = np.hstack(self._columns)
+        if most < np.inf:
+            used = np.flatnonzero(costs)
+            self._entries.append(_stacked(used.shape, costs[used], self._height, used))
+            self._bounds.append(_stacked((), -np.inf, most))
+            self._height += 1
         options = {"random_seed": int(search.rng.integers(2**31))}
         if search.budget.iterations:
             left = search.budget.iterations - search.monitor.iteration
             options["node_limit"] = min(max(left, 1), 2**31 - 1)
         result = self._highs(np.zeros(len(uppers)), uppers, integer, options, search)
         search.monitor.iteration += result.mip_node_count or 0
-        search.notes.update(found=int(result.x is not None), proven=int(result.status == 0))
-        if result.mip_dual_bound is not None:
-            search.notes["bound"] = result.mip_dual_bound
-        if result.x is None or whole is None:
-            return result.x
-        fixed = np.rint(result.x) * integer
-        uppers = np.where(integer, fixed, uppers)
-        integer[whole] = 1
-        return self._highs(fixed, uppers, integer, {}, None).x
+        values, finished = result.x, result.status in (_OPTIMAL, _INFEASIBLE)
+        if values is not None and whole is not None:
+            fixed = np.rint(values) * integer
+            uppers = np.where(integer, fixed, uppers)
+            integer[whole] = 1
+            values = self._highs(fixed, uppers, integer, {}, None).x
+        bound = -np.inf if result.mip_dual_bound is None else result.mip_dual_bound
+        return Solved(values, most if result.status == _INFEASIBLE else min(bound, most), finished)
 
     def _highs(
         self, lowers: Array, uppers: Array, integer: Array, options: Any, search: Search | None

@@ -3,7 +3,7 @@
 from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_bozorgi.instance import BozorgiInstances, LayoutInstance
 from harness_bozorgi.moves import Exchange, Reversal
-from harness_bozorgi.problem import FacilityLayout
+from harness_bozorgi.problem import FacilityLayout, dominance
 from harness_bozorgi.solver import Bozorgi
 from harness_bozorgi.state import LayoutState
 from harness_bozorgi.tabu_lists import Dynamic
@@ -17,6 +17,7 @@ __all__ = [
     "LayoutInstance",
     "LayoutState",
     "Reversal",
+    "dominance",
 ]
 
 

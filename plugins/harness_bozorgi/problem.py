@@ -17,12 +17,44 @@ from harness_bozorgi.state import LayoutState, build_state
 _CRITERIA = ("cost", "adjacency", "separation")
 
 
+def _criteria(instance: LayoutInstance, solution: Solution) -> Figures:
+    size = len(instance.flows)
+    permutation = assignment(solution, "permutation", size)
+    if not np.array_equal(np.sort(permutation), np.arange(size)):
+        raise Infeasible(f"'permutation' must hold each of 0 to {size - 1} once")
+    down, across = (np.abs(x[:, None] - x) for x in np.divmod(permutation, instance.columns))
+    sums = (
+        (instance.flows * (down + across)).sum(),
+        instance.closeness[down + across == 1].sum(),
+        (instance.separation * np.hypot(down, across)).sum(),
+    )
+    return {
+        n: int(x) if float(x).is_integer() else float(x)
+        for n, x in zip(_CRITERIA, sums, strict=True)
+    }
+
+
+def dominance(layouts: Array) -> Array:
+    """For rows of (cost, adjacency, separation), whether row i dominates row j.
+
+    A difference within rounding counts as none.
+    """
+    no_worse, better = np.ones((2, len(layouts), len(layouts)), bool)
+    better[:] = False
+    for column in (layouts * [1, -1, -1]).T:
+        lead, error = column - column[:, None], 1e-9 * np.abs(column).max(initial=0)
+        no_worse &= lead >= -error
+        better |= lead > error
+    return no_worse & better
+
+
 class FacilityLayout(Problem):
     """Place equal departments on a grid at the least cost, with adjacency and separation beside it.
 
     Over all ordered pairs, cost sums flow × rectilinear distance, adjacency the closeness ratings
     of those that share a border, and separation rating × Euclidean distance. The last two should
-    be high. The solution is `permutation`: each department's location, counted by rows.
+    be high. The solution is `permutation`: each department's location, counted by rows. A solver
+    may add `non_dominated`, a list of such layouts of which none beats another on all criteria.
     """
 
     name = "facility-layout"
@@ -38,20 +70,17 @@ class FacilityLayout(Problem):
     )
 
     def criteria(self, instance: LayoutInstance, solution: Solution) -> Figures:
-        size = len(instance.flows)
-        permutation = assignment(solution, "permutation", size)
-        if not np.array_equal(np.sort(permutation), np.arange(size)):
-            raise Infeasible(f"'permutation' must hold each of 0 to {size - 1} once")
-        down, across = (np.abs(x[:, None] - x) for x in np.divmod(permutation, instance.columns))
-        sums = (
-            (instance.flows * (down + across)).sum(),
-            instance.closeness[down + across == 1].sum(),
-            (instance.separation * np.hypot(down, across)).sum(),
-        )
-        return {
-            n: int(x) if float(x).is_integer() else float(x)
-            for n, x in zip(_CRITERIA, sums, strict=True)
-        }
+        figures = _criteria(instance, solution)
+        if "non_dominated" not in solution:
+            return figures
+        if not isinstance(solution["non_dominated"], list | np.ndarray):
+            raise Infeasible("'non_dominated' must be a list of permutations")
+        front = [
+            [*_criteria(instance, {"permutation": p}).values()] for p in solution["non_dominated"]
+        ]
+        if dominance(np.reshape(front, (-1, 3))).any():
+            raise Infeasible("one layout of 'non_dominated' dominates another")
+        return figures | {"non_dominated": len(front)}
 
     def evaluate(self, instance: LayoutInstance, solution: Solution) -> int | float:
         return self.criteria(instance, solution)["cost"]

@@ -1,11 +1,13 @@
-"""The strongest heuristic for each problem, behind the name `auto`."""
+"""The strongest heuristics behind `auto`, exact methods behind `exact`, and SciPy as a peer."""
 
 from harness import Solver, hookimpl
 from harness_champions.auto import Auto
+from harness_champions.exact import Exact
+from harness_champions.faq import ScipyFaq
 
-__all__ = ["Auto"]
+__all__ = ["Auto", "Exact", "ScipyFaq"]
 
 
 @hookimpl
 def harness_solvers() -> list[type[Solver]]:
-    return [Auto]
+    return [Auto, Exact, ScipyFaq]

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from harness import Search
+from harness import Search, Solution
 from harness.search import Array, Compiled, Monitor, kernel
 
 MAX_MACHINES = 62
@@ -74,12 +74,12 @@ def _extend(scan: CellScan, first: int, mask: int, size: int, value: float, star
         grown, worth = mask | (1 << machine), value + gains[machine]
         if not scan.offer(lowest, grown, size + 1, worth - scan.size_prices[size + 1]):
             return False
-        if size + 1 < capacity and scan.descend(machine, size + 1, worth):
-            if not (
-                scan.monitor.in_time()
-                and _extend(scan, lowest, grown, size + 1, worth, machine + 1)
-            ):
-                return False
+        if size + 1 == capacity or not scan.descend(machine, size + 1, worth):
+            continue
+        if not (
+            scan.monitor.in_time() and _extend(scan, lowest, grown, size + 1, worth, machine + 1)
+        ):
+            return False
     return True
 
 
@@ -168,15 +168,15 @@ def _prices(masks: Array, traffic: Array, capacity: int) -> tuple[Array, Array, 
     )
 
 
-def prove(search: Search, cells: Array) -> tuple[Array, int]:
-    """From a good partition: the best one found, and a lower bound on the traffic between cells."""
+def prove_partition(search: Search, solution: Solution) -> tuple[Solution, float]:
+    cells = np.array(solution["machine_cells"])
     traffic, capacity = search.instance.traffic.astype(float), search.instance.capacity
     machines, total = len(traffic), int(traffic.sum()) // 2
     heaviest = np.cumsum(-np.sort(-traffic, axis=1), axis=1).T / 2
     hopes = np.ascontiguousarray(np.vstack([np.zeros(machines), heaviest]))
     most = math.floor(hopes[capacity - 1].sum())
     if machines > MAX_MACHINES or capacity == 1:
-        return cells, total - most
+        return {"machine_cells": cells}, total - most
     masks = np.array([(1 << np.flatnonzero(cells == cell)).sum() for cell in np.unique(cells)])
     best = int(_inside(masks, traffic).sum())
 
@@ -202,7 +202,7 @@ def prove(search: Search, cells: Array) -> tuple[Array, int]:
             if cover.best_length:
                 cells = _members(cover.best_path[: cover.best_length], machines).argmax(axis=0)
         break
-    return cells, total - most
+    return {"machine_cells": cells}, total - most
 
 
 def _start_cover(listed: CellScan, traffic: Array, bound: float, best: int) -> Cover:

@@ -7,6 +7,7 @@ from harness_hertz.moves import Exchange, Transfer
 from harness_hertz.oscillation import CriteriaState
 from harness_hertz.problem import CellCriteria
 from harness_hertz.solver import Hertz
+from harness_hertz.starts import clustering
 from harness_hertz.tabu_lists import T1, T2, T3, T4
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Hertz",
     "HertzInstances",
     "Transfer",
+    "clustering",
 ]
 
 

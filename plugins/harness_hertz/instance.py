@@ -48,6 +48,11 @@ class CriteriaInstance:
         most = (self.max_machines or machines, self.max_parts or parts)
         return np.array([[self.min_machines, most[0]], [self.min_parts, most[1]]], np.int64)
 
+    @property
+    def is_packed(self) -> bool:
+        """Whether the limits fix the size of every cell, in machines or in parts."""
+        return bool((self.limits * self.cell_count == np.array(self.matrix.shape)[:, None]).any())
+
 
 Count = Annotated[int, Meta(ge=0, le=10**9)]
 Positive = Annotated[int, Meta(ge=1, le=10**9)]

@@ -65,6 +65,10 @@ class CriteriaState(State):
         return self.penalised(self.tables.values)
 
     def delta(self, element: int, target: int, other: int) -> float:
+        """The change in `cost`. A state with another guide overrides both."""
+        return self.penalised_change(element, target, other)
+
+    def penalised_change(self, element: int, target: int, other: int) -> float:
         """The change in f_penal from a transfer, or from an exchange with `other`."""
         total, tables = 0.0, self.tables
         for place in range(self.term_count):

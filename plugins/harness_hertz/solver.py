@@ -6,7 +6,7 @@ import numpy as np
 
 from harness import InputError, Search, Solution, Solver, TabuList, param
 from harness.search import AllTabu, Array
-from harness_hertz.instance import CRITERIA, CriteriaInstance, Criterion
+from harness_hertz.instance import CRITERIA, Criterion
 from harness_hertz.loop import Stage, run
 from harness_hertz.moves import Transfer
 from harness_hertz.oscillation import CriteriaState
@@ -93,7 +93,7 @@ class Hertz(Solver):
     ) -> Stage:
         assert isinstance(search.problem, CellCriteria)
         later = bool(thresholds or search.instance.thresholds)
-        soft = self.limits == "soft" or (self.limits == "auto" and _is_packed(search.instance))
+        soft = self.limits == "soft" or (self.limits == "auto" and search.instance.is_packed)
         fraction = self.later_fraction if later else self.fraction
         walk = search.walk([Transfer(fraction=fraction, limits="soft" if soft else "hard")], slots)
         state = walk.state
@@ -118,9 +118,3 @@ class Hertz(Solver):
         search.notes["last_stage_iterations"] = search.monitor.iteration - iterations
         search.notes["last_stage_seconds"] = search.seconds - seconds
         return stage
-
-
-def _is_packed(instance: CriteriaInstance) -> bool:
-    """Whether the limits fix the size of every cell, in machines or in parts."""
-    counts = np.array(instance.matrix.shape)[:, None]
-    return bool((instance.limits * instance.cell_count == counts).any())

@@ -21,10 +21,9 @@ def start_within_thresholds(instance: CriteriaInstance, rng: "np.random.Generato
 
     Random cells would leave almost all operations between cells.
     """
-    weights = np.asarray(instance.matrix if instance.costs is None else instance.costs, np.float32)
-    machines, best, least = len(weights), even_start(instance, rng), np.inf
+    machines, best, least = len(instance.matrix), even_start(instance, rng), np.inf
     for attempt in range(_ATTEMPTS):
-        slots = _clustering(instance, weights, rng) if attempt else best
+        slots = clustering(instance, rng) if attempt else best
         values = objectives(instance, slots[:machines], slots[machines:])
         excess = sum(
             max(0, values[name] - most) / (most or 1) for name, most in instance.thresholds
@@ -36,8 +35,9 @@ def start_within_thresholds(instance: CriteriaInstance, rng: "np.random.Generato
     return best
 
 
-def _clustering(instance: CriteriaInstance, weights: Array, rng: "np.random.Generator") -> Array:
+def clustering(instance: CriteriaInstance, rng: "np.random.Generator") -> Array:
     """Seed the cells with unlike machines, then let parts and machines follow each other."""
+    weights = np.asarray(instance.matrix if instance.costs is None else instance.costs, np.float32)
     cells, limits = instance.cell_count, instance.limits
     norms = np.linalg.norm(weights, axis=1) + 1e-9
     seeds, likeness = [int(rng.integers(len(weights)))], np.zeros(len(weights))

@@ -37,11 +37,11 @@ class Tables(Compiled):
         source = self.slots[element]
         if criterion == F8 or criterion == F5:
             weight = COST if criterion == F8 else COUNT
-            gained = self._joins(weight, element, other, target)
-            return self._joins(weight, element, other, source) - gained
+            gained = self.joins(weight, element, other, target)
+            return self.joins(weight, element, other, source) - gained
         if criterion == F9:
-            lost = self._joins(TIME, element, other, source)
-            gained = self._joins(TIME, element, other, target)
+            lost = self.joins(TIME, element, other, source)
+            gained = self.joins(TIME, element, other, target)
             return self._imbalance(source, -lost, target, gained) - self.values[F9]
         if criterion == F6 or criterion == F7:
             return self._bottleneck_change(criterion - F6, element, target, other)
@@ -80,7 +80,7 @@ class Tables(Compiled):
                         extremes[side, place], entering = entering, held
         self.values[F9] = self._imbalance(0, 0.0, 0, 0.0)
 
-    def _joins(self, weight: int, element: int, other: int, cell: int) -> float:
+    def joins(self, weight: int, element: int, other: int, cell: int) -> float:
         """The element's operations with a cell, less those of the one it changes places with."""
         own = self.links[weight, element, cell]
         return own if other == NOBODY else own - self.links[weight, other, cell]

@@ -2,7 +2,7 @@
 
 from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_papaioannou.generator import PapaioannouInstances
-from harness_papaioannou.instance import SequencingInstance
+from harness_papaioannou.instance import TENTHS, SequencingInstance
 from harness_papaioannou.mip import PapaioannouMip
 from harness_papaioannou.moves import Exchange, Single
 from harness_papaioannou.problem import CellSequencing
@@ -10,6 +10,7 @@ from harness_papaioannou.solver import Papaioannou
 from harness_papaioannou.tabu_lists import ForwardReverse
 
 __all__ = [
+    "TENTHS",
     "CellSequencing",
     "Exchange",
     "ForwardReverse",

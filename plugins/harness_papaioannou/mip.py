@@ -90,7 +90,9 @@ class PapaioannouMip(Solver):
 
     def solve(self, search: Search) -> Solution:
         built = build_model(search.instance)
-        values = built.model.solve(search, whole=built.x)
+        solved = built.model.solve(search, whole=built.x)
+        values = solved.values
+        search.notes.update(found=values is not None, proven=solved.finished, bound=solved.bound)
         if values is None:
             slots = search.problem.random_slots(search.instance, search.rng)
             return search.problem.solution(search.instance, slots)

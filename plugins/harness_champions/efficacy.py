@@ -1,0 +1,59 @@
+"""The champion for cell-efficacy: iterated tabu search from clusterings and their crossovers."""
+
+import numpy as np
+
+from harness import Search, Solution
+from harness.search import Array
+from harness_champions.iterated import iterate
+from harness_ferrary import CellEfficacy, Exchange, Transfer
+
+_ROUNDS = 4
+
+
+def reassign(matrix: Array, cells: Array, count: int, efficacy: float) -> Array:
+    """The best cell for each column, given those of the rows, by Dinkelbach's linearisation.
+
+    Against an efficacy λ, an operation within a cell is worth 1 and a void costs λ.
+    """
+    members = np.eye(count, dtype=np.float32)[cells]
+    sizes = members.sum(axis=0)
+    worth = (1 + efficacy) * (matrix.T @ members) - efficacy * sizes
+    return np.where(sizes > 0, worth, -np.inf).argmax(axis=1)
+
+
+def clustering(matrix: Array, count: int, efficacy: float, rng: "np.random.Generator") -> Array:
+    """Seed some cells with one machine each, then let parts and machines follow each other."""
+    seeds = rng.permutation(len(matrix))[:count]
+    part_cells = (matrix[seeds] + 0.5 * rng.random((count, matrix.shape[1]), np.float32)).argmax(
+        axis=0
+    )
+    for _ in range(_ROUNDS):
+        machine_cells = reassign(matrix.T, part_cells, count, efficacy)
+        part_cells = reassign(matrix, machine_cells, count, efficacy)
+    return np.concatenate([machine_cells, part_cells])
+
+
+def crossover(mother: Array, father: Array, cells: int, rng: "np.random.Generator") -> Array:
+    """About half of one parent's cells, and what they leave of the other's."""
+    inherited = (rng.random(cells) < 0.5)[mother]
+    return np.unique(np.where(inherited, mother, father + cells), return_inverse=True)[1] % cells
+
+
+def solve_efficacy(search: Search) -> Solution:
+    problem, matrix = search.problem, search.instance.matrix.astype(np.float32)
+    assert isinstance(problem, CellEfficacy)
+    # With full magazines, only an exchange can move a tool.
+    walk = search.walk([Transfer(), Exchange()] if problem.magazine else [Transfer()])
+    most = max(1, min(matrix.shape) // 2)
+
+    def new_start(elite: list[Array]) -> Array:
+        if problem.magazine:
+            return problem.random_slots(search.instance, search.rng)
+        if elite:
+            mother, father = search.rng.choice(elite, 2, replace=False)
+            return crossover(mother, father, walk.state.slot_count, search.rng)
+        count = round(most ** search.rng.uniform(0.4, 1))
+        return clustering(matrix, count, -walk.best_cost, search.rng)
+
+    iterate(search, walk, new_start)
+    return search.best_of(walk)

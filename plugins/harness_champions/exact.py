@@ -1,0 +1,47 @@
+"""Exact methods for the cell problems."""
+
+import math
+from collections.abc import Callable
+
+from harness import Infeasible, Search, Solution, Solver
+from harness_champions.auto import Auto
+from harness_champions.exact_criteria import prove_criteria
+from harness_champions.exact_efficacy import prove_efficacy
+from harness_champions.exact_partition import prove_partition
+from harness_champions.exact_sequencing import prove_sequencing
+
+Method = Callable[[Search, Solution], tuple[Solution, float]]
+"""From a good solution, gives the best that it found and a bound on the value."""
+
+_METHODS: dict[str, Method] = {
+    "cell-criteria": prove_criteria,
+    "cell-efficacy": prove_efficacy,
+    "cell-partition": prove_partition,
+    "cell-sequencing": prove_sequencing,
+}
+_WARM_ITERATIONS, _WARM_SHARE = 20_000, 0.3
+
+
+class Exact(Solver):
+    """Proves the optimum of a cell problem, or else says how far it may be.
+
+    It improves on a short run of auto. It notes its `bound` on the value, and `proven` as 0 or 1.
+    Its own rule is to go on until the proof is done; a time budget is its limit.
+    """
+
+    name = "exact"
+    problems = tuple(_METHODS)
+    has_own_rule = True
+
+    def solve(self, search: Search) -> Solution:
+        start = Auto().solve(search.aside(_WARM_ITERATIONS, _WARM_SHARE))
+        solution, bound = _METHODS[search.problem.name](search, start)
+        try:
+            value = search.problem.evaluate(search.instance, solution)
+        except (
+            Infeasible
+        ):  # thresholds that nothing has met; an infinite bound proves that none can
+            value = math.nan
+        proven = math.isclose(value, bound, rel_tol=1e-9, abs_tol=1e-9)
+        search.notes.update(bound=value if proven else bound, proven=proven)
+        return solution

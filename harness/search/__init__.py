@@ -2,7 +2,7 @@
 
 from harness.search.annealing import anneal
 from harness.search.compiled import Array, Compiled, interpreted, kernel
-from harness.search.lanes import LANES, load, store
+from harness.search.lanes import LANES, aligned_zeros, load, store
 from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
@@ -31,6 +31,7 @@ __all__ = [
     "TabuMemory",
     "TabuSearch",
     "Walk",
+    "aligned_zeros",
     "anneal",
     "blocked",
     "copy",

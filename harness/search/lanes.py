@@ -5,9 +5,21 @@ other, and with a number on the right. Compiled, they keep the array's type and 
 and nothing checks that the entries lie within the array.
 """
 
+import math
+from typing import Any
+
+import numpy as np
+
 from harness.search.compiled import Array
 
 LANES = 8
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
+    """Zeros that begin on a cache line, so that no vector of a padded row straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 64, np.uint8)
+    return memory[-memory.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
 def load(row: Array, start: int) -> Array:

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from harness.search.compiled import Array, Compiled
+from harness.search.lanes import aligned_zeros
 from harness.search.primitives import blocked
 
 Cost: TypeAlias = Any
@@ -174,7 +175,7 @@ class Union(Neighbourhood):
 def unite(members: Sequence[Neighbourhood]) -> Neighbourhood:
     """One neighbourhood that holds the moves of all members, in order."""
     kind = np.result_type(*(member.deltas for member in members))
-    table = np.zeros(sum(len(member.deltas) for member in members), kind)
+    table = aligned_zeros((sum(len(member.deltas) for member in members),), kind)
     united, end = members[0], len(members[0].deltas)
     united.deltas = table[:end]
     for member in members[1:]:

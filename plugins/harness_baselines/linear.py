@@ -66,7 +66,13 @@ class LinearModel:
         made integers once the integer ones are fixed.
         """
         costs, uppers, integer = np.hstack(self._columns)
+        bound = -np.inf
         if most < np.inf:
+            # HiGHS gives no bound unless it has a solution, so take the relaxation's first.
+            relaxed = self._highs(np.zeros(len(uppers)), uppers, 0 * integer, {}, search)
+            bound = relaxed.fun if relaxed.status == _OPTIMAL else bound
+            if bound > most:
+                return Solved(None, most, True)
             used = np.flatnonzero(costs)
             self._entries.append(_stacked(used.shape, costs[used], self._height, used))
             self._bounds.append(_stacked((), -np.inf, most))
@@ -83,7 +89,7 @@ class LinearModel:
             uppers = np.where(integer, fixed, uppers)
             integer[whole] = 1
             values = self._highs(fixed, uppers, integer, {}, None).x
-        bound = -np.inf if result.mip_dual_bound is None else result.mip_dual_bound
+        bound = bound if result.mip_dual_bound is None else max(bound, result.mip_dual_bound)
         return Solved(values, most if result.status == _INFEASIBLE else min(bound, most), finished)
 
     def _highs(

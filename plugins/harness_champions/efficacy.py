@@ -8,6 +8,7 @@ from harness_champions.iterated import iterate
 from harness_ferrary import CellEfficacy, Exchange, Transfer
 
 _ROUNDS = 4
+_SMALL = 5000
 
 
 def reassign(matrix: Array, cells: Array, count: int, efficacy: float) -> Array:
@@ -39,21 +40,33 @@ def crossover(mother: Array, father: Array, cells: int, rng: "np.random.Generato
     return np.unique(np.where(inherited, mother, father + cells), return_inverse=True)[1] % cells
 
 
+def split_overfull(slots: Array, machines: int, magazine: int, rng: "np.random.Generator") -> Array:
+    """Take the machines that a cell has too many of to new cells."""
+    order = np.lexsort((rng.random(machines), slots[:machines]))
+    places = np.arange(machines) - np.searchsorted(slots[order], slots[order])
+    labels = slots * machines
+    labels[order] += places // magazine
+    return np.unique(labels, return_inverse=True)[1]
+
+
 def solve_efficacy(search: Search) -> Solution:
     problem, matrix = search.problem, search.instance.matrix.astype(np.float32)
     assert isinstance(problem, CellEfficacy)
     # With full magazines, only an exchange can move a tool.
-    walk = search.walk([Transfer(), Exchange()] if problem.magazine else [Transfer()])
-    most = max(1, min(matrix.shape) // 2)
+    exchanges = problem.magazine is not None and matrix.size <= _SMALL
+    walk = search.walk([Transfer(), Exchange()] if exchanges else [Transfer()])
+    most, cells = max(1, min(matrix.shape) // 2), walk.state.slot_count
 
     def new_start(elite: list[Array]) -> Array:
-        if problem.magazine:
-            return problem.random_slots(search.instance, search.rng)
         if elite:
             mother, father = search.rng.choice(elite, 2, replace=False)
-            return crossover(mother, father, walk.state.slot_count, search.rng)
-        count = round(most ** search.rng.uniform(0.4, 1))
-        return clustering(matrix, count, -walk.best_cost, search.rng)
+            slots = crossover(mother, father, cells, search.rng)
+        else:
+            count = round(most ** search.rng.uniform(0.4, 1))
+            slots = clustering(matrix, count, -walk.best_cost, search.rng)
+        if problem.magazine:
+            slots = split_overfull(slots, len(matrix), problem.magazine, search.rng)
+        return slots if slots.max() < cells else problem.random_slots(search.instance, search.rng)
 
     iterate(search, walk, new_start)
     return search.best_of(walk)

@@ -1,4 +1,4 @@
-"""Exact methods for cell-criteria: enumeration where parts are free, and else an integer program."""
+"""Exact methods for cell-criteria: enumeration where parts are free, or an integer program."""
 
 import math
 from contextlib import suppress

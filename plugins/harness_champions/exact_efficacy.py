@@ -1,9 +1,11 @@
-"""An exact method for cell-efficacy: Dinkelbach's method over an integer program.
+"""Exact methods for cell-efficacy, by Dinkelbach's method.
 
-A solution beats the efficacy a/b if b·inside − a·(operations + voids) ≥ 1. HiGHS maximises the
-left side, over Bychkov and Batsyn's variables: which machines share a cell with which parts, and
-with which other machines.
+A solution beats the efficacy a/b if b·inside − a·voids > a·operations, and the left side is linear.
+For a few machines, it is maximised over all their partitions. Otherwise HiGHS maximises it, with
+variables for which machines share a cell with which parts, and with which other machines.
 """
+
+import functools
 
 import numpy as np
 
@@ -13,6 +15,40 @@ from harness_baselines import LinearModel
 from harness_ferrary import CellEfficacy
 
 _MOST_CONSTRAINTS = 400_000
+_FEW_MACHINES, _FEW_PARTS = 10, 200
+
+
+def _enumerate(problem: CellEfficacy, worth: Array, least: int) -> Array | None:
+    """The assignment that is worth most, if that is more than `least`."""
+    from scipy.optimize import linear_sum_assignment
+
+    machines, parts = worth.shape
+    partitions = np.zeros((1, 1), np.int64)
+    for _ in range(1, machines):
+        rows, cells = np.nonzero(np.arange(machines) <= partitions.max(axis=1)[:, None] + 1)
+        partitions = np.column_stack([partitions[rows], cells])
+    subsets = np.arange(2**machines)[:, None] >> np.arange(machines) & 1
+    worth_of, sizes = (subsets @ worth).astype(np.int32), subsets.sum(axis=1)
+    fits = (sizes == 0) | ((sizes >= problem.minimum) & (sizes <= (problem.magazine or machines)))
+    masks = np.array(
+        [(partitions == cell) @ (1 << np.arange(machines)) for cell in range(machines + 1)]
+    )
+    hopes = functools.reduce(np.maximum, (worth_of[row] for row in masks)).sum(axis=1)
+    best = None
+    for index in sorted(
+        np.flatnonzero(fits[masks].all(axis=0) & (hopes > least)), key=lambda i: -hopes[i]
+    ):
+        # Each part goes where it is worth most, except for those that fill each cell's minimum.
+        used = partitions[index].max() + 1
+        options = worth_of[masks[: used + (problem.minimum == 0), index]]
+        seats = np.repeat(np.arange(used), problem.minimum)
+        if hopes[index] > least and len(seats) <= parts:
+            part_cells = options.argmax(axis=0)
+            filled, seated = linear_sum_assignment(options.max(axis=0) - options[seats])
+            part_cells[seated] = seats[filled]
+            if (total := options[part_cells, np.arange(parts)].sum()) > least:
+                best, least = np.concatenate([partitions[index], part_cells]), total
+    return best
 
 
 def _model(problem: CellEfficacy, worth: Array) -> tuple[LinearModel, Array]:
@@ -49,7 +85,13 @@ def prove_efficacy(search: Search, solution: Solution) -> tuple[Solution, float]
     while 1.5 * len(matrix) * matrix.size <= _MOST_CONSTRAINTS and search.step():
         cells = np.array(solution["machine_cells"])[:, None] == solution["part_cells"]
         inside, size = int((matrix & cells).sum()), int((matrix | cells).sum())
-        model, together = _model(problem, np.where(matrix, size, -inside))
+        worth = np.where(matrix, size, -inside)
+        if len(matrix) <= _FEW_MACHINES and matrix.shape[1] <= _FEW_PARTS:
+            if (slots := _enumerate(problem, worth, inside * operations)) is None:
+                return solution, inside / size
+            solution = problem.solution(search.instance, slots)
+            continue
+        model, together = _model(problem, worth)
         solved = model.solve(search, most=-inside * operations - 1)
         if solved.values is None and solved.finished:
             return solution, inside / size

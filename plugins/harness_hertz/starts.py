@@ -22,8 +22,8 @@ def start_within_thresholds(instance: CriteriaInstance, rng: "np.random.Generato
     Random cells would leave almost all operations between cells.
     """
     machines, best, least = len(instance.matrix), even_start(instance, rng), np.inf
-    for attempt in range(_ATTEMPTS):
-        slots = clustering(instance, rng) if attempt else best
+    for attempt in range(_ATTEMPTS + 1):
+        slots = clustering(instance, rng) if attempt < _ATTEMPTS else even_start(instance, rng)
         values = objectives(instance, slots[:machines], slots[machines:])
         excess = sum(
             max(0, values[name] - most) / (most or 1) for name, most in instance.thresholds

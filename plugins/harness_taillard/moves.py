@@ -3,8 +3,20 @@
 import numpy as np
 
 from harness import Move
-from harness.search import LANES, NO_MOVE, Array, Candidate, Neighbourhood, Rng, load, store
+from harness.search import (
+    LANES,
+    NO_MOVE,
+    Array,
+    Candidate,
+    Neighbourhood,
+    Rng,
+    aligned_zeros,
+    load,
+    store,
+)
 from harness_taillard.state import QapState, padded
+
+_BAND = 16
 
 
 class Swaps(Neighbourhood):
@@ -55,16 +67,26 @@ class Swaps(Neighbourhood):
 
     def _shift_all(self, layer: int) -> None:
         """A swap changes the delta of any other pair (i, j) by −(u_i − u_j)(v_i − v_j)."""
-        state, deltas, u, v = self.state, self.deltas, self.flow_ring, self.distance_ring
-        size, width = len(state.slots), self.in_use.shape[1]
+        state, u, v = self.state, self.flow_ring, self.distance_ring
+        size = len(state.slots)
         for i in range(size):
             u[i] = u[i + size] = state.flow_change[layer, i]
             v[i] = v[i + size] = state.distance_change[layer, max(state.slots[i], 0)]
-        for gap in range(1, size // 2 + 1):
-            row, in_use = (gap - 1) * width, self.in_use[int(2 * gap == size)]
-            for i in range(0, width, LANES):
-                change = (load(u, i) - load(u, i + gap)) * (load(v, i) - load(v, i + gap))
-                store(deltas, row + i, load(deltas, row + i) - (change & load(in_use, i)))
+        half = (size + 1) // 2
+        for gap in range(1, half, _BAND):
+            self._shift_band(gap, min(gap + _BAND, half), self.in_use[0])
+        if size % 2 == 0:
+            self._shift_band(half, half + 1, self.in_use[1])
+
+    def _shift_band(self, first_gap: int, end_gap: int, in_use: Array) -> None:
+        """Down a few rows at a time, so that u_i and v_i stay in registers, the rows in cache."""
+        deltas, u, v, width = self.deltas, self.flow_ring, self.distance_ring, len(in_use)
+        for i in range(0, width, LANES):
+            u_i, v_i, mask = load(u, i), load(v, i), load(in_use, i)
+            for gap in range(first_gap, end_gap):
+                change = (u_i - load(u, i + gap)) * (v_i - load(v, i + gap))
+                place = (gap - 1) * width + i
+                store(deltas, place, load(deltas, place) - (change & mask))
 
     def _recompute(self, unit: int) -> None:
         """The deltas of all pairs with this unit, two in each row."""
@@ -99,7 +121,7 @@ class Swap(Move):
             firsts=(columns * real).astype(np.uint16).ravel(),
             seconds=((columns + gaps) % size * real).astype(np.uint16).ravel(),
             in_use=-(np.arange(width) < [[size], [size // 2]]).astype(kind),
-            flow_ring=np.zeros(2 * width, kind),
-            distance_ring=np.zeros(2 * width, kind),
+            flow_ring=aligned_zeros((2 * width,), kind),
+            distance_ring=aligned_zeros((2 * width,), kind),
             fresh=np.zeros(size, kind),
         )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.search import LANES, Array, Candidate, State, load, store
+from harness.search import LANES, Array, Candidate, State, aligned_zeros, load, store
 from harness_taillard.instance import QapInstance
 
 
@@ -96,7 +96,7 @@ def _subtract(left: Array, right: Array, result: Array) -> None:
 def _add_outer_product(table: Array, by_row: Array, by_column: Array) -> None:
     for unit in range(len(table)):
         row, factor = table[unit], by_row[unit]
-        for column in range(0, len(row), LANES):
+        for column in range(0, len(row) if factor else 0, LANES):
             store(row, column, load(row, column) + load(by_column, column) * factor)
 
 
@@ -123,7 +123,7 @@ def build_state(instance: QapInstance, permutation: Array) -> QapState:
     table = own_costs + sum(product.astype(np.int64) for product in products)
 
     def narrow(rows: Any) -> Array:
-        result = np.zeros((*np.shape(rows)[:-1], padded(size)), kind)
+        result = aligned_zeros((*np.shape(rows)[:-1], padded(size)), kind)
         result[..., :size] = rows
         return result
 

@@ -64,7 +64,7 @@ def test_solvers_find_the_optimum_of_small_instances(machines, max_size):
     instance = random_instance(machines, max_size, 0)
     partitions = product(*(range(min(machine + 1, 4)) for machine in range(machines)))
     optimum = min(cost(instance, p) for p in partitions if np.bincount(p).max() <= max_size)
-    for solver in (Spiliopoulos(), Tabu()):
+    for solver in (Spiliopoulos(new_cells="always"), Tabu()):
         assert run_here(PROBLEM, instance, solver, compiled=True, iterations=3000).value == optimum
 
 

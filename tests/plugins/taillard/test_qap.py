@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from harness import FileError, Infeasible, InputError
 from harness_baselines import Anneal, Descent, Random, Tabu
 from harness_champions import Auto
-from harness_taillard import Qap, QapInstance, Taillard
+from harness_taillard import Qap, QapInstance, Robust, Taillard
 from harness_taillard.generator import TaillardInstances
 from support import (
     check_deltas_along_a_walk,
@@ -61,6 +61,17 @@ def test_the_neighbourhood_holds_each_pair_once_and_locates_it(size):
             walk.look(index)
             for unit, _, target in walk.move.transfers().tolist():
                 assert walk.moves.locate(unit, target, walk.move) == index
+
+
+@pytest.mark.parametrize("size", [37, 40])
+def test_updates_stay_exact_over_several_bands_of_rows(size):
+    with searching(Qap(), random_instance(size, 0), compiled=True, iterations=500) as search:
+        walk = search.walk()
+        Robust().search(walk).run()
+        fresh = search.walk(slots=walk.state.slots)
+        fresh.moves.fill()
+        assert np.array_equal(walk.moves.deltas, fresh.moves.deltas)
+        assert walk.state.cost() == exact_cost(search.instance, walk.state.slots)
 
 
 def test_the_state_follows_a_move_of_three_units():

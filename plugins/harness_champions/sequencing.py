@@ -158,7 +158,7 @@ class Workshop(Compiled):
 
     def keep_if_best(self, monitor: Monitor) -> None:
         if self.cost < self.best_cost - 1e-6:
-            self.cost = self.best_cost = self.packing.part_costs.sum()  # free of drift
+            self.cost = self.best_cost = round(self.packing.part_costs.sum(), 9)  # free of drift
             copy(self.cells, self.best_cells)
             for operation in range(len(self.best_amounts)):
                 copy(self.packing.amounts[operation], self.best_amounts[operation])

@@ -100,7 +100,11 @@ class TabuSearch(Compiled):
         if chosen == NO_MOVE:
             chosen = walk.random_move() if self.all_tabu == _RANDOM else walk.best_move()
             if chosen == NO_MOVE or self.all_tabu == _WAIT:
-                return chosen != NO_MOVE
+                # The next iteration may have other moves: a new sample, or a new focus.
+                goes_on = chosen != NO_MOVE or walk.state.adapt()
+                walk.moves.fill()
+                return goes_on
+            walk.moves.deltas[chosen] = walk.moves.delta(chosen)  # it may be outside a sample
         walk.look(chosen)
         self.make()
         return True

@@ -83,14 +83,17 @@ class LinearModel:
             options["node_limit"] = min(max(left, 1), 2**31 - 1)
         result = self._highs(np.zeros(len(uppers)), uppers, integer, options, search)
         search.monitor.iteration += result.mip_node_count or 0
-        values, finished = result.x, result.status in (_OPTIMAL, _INFEASIBLE)
+        # SciPy gives a model that HiGHS rejects the same status as an infeasible one.
+        infeasible = result.status == _INFEASIBLE and "infeasible" in result.message.lower()
+        values, finished = result.x, infeasible or result.status == _OPTIMAL
         if values is not None and whole is not None:
             fixed = np.rint(values) * integer
             uppers = np.where(integer, fixed, uppers)
             integer[whole] = 1
             values = self._highs(fixed, uppers, integer, {}, None).x
+            finished = finished and values is not None
         bound = bound if result.mip_dual_bound is None else max(bound, result.mip_dual_bound)
-        return Solved(values, most if result.status == _INFEASIBLE else min(bound, most), finished)
+        return Solved(values, most if infeasible else min(bound, most), finished)
 
     def _highs(
         self, lowers: Array, uppers: Array, integer: Array, options: Any, search: Search | None

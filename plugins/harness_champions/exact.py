@@ -26,7 +26,8 @@ class Exact(Solver):
     """Proves the optimum of a cell problem, or else says how far it may be.
 
     It improves on a short run of auto. It notes its `bound` on the value, and `proven` as 0 or 1.
-    Its own rule is to go on until the proof is done; a time budget is its limit.
+    Its own rule is to go on until the proof is done; a time budget is its limit. An iteration
+    is a node of its search tree.
     """
 
     name = "exact"
@@ -34,7 +35,8 @@ class Exact(Solver):
     has_own_rule = True
 
     def solve(self, search: Search) -> Solution:
-        start = Auto().solve(search.aside(_WARM_ITERATIONS, _WARM_SHARE))
+        iterations = min(_WARM_ITERATIONS, search.budget.iterations or _WARM_ITERATIONS)
+        start = Auto().solve(search.aside(iterations, _WARM_SHARE))
         solution, bound = _METHODS[search.problem.name](search, start)
         try:
             value = search.problem.evaluate(search.instance, solution)
@@ -42,6 +44,7 @@ class Exact(Solver):
             Infeasible
         ):  # thresholds that nothing has met; an infinite bound proves that none can
             value = math.nan
+            search.notes["infeasible"] = bound == math.inf
         proven = math.isclose(value, bound, rel_tol=1e-9, abs_tol=1e-9)
         search.notes.update(bound=value if proven else bound, proven=proven)
         return solution

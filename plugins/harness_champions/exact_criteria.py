@@ -12,7 +12,9 @@ from harness_hertz import CellCriteria, CriteriaInstance
 
 _MOST_ASSIGNMENTS = 1e14
 _MOST_VARIABLES = 50_000
-_ERROR = 1e-6
+_ERROR, _TINY = 1e-9, 1e-300
+_SAFE_WEIGHTS = (1e-2, 1e5)
+"""Outside this range, the tolerances of HiGHS would make its proofs unsound."""
 
 
 class Enumeration(Compiled):
@@ -64,7 +66,7 @@ class Enumeration(Compiled):
 
 def _branch(state: Enumeration, machine: int, cost: float) -> bool:
     """False if time ran out."""
-    if cost > state.best - _ERROR or state.missing() > len(state.cells) - machine:
+    if cost > state.best * (1 - _ERROR) - _TINY or state.missing() > len(state.cells) - machine:
         return True
     if machine == len(state.cells):
         state.best, state.improved = cost, True
@@ -72,7 +74,7 @@ def _branch(state: Enumeration, machine: int, cost: float) -> bool:
         return True
     for cell in range(len(state.sizes)):
         if state.sizes[cell] < state.most:
-            finished = state.monitor.in_time() and _branch(
+            finished = state.monitor.step() and _branch(
                 state, machine + 1, cost + state.add(machine, cell)
             )
             if not finished:
@@ -169,12 +171,20 @@ def prove_criteria(search: Search, solution: Solution) -> tuple[Solution, float]
         weights = instance.matrix * (instance.costs if weighted else 1.0)
         better, bound = _by_enumeration(search, weights.astype(float), best)
         return better or solution, bound
-    if best == 0 or instance.matrix.sum() * cells > _MOST_VARIABLES:
+    given = [w[instance.matrix] for w in (instance.costs, instance.times) if w is not None]
+    used = np.concatenate([[1], *(w[w > 0] for w in given)])
+    is_safe = _SAFE_WEIGHTS[0] <= used.min() and used.max() <= _SAFE_WEIGHTS[1]
+    if best == 0 or not is_safe or instance.matrix.sum() * cells > _MOST_VARIABLES:
         return solution, 0
     model, x, y = _model(problem, instance)
-    solved = model.solve(search, most=best - 100 * _ERROR)
-    if solved.values is not None:
-        cells_of = (solved.values[members].argmax(axis=1) for members in (x, y))
-        solution = dict(zip(("machine_cells", "part_cells"), cells_of, strict=True))
-        best = problem.evaluate(instance, solution)
-    return solution, best if solved.finished else max(solved.bound, 0)
+    # With whole weights, every criterion is a multiple of 1 / (2 · cells).
+    solved = model.solve(search, most=best - (1e-4 if (used % 1).any() else 0.25 / cells))
+    if solved.values is None:
+        return solution, best if solved.finished else max(solved.bound, 0)
+    found = problem.solution(
+        instance, np.concatenate([solved.values[v].argmax(axis=1) for v in (x, y)])
+    )
+    with suppress(Infeasible):
+        if (value := problem.evaluate(instance, found)) < best:
+            return found, value if value - solved.bound < 1e-4 else max(solved.bound, 0)
+    return solution, max(solved.bound, 0)

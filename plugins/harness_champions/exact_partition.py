@@ -76,9 +76,7 @@ def _extend(scan: CellScan, first: int, mask: int, size: int, value: float, star
             return False
         if size + 1 == capacity or not scan.descend(machine, size + 1, worth):
             continue
-        if not (
-            scan.monitor.in_time() and _extend(scan, lowest, grown, size + 1, worth, machine + 1)
-        ):
+        if not (scan.monitor.step() and _extend(scan, lowest, grown, size + 1, worth, machine + 1)):
             return False
     return True
 
@@ -123,7 +121,7 @@ def _fill(cover: Cover, covered: int, depth: int, reduced: float, inside: int) -
             cover.path[depth] = cover.masks[cell]
             more = (reduced + cover.reduced[cell], inside + cover.inside[cell])
             if not (
-                cover.monitor.in_time()
+                cover.monitor.step()
                 and _fill(cover, covered | cover.masks[cell], depth + 1, more[0], more[1])
             ):
                 return False

@@ -27,7 +27,7 @@ def prove_sequencing(search: Search, solution: Solution) -> tuple[Solution, floa
     loads, setups = instance.loads[types, parts], instance.setups[types, parts]
     fewest = -(-loads // TENTHS)
     least = instance.cell_cost * len(instance.sequences) + float(setups @ fewest)
-    if len(loads) * cells > _MOST_VARIABLES:
+    if len(loads) * cells > _MOST_VARIABLES or not 1 <= best <= 1e7:  # HiGHS would be unsound
         return solution, least
 
     machines = model.variables((len(copies), cells), upper=copies[:, None], integer=True)
@@ -72,4 +72,5 @@ def prove_sequencing(search: Search, solution: Solution) -> tuple[Solution, floa
             "loads": placed,
         }
         best = search.problem.evaluate(instance, solution)
-    return solution, best if solved.finished else max(solved.bound, least)
+    is_tight = solved.finished and best - solved.bound <= 2 * _LEAST_GAIN
+    return solution, best if is_tight else max(solved.bound, least)

@@ -126,7 +126,8 @@ class Workshop(Compiled):
         for operation in packing.lifted[:count]:
             if packing.parts[operation] == part:
                 packing.put(operation, 1 << target)
-        start, stride = self.rng.below(count), 7919 if self.rng.random() < 0.5 else 104729
+        # Both strides are primes above any count, so each reaches every load.
+        start, stride = self.rng.below(count), 1299709 if self.rng.random() < 0.5 else 104729
         for turn in range(count):
             operation = packing.lifted[(start + turn * stride) % count]
             if packing.masks[operation] == 0:

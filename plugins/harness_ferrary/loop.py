@@ -25,6 +25,7 @@ class FerrarySearch(Compiled):
     constructor: Constructor
     first_parts: Recent
     best: Progress
+    numbers: Array
     diversify_after: int
     stop_after: int
     threaded: bool
@@ -36,8 +37,8 @@ class FerrarySearch(Compiled):
         chosen = self.tabu.choose()
         if diversifying and self._construction_beats(chosen):
             self.tabu.make()
-        elif not self.tabu.advance(chosen):  # no neighbour was drawn, as with one family alone
-            self.tabu.walk.moves.fill()
+        else:
+            self.tabu.advance(chosen)  # with one family alone there is no move, and it waits
         self.keep_if_best(self._reorder_families())
         return self.best.idle < self.stop_after
 
@@ -66,6 +67,7 @@ class FerrarySearch(Compiled):
             self.constructor.build()
         tabu, state = self.tabu, self.tooling.state
         move, built = tabu.walk.move, self.constructor.slots
+        self._renumber(built, state.slots)
         move.clear()
         for element in range(len(built)):
             if built[element] != state.slots[element]:
@@ -74,6 +76,24 @@ class FerrarySearch(Compiled):
         if move.size == 0 or tabu.memory.forbids(move, tabu.now):
             return False
         return chosen == NO_MOVE or move.delta < tabu.walk.moves.deltas[chosen]
+
+    def _renumber(self, built: Array, slots: Array) -> None:
+        """Give each built family the number that its first tool's has now, if that is free.
+
+        So a family that stays keeps its place in the order, and a copy is known as one.
+        """
+        numbers, taken = self.numbers[0], self.numbers[1]
+        numbers[:], taken[:] = -1, 0
+        for tool in range(self.constructor.machines):
+            if numbers[built[tool]] < 0 and not taken[slots[tool]]:
+                numbers[built[tool]], taken[slots[tool]] = slots[tool], 1
+        free = 0
+        for element in range(len(built)):
+            if numbers[built[element]] < 0:
+                while taken[free]:
+                    free += 1
+                numbers[built[element]], taken[free] = free, 1
+            built[element] = numbers[built[element]]
 
     def _reorder_families(self) -> int:
         """2-opt on the order: two random families exchange places unless that costs changes."""

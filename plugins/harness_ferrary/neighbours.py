@@ -18,13 +18,14 @@ class SampledExchanges(Exchanges):
     def fill(self) -> None:
         deltas, drawn = self.deltas, 0
         deltas[:] = blocked(deltas)
-        for _ in range(_TRIES * self.sample if len(deltas) else 0):
-            index = self.rng.below(len(deltas))
-            if drawn < self.sample and self.allows(index):
+        tries = _TRIES * self.sample if len(deltas) else 0
+        for turn in range(tries + len(deltas)):  # if chance finds none, go through them all
+            index = self.rng.below(len(deltas)) if turn < tries else turn - tries
+            if self.allows(index):
                 deltas[index] = self.delta(index)
                 drawn += 1
-                if drawn == self.sample:
-                    return
+            if drawn == self.sample or (drawn and turn >= tries):
+                return
 
 
 class TwoOpt(Move):
@@ -88,9 +89,10 @@ class Insertions(Neighbourhood):
     def fill(self) -> None:
         deltas, drawn = self.deltas, 0
         deltas[:] = blocked(deltas)
-        for _ in range(_TRIES * self.sample):
-            drawn += self._offer_best(self.rng.below(len(self.state.slots)))
-            if drawn == self.sample:
+        tries, size = _TRIES * self.sample, len(self.state.slots)
+        for turn in range(tries + size):
+            drawn += self._offer_best(self.rng.below(size) if turn < tries else turn - tries)
+            if drawn == self.sample or (drawn and turn >= tries):
                 return
 
     def _offer_best(self, element: int) -> bool:

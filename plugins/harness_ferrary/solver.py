@@ -67,11 +67,13 @@ class Ferrary(Solver):
         )
         assert isinstance(walk.state, CellState)
         tooling = start_tooling(walk.state, magazine)
-        first_parts = Recent(np.zeros(math.ceil(self.first_parts * (machines + parts)), np.int64))
+        length = math.ceil(self.first_parts * (machines + parts))
+        first_parts = Recent(np.zeros(max(1, min(length, parts - 1)), np.int64))
         first_parts.add(constructor.first_part[0])
         best = Progress(walk.best_slots.copy(), tooling.order.copy())
+        numbers = np.zeros((2, walk.state.slot_count), np.int64)
         stop_after = self.stop_after if search.budget.own_rule else 2**62
-        parts_of_loop = (self.tabu.search(walk), tooling, constructor, first_parts, best)
+        parts_of_loop = (self.tabu.search(walk), tooling, constructor, first_parts, best, numbers)
         with _second_thread(constructor) if self.threads == 2 else nullcontext():
             run(FerrarySearch(*parts_of_loop, self.diversify_after, stop_after, self.threads == 2))
         search.notes["constructions"] = best.constructions

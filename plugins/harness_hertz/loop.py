@@ -24,6 +24,7 @@ class Stage(Compiled):
     best_values: Array
     best_feasible: Array
     best_slots: Array
+    takes_best_tabu: bool
     max_moves: int
     until: float
     best_penalised: float = math.inf
@@ -56,12 +57,13 @@ class Stage(Compiled):
                 gain, cost = other[criterion] - values[criterion], values[criterion]
         return gain > ROUNDING * (1 + abs(cost))
 
-    def break_ties(self, chosen: int) -> int:
+    def break_ties(self, chosen: int, among_all: bool) -> int:
+        """Among the admissible moves with the same delta, or among all, the preferred one."""
         deltas = self.tabu.walk.moves.deltas
-        bound = deltas[chosen] + ROUNDING
+        bound = deltas[chosen] + ROUNDING * (1 + abs(deltas[chosen]))
         index = next_below(deltas, 0, len(deltas), bound)
         while index < len(deltas):
-            if self.tabu.admits(index) and self._is_preferred(index, chosen):
+            if (among_all or self.tabu.admits(index)) and self._is_preferred(index, chosen):
                 chosen = index
             index = next_below(deltas, index + 1, len(deltas), bound)
         return chosen
@@ -87,8 +89,10 @@ def run(stage: Stage) -> None:
     stage.idle = 0
     while stage.goes_on() and tabu.step():
         chosen = tabu.choose()
-        if chosen != NO_MOVE and len(stage.tie_breakers):
-            chosen = stage.break_ties(chosen)
+        if len(stage.tie_breakers):
+            all_tabu = chosen == NO_MOVE and stage.takes_best_tabu
+            chosen = tabu.walk.best_move() if all_tabu else chosen
+            chosen = chosen if chosen == NO_MOVE else stage.break_ties(chosen, all_tabu)
         if not tabu.advance(chosen):
             return
         stage.keep_if_best()

@@ -15,7 +15,7 @@ from harness_hertz.tables import NOBODY
 class Transfers(Neighbourhood):
     """One row per element and one column per cell.
 
-    The first `drawn` entries of `shuffled` are this iteration's sample. It is drawn from the whole
+    The first entries of `shuffled` are this iteration's sample. It is drawn from the whole
     table, so the share of real moves that it holds is the asked fraction on average.
     """
 
@@ -24,7 +24,6 @@ class Transfers(Neighbourhood):
     elements: Array
     shuffled: Array
     sample: int
-    drawn: int
 
     def allows(self, index: int) -> bool:
         state, tables = self.state, self.state.tables
@@ -51,13 +50,11 @@ class Transfers(Neighbourhood):
         if not self.allows(index):
             return NO_MOVE
         self.deltas[index] = self.delta(index)  # it may not be in the sample
-        self.drawn = len(self.deltas)
         return index
 
     def fill(self) -> None:
         deltas, shuffled = self.deltas, self.shuffled
-        for place in range(self.drawn):
-            deltas[shuffled[place]] = blocked(deltas)
+        deltas[:] = blocked(deltas)
         place, found = 0, False
         while place < self.sample or (place < len(deltas) and not found):
             if self.sample < len(deltas):
@@ -67,7 +64,6 @@ class Transfers(Neighbourhood):
             if self.allows(index):
                 deltas[index], found = self.delta(index), True
             place += 1
-        self.drawn = place
 
     def _decode(self, index: int) -> tuple[int, int]:
         element = self.elements[index]
@@ -94,9 +90,7 @@ class Transfer(Move):
         size = len(state.slots) * state.slot_count
         shuffled = np.arange(size, dtype=np.int32)
         sample = math.ceil(self.fraction * size)
-        return Transfers(
-            np.zeros(size), state, rng, shuffled // state.slot_count, shuffled, sample, size
-        )
+        return Transfers(np.zeros(size), state, rng, shuffled // state.slot_count, shuffled, sample)
 
 
 class Exchanges(Neighbourhood):

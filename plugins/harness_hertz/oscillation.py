@@ -19,6 +19,7 @@ class CriteriaState(State):
     """`terms[:term_count]` are the criteria with a weight or a threshold.
 
     `violations` counts, for each criterion, the solutions of this period that broke its threshold.
+    `drift` is the rounding error that the running totals of decimal weights may gather.
     """
 
     tables: Tables
@@ -28,6 +29,7 @@ class CriteriaState(State):
     violations: Array
     terms: Array
     keeps_limits: bool
+    drift: float
     term_count: int = 0
     period: int = 10
     elapsed: int = 0
@@ -79,7 +81,7 @@ class CriteriaState(State):
         return total
 
     def _violated(self, criterion: int) -> bool:
-        return self.tables.values[criterion] > self.thresholds[criterion] * (1 + ROUNDING / 10)
+        return self.tables.values[criterion] > self.thresholds[criterion] + self.drift
 
     def feasible(self) -> bool:
         for place in range(self.term_count):
@@ -121,6 +123,7 @@ def build_state(
         violations=np.zeros(9, np.int64),
         terms=np.zeros(9, np.int64),
         keeps_limits=hard_limits,
+        drift=1e-14 * float(tables.weights.sum()),
     )
     state.aim({objective: 1}, dict(instance.thresholds))
     return state

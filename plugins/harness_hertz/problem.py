@@ -106,7 +106,9 @@ class CellCriteria(Problem):
         instance = replace(instance, **given, thresholds=tuple(sorted(thresholds.items())))
         if not 1 <= (cells := instance.cells or 0) <= MAX_CELLS:
             raise InputError(f"it needs 1 to {MAX_CELLS} cells: write 'cell-criteria[cells=N]'.")
-        sides = zip(("machines", "parts"), instance.matrix.shape, instance.limits, strict=True)
+        sides = zip(
+            ("machines", "parts"), instance.matrix.shape, instance.limits.tolist(), strict=True
+        )
         for noun, count, (fewest, most) in sides:
             if self.limits == "hard" and not cells * fewest <= count <= cells * most:
                 raise InputError(f"{cells} cells of {fewest} to {most} {noun} cannot hold {count}.")

@@ -77,7 +77,9 @@ class Hertz(Solver):
                 stage = self._stage(
                     search, slots, {objective: 1}, thresholds, number / len(objectives)
                 )
-                slots, best = stage.best_slots, stage.best_feasible[CRITERIA.index(objective)]
+                slots = stage.best_slots
+                solution = search.problem.solution(search.instance, slots)
+                best = search.problem.criteria(search.instance, solution)[objective]
                 thresholds[objective] = (1 + self.slack) * best
                 search.notes[f"stage_{objective}"] = best
         return search.problem.solution(search.instance, stage.best_slots)
@@ -110,6 +112,7 @@ class Hertz(Solver):
             best_values=state.tables.values.copy(),
             best_feasible=state.tables.values.copy(),
             best_slots=state.slots.copy(),
+            takes_best_tabu=self.all_tabu == "best",
             max_moves=max_moves if search.budget.own_rule else 2**62,
             until=1.0 if search.budget.own_rule else until,
         )

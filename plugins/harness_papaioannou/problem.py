@@ -40,7 +40,9 @@ class CellSequencing(Problem):
     citation = CITATION
 
     min_size: int | None = param(None, "E_MIN, the fewest machines in a cell.", at_least=1)
-    max_size: int | None = param(None, "E_MAX, the most machines in a cell.", at_least=1)
+    max_size: int | None = param(
+        None, "E_MAX, the most machines in a cell.", at_least=1, at_most=MAX_COPIES
+    )
     cells: int | None = param(None, "NC, the most cells.", at_least=1, at_most=MAX_COPIES)
 
     def criteria(self, instance: SequencingInstance, solution: Solution) -> Figures:

@@ -33,7 +33,7 @@ class Spiliopoulos(Solver):
     aspiration: tuple[Aspiration, ...] | None = param(
         (Regional(), Direction(), Influence()), "Aspiration criteria."
     )
-    new_cells: NewCells = param("never", "When a simple move may open a new cell.")
+    new_cells: NewCells = param("unless-saturated", "When a simple move may open a new cell.")
     first_schedule: int = param(100, "The first iteration that may start a sequence.", at_least=0)
     delay: int = param(50, "Iterations without a new best before a sequence.", at_least=1)
     phase: int = param(10, "The most iterations of each of a sequence's phases.", at_least=1)

@@ -42,10 +42,7 @@ class Strategy(Compiled):
         chosen = self._choose()
         if chosen == NO_MOVE:
             return False
-        worsens = walk.moves.deltas[chosen] > 0
-        if worsens and self.descending and (self.phase == NORMAL or self.phase == SETTLING):
-            self.memory.offer_local_optimum()
-        self.descending = not worsens
+        self.descending = walk.moves.deltas[chosen] <= 0
         self.tabu.advance(chosen)
         self.phase_age += 1
         self.delay = 0 if self.tabu.now.best < before else self.delay + 1
@@ -66,6 +63,8 @@ class Strategy(Compiled):
                 chosen = self._best_by_cost()
                 due = self.age >= self.first_schedule and self.delay >= self.schedule_delay
                 stuck = chosen != NO_MOVE and self.tabu.walk.moves.deltas[chosen] > 0
+                if stuck and self.descending and self.phase == NORMAL:
+                    self.memory.offer_local_optimum()
                 if not (self.phase == NORMAL and due and stuck):
                     return chosen
             self._next_phase()
@@ -85,11 +84,12 @@ class Strategy(Compiled):
         While all moves are tabu, all tabu states are reduced.
         """
         tabu, deltas = self.tabu, self.tabu.walk.moves.deltas
+        may_swap = self.phase == NORMAL or self.state.is_saturated()
         for _ in range(_LONGEST_WAIT):
             simple = tabu.best_admissible(0, self.split)
-            if simple != NO_MOVE and (deltas[simple] <= 0 or self.phase == SETTLING):
+            if simple != NO_MOVE and (deltas[simple] <= 0 or not may_swap):
                 return simple
-            swap = tabu.best_admissible(self.split, len(deltas))
+            swap = tabu.best_admissible(self.split, len(deltas) if may_swap else self.split)
             if swap != NO_MOVE and (deltas[swap] <= 0 or simple == NO_MOVE):
                 return swap
             if simple != NO_MOVE:

@@ -51,7 +51,7 @@ def test_each_pair_searches_or_is_declined_with_its_reason(problem, move, tabu_l
             run(problem, f"move={move},tabu={tabu_list}")
     else:
         outcome = run(problem, f"move={move},tabu={tabu_list}")
-        assert outcome.iterations > 0
+        assert outcome.iterations == 12
         assert len(outcome.trace) > 1 or move == "single", "it must improve on its start"
 
 

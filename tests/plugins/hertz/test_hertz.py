@@ -88,6 +88,15 @@ def test_later_stages_trade_at_most_the_slack_of_earlier_objectives(budget):
     assert loose.criteria["f8"] > tight.criteria["f8"]
 
 
+def test_decimal_costs_do_not_break_a_threshold_of_zero():
+    blocks = np.arange(6)[:, None] % 3 == np.arange(6) % 3
+    costs = blocks * np.random.default_rng(0).integers(1, 9, (6, 6)) / 10
+    solver = Hertz(objectives=("f8", "f9"), fraction=1, later_fraction=1, all_tabu="random")
+    for seed in range(6):
+        outcome = run_here(F9_PROBLEM, CriteriaInstance(blocks, 3, costs=costs), solver, seed, True)
+        assert (outcome.criteria["f8"], outcome.value) == (0, 0)
+
+
 def test_weights_shift_the_balance():
     def criteria(*weights):
         solver = Hertz(objectives=("f8", "f9"), strategy="weighted", weights=weights)

@@ -231,6 +231,15 @@ def test_with_too_few_elites_it_does_not_intensify(course):
     assert phases == {NORMAL, DIVERSIFYING, SETTLING}
 
 
+def test_it_reaches_an_optimum_with_more_cells_through_an_infeasible_shape():
+    pairs = TrafficInstance(traffic_of([[1, 2], [3, 4], [5, 6], [7, 8], [9, 10]], 10), 3)
+    values = [
+        run_here(PROBLEM, pairs, Spiliopoulos(new_cells=rule), compiled=True).value
+        for rule in ("unless-saturated", "never")
+    ]
+    assert values == [0, 1]
+
+
 def test_a_restart_begins_anew(course):
     log = course(Spiliopoulos(restart=30), 65)
     assert [entry[-1] for entry in log] == [*range(1, 31), *range(1, 31), *range(1, 6)]

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -29,10 +31,20 @@ def test_the_python_example_runs(workspace):
 
 
 def test_the_suite_example_loads(workspace):
-    (suite,) = blocks("suites.md", "toml")
+    suite = blocks("suites.md", "toml")[0]
     workspace.write("plants/east.txt", "")
     shown = workspace.harness("show", workspace.write("plants.toml", suite)).stdout
     assert all(name in shown for name in ("east", "north", "A18"))
+
+
+@pytest.mark.parametrize(
+    ("bundle", "problem"),
+    [("hertz", "cell-criteria"), ("bozorgi", "facility-layout"), ("spiliopoulos", "cell-partition"), ("papaioannou", "cell-sequencing")],
+)
+def test_each_file_example_is_detected_and_solved(workspace, bundle, problem):
+    path = workspace.write("plant.toml", blocks(f"bundles/{bundle}.md", "toml")[0])
+    out = workspace.harness("solve", path, "-s", bundle, "--iterations", 9).stdout
+    assert f"plant ({problem})" in out
 
 
 def test_links_lead_to_files():

@@ -3,7 +3,8 @@
     python tests/benchmarks/qap_against_c.py PEER [INSTANCE ...]
 
 PEER is an executable. `PEER FILE.dat ITERATIONS` must end its output with its iterations per
-second. Instances come from the `qaplib` suite.
+second. Instances come from the `qaplib` suite. `NAME:wide` multiplies A by 100 and B by 100,
+which needs 64-bit tables.
 """
 
 import subprocess
@@ -23,10 +24,10 @@ ROUNDS = 7
 
 
 def write_instance(name, path):
-    case = find_case(Registry.installed(), name, "qap")
+    case = find_case(Registry.installed(), name.removesuffix(":wide"), "qap")
     instance = load_instance(case, fetch_files([case], Observer()))
     size = len(instance.flows)
-    rows = np.vstack([instance.flows, instance.distances])
+    rows = np.vstack([instance.flows, instance.distances]) * (100 if ":" in name else 1)
     np.savetxt(path, rows, fmt="%d", header=str(size), comments="")
     return size
 
@@ -35,7 +36,7 @@ def main(peer, *names):
     print("| Instance | `taillard`, it/s | C, it/s | Ratio | Range |\n|---|--:|--:|--:|--:|")
     for name in names or ("tai20a", "tai50a", "tai100a", "tai100b"):
         with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / f"{name}.dat"
+            path = Path(folder) / "instance.dat"
             size = write_instance(name, path)
             pairs = []
             for seed in range(ROUNDS):  # in turns, so that both meet the same noise

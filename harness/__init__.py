@@ -1,8 +1,8 @@
 """tabu-harness: benchmark metaheuristics against the literature.
 
-`run`, `solve`, `leaderboard`, `reproduce`, `fetch`, `installed` and `describe` do what the
-commands do. The rest is for plugin authors, as is the compiled toolkit in `harness.search`.
-Nothing else is public.
+`run`, `solve`, `leaderboard`, `reproduce`, `compare`, `fetch`, `installed` and `describe` do what
+the commands do. The rest is for plugin authors, as are the compiled toolkit in `harness.search` and
+the asv benchmarks in `harness.tracking`. Nothing else is public.
 """
 
 from importlib import import_module
@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from harness.api import (
+        Comparison,
         Description,
         Leaderboard,
         Reproduction,
         Run,
+        compare,
         describe,
         fetch,
         installed,
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Aspiration",
     "Budget",
+    "Comparison",
     "Description",
     "Figures",
     "FileError",
@@ -62,6 +65,7 @@ __all__ = [
     "TomlFile",
     "Unsupported",
     "assignment",
+    "compare",
     "describe",
     "fetch",
     "hookimpl",

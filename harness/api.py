@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from harness.analysis import gate
 from harness.analysis.claims import Reproduction, reproductions
+from harness.analysis.gate import Comparison
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import stored_leaderboards
 from harness.catalogue import Description, listing, lookup
@@ -15,13 +17,16 @@ from harness.running.observer import Observer
 from harness.running.orders import SolveOrder, SuiteOrder, run_suite
 from harness.running.records import Run
 from harness.running.runner import carry_out
+from harness.running.samples import read_samples
 from harness.running.suites import Suites
 
 __all__ = [
+    "Comparison",
     "Description",
     "Leaderboard",
     "Reproduction",
     "Run",
+    "compare",
     "describe",
     "fetch",
     "installed",
@@ -97,6 +102,23 @@ def reproduce(suite: str | Path, runs: Sequence[Run]) -> list[Reproduction]:
     """A suite's printed figures beside those of these runs, as `run` returned them."""
     registry = Registry.installed()
     return reproductions(registry, Suites(registry).load(suite), runs)
+
+
+def compare(
+    base: str | Path,
+    new: str | Path,
+    *,
+    alpha: float = gate.ALPHA,
+    quality_loss: float = gate.QUALITY_LOSS,
+    slowdown: float = gate.SLOWDOWN,
+) -> Comparison:
+    """Which solvers are worse or slower in `new`. Each is a results database or a baseline file.
+
+    A change counts if it is significant at `alpha` and at least `quality_loss` percent of the
+    value, or `slowdown` times the time per iteration.
+    """
+    samples = (read_samples(Path(base)), read_samples(Path(new)))
+    return gate.compare_samples(*samples, alpha, quality_loss, slowdown)
 
 
 def fetch(suite: str | Path | None = None) -> list[Path]:

@@ -56,6 +56,13 @@ def read_text(path: Path, *, fallback: str | None = None) -> str:
     return re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a"))
 
 
+def write_text(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise FileError(path, (error.strerror or str(error)).lower()) from None
+
+
 def read_integers(path: Path) -> list[tuple[int, list[int]]]:
     """The line number and the integers of each line that has any.
 

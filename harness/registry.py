@@ -91,6 +91,26 @@ class Registry:
                 part.check_problem(problem)
         return component
 
+    def solver_specs(self, sweep: str) -> list[str]:
+        """The specs that one stands for. Braces list alternatives; `*` is all that is installed."""
+        found = []
+        for spec in specs.expand(sweep):
+            if spec.strip() == "*":
+                found += sorted({entry.name for entry in self.of_kind("solver")})
+                continue
+            name, settings = specs.parse(spec)
+            named = (entry.target for entry in self.of_kind("solver") if entry.name == name)
+            kinds = {p.name: p.component_kind for cls in named for p in parameters_of(cls)}
+            for key, text in settings.items():
+                if text == "*" and (kind := kinds.get(key)):
+                    settings[key] = (
+                        "{" + ",".join(sorted({e.name for e in self.of_kind(kind)})) + "}"
+                    )
+            found += specs.expand(
+                f"{name}[{','.join(map('='.join, settings.items()))}]" if settings else name
+            )
+        return found
+
     def _create(self, kind: str, spec: str, problem: Problem | None) -> Any:
         name, settings = specs.parse(spec)
         cls = self.find(kind, name, problem).target

@@ -39,7 +39,12 @@ def test_the_suite_example_loads(workspace):
 
 @pytest.mark.parametrize(
     ("bundle", "problem"),
-    [("hertz", "cell-criteria"), ("bozorgi", "facility-layout"), ("spiliopoulos", "cell-partition"), ("papaioannou", "cell-sequencing")],
+    [
+        ("hertz", "cell-criteria"),
+        ("bozorgi", "facility-layout"),
+        ("spiliopoulos", "cell-partition"),
+        ("papaioannou", "cell-sequencing"),
+    ],
 )
 def test_each_file_example_is_detected_and_solved(workspace, bundle, problem):
     path = workspace.write("plant.toml", blocks(f"bundles/{bundle}.md", "toml")[0])

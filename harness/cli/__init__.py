@@ -8,12 +8,14 @@ from typing import Any
 
 import click
 
-from harness.cli import data, leaderboard, listing, run, show, solve
+from harness.cli import compare, data, gate, leaderboard, listing, run, show, solve
 from harness.errors import InputError
 
 
 @click.group(
-    commands=[module.command for module in (run, solve, leaderboard, listing, show, data)],
+    commands=[
+        module.command for module in (run, solve, leaderboard, compare, gate, listing, show, data)
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="tabu-harness", message="tabu-harness %(version)s")
@@ -22,7 +24,7 @@ def _harness() -> None:
 
     Start with `harness run`. Components are written name or 'name[key=value,...]'.
 
-    Exit status: 0 fine, 1 a failed run, 2 bad usage or input.
+    Exit status: 0 fine, 1 a failed run or a regression, 2 bad usage or input.
     """
 
 

@@ -47,7 +47,10 @@ class Display(Observer):
         return self
 
     def __exit__(self, *error: object) -> None:
-        pass
+        self.close()
+
+    def close(self) -> None:
+        """Take any live display off the screen."""
 
     def say(self, line: str | Text) -> None:
         self.out.print(line, soft_wrap=True)
@@ -106,7 +109,7 @@ class LiveDisplay(Display):
         self._live.start()
         return self
 
-    def __exit__(self, *error: object) -> None:
+    def close(self) -> None:
         self._live.stop()
 
     def _render(self) -> RenderableType:

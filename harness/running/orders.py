@@ -4,12 +4,12 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import specs
+from harness.components import Solver
 from harness.errors import InputError
 from harness.registry import Registry
 from harness.running.instances import find_case
 from harness.running.observer import Observer
-from harness.running.planning import Plan, make_plan, select
+from harness.running.planning import Plan, choose_solvers, make_plan, select
 from harness.running.records import Run
 from harness.running.runner import announce, carry_out, worker_count
 from harness.running.store import open_store
@@ -17,37 +17,44 @@ from harness.running.suites import DEFAULT_BUDGET, Suite, Suites
 from harness.solving import Budget
 
 
-def _budget(time: float | None, iterations: int | None, default: Budget) -> Budget:
-    return default if (given := Budget(time, iterations)).own_rule else given
-
-
 @dataclass(frozen=True)
 class SuiteOrder:
     """The arguments of `harness.run`. What is left out comes from the suite."""
 
     suite: str | Path
-    solvers: Sequence[str]
-    instances: Sequence[str]
-    seeds: int | None
-    time: float | None
-    iterations: int | None
-    own_rule: bool
-    stop_at_optimum: bool
+    solvers: Sequence[str] = ()
+    instances: Sequence[str] = ()
+    seeds: int | None = None
+    time: float | None = None
+    iterations: int | None = None
+    own_rule: bool = False
+    stop_at_optimum: bool = True
 
     def plan(self, registry: Registry, observer: Observer) -> tuple[Suite, Plan]:
-        suite = Suites(registry).load(self.suite)
-        return suite, make_plan(
-            registry,
-            select(suite.cases, self.instances),
-            self.solvers or suite.solvers,
-            range(suite.seeds if self.seeds is None else self.seeds),
-            _budget(self.time, self.iterations, suite.budget),
-            own_rule=self.own_rule
-            or (suite.own_rule and Budget(self.time, self.iterations).own_rule),
-            stop_at_optimum=self.stop_at_optimum,
-            observer=observer,
-            quiet=not self.solvers,
-        )
+        suite, given = Suites(registry).load(self.suite), Budget(self.time, self.iterations)
+        cases = select(suite.cases, self.instances)
+        problems = list(dict.fromkeys(case.problem for case in cases))
+        if self.solvers:
+            solvers = choose_solvers(registry, problems, self.solvers)
+        else:  # the suite's own must suit the suite, not each selection from it
+            every = list(dict.fromkeys(case.problem for case in suite.cases))
+            offered = choose_solvers(registry, every, suite.solvers, quiet=True)
+            solvers = {problem: offered[problem] for problem in problems}
+            for problem, chosen in solvers.items():
+                more = choose_solvers(registry, [problem], suite.solvers_on.get(problem.name, ()))
+                chosen += [solver for solver in more[problem] if solver not in chosen]
+
+        def budget_of(solver: Solver) -> Budget:
+            if solver.has_own_rule and (self.own_rule or (suite.own_rule and given.own_rule)):
+                return Budget()
+            if not given.own_rule:
+                return given
+            special = suite.iterations_of.get(solver.name)
+            return Budget(iterations=special) if special else suite.budget
+
+        seeds = range(suite.seeds if self.seeds is None else self.seeds)
+        stops = self.stop_at_optimum and not suite.full_budget
+        return suite, make_plan(registry, cases, solvers, seeds, budget_of, stops, observer)
 
 
 def run_suite(
@@ -73,15 +80,20 @@ class SolveOrder:
     stop_at_optimum: bool
 
     def plan(self, registry: Registry, observer: Observer) -> Plan:
-        if len(specs.expand(self.solver)) > 1:
+        if len(registry.solver_specs(self.solver)) > 1:
             raise InputError("solve takes one solver. Sweeps are for run.")
+        case, given = (
+            find_case(registry, self.instance, self.problem),
+            Budget(self.time, self.iterations),
+        )
+        solvers = choose_solvers(registry, [case.problem], [self.solver])
+
+        def budget_of(solver: Solver) -> Budget:
+            if self.own_rule and solver.has_own_rule:
+                return Budget()
+            return DEFAULT_BUDGET if given.own_rule else given
+
+        seeds = range(self.seed, self.seed + 1)
         return make_plan(
-            registry,
-            [find_case(registry, self.instance, self.problem)],
-            [self.solver],
-            range(self.seed, self.seed + 1),
-            _budget(self.time, self.iterations, DEFAULT_BUDGET),
-            own_rule=self.own_rule,
-            stop_at_optimum=self.stop_at_optimum,
-            observer=observer,
+            registry, [case], solvers, seeds, budget_of, self.stop_at_optimum, observer
         )

@@ -2,11 +2,10 @@
 
 import pickle
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from harness import specs
 from harness.components import Component, Problem, Solver
 from harness.errors import HarnessWarning, InputError, Unsupported, unknown
 from harness.parameters import parameters_of
@@ -80,45 +79,43 @@ def all_parameters(component: Component) -> dict[str, Any]:
     return {"name": component.name, **values}
 
 
-def _solvers_by_problem(
-    registry: Registry, problems: Sequence[Problem], solver_specs: Sequence[str], quiet: bool
+def choose_solvers(
+    registry: Registry, problems: Sequence[Problem], sweeps: Sequence[str], quiet: bool = False
 ) -> dict[Problem, list[Solver]]:
-    """Each spec on each problem where it has a meaning. It must have one somewhere."""
+    """Each spec on each problem where it has a meaning. One that is named must have one somewhere.
+
+    `quiet` leaves out the warning for a solver that runs on only some of the problems.
+    """
     solvers: dict[Problem, list[Solver]] = {problem: [] for problem in problems}
-    for spec in (each for sweep in solver_specs for each in specs.expand(sweep)):
-        refusals = []
-        for problem, chosen in solvers.items():
-            try:
-                if (solver := registry.create(Solver, spec, problem)) not in chosen:
-                    chosen.append(solver)
-            except Unsupported as reason:
-                refusals.append(f"{spec} does not run on {problem}: {reason}.")
-        if len(refusals) == len(problems):
-            raise Unsupported("\n".join(refusals))
-        for refusal in () if quiet else refusals:
-            warnings.warn(refusal, HarnessWarning, stacklevel=2)
+    for sweep in sweeps:
+        for spec in registry.solver_specs(sweep):
+            refusals = []
+            for problem, chosen in solvers.items():
+                try:
+                    if (solver := registry.create(Solver, spec, problem)) not in chosen:
+                        chosen.append(solver)
+                except Unsupported as reason:
+                    refusals += [f"{spec} does not run on {problem}: {reason}."] * (
+                        "*" not in sweep
+                    )
+            if len(refusals) == len(solvers):
+                raise Unsupported("\n".join(refusals))
+            for refusal in () if quiet else refusals:
+                warnings.warn(refusal, HarnessWarning, stacklevel=2)
     return solvers
 
 
 def make_plan(
     registry: Registry,
     cases: Sequence[Case],
-    solver_specs: Sequence[str],
+    solvers_of: dict[Problem, list[Solver]],
     seeds: range,
-    budget: Budget,
-    *,
-    own_rule: bool,
+    budget_of: Callable[[Solver], Budget],
     stop_at_optimum: bool,
     observer: Observer,
-    quiet: bool = False,
 ) -> Plan:
-    """With `own_rule`, only solvers that have no stop rule get the budget.
-
-    `quiet` leaves out the warning for a solver that runs on only some of the problems.
-    """
     if not (seeds and seeds[0] >= 0 and seeds[-1] <= MAX_SEED):
         raise InputError(f"a run needs at least one seed, and seeds go from 0 to {MAX_SEED}.")
-    problems = list(dict.fromkeys(case.problem for case in cases))
     fingerprints = Fingerprints(registry.packages)
     entrants = {
         problem: [
@@ -126,11 +123,11 @@ def make_plan(
                 solver,
                 fingerprints.of([problem, *problem.default_moves(), solver]),
                 {"problem": all_parameters(problem), "solver": all_parameters(solver)},
-                Budget() if own_rule and solver.has_own_rule else budget,
+                budget_of(solver),
             )
             for solver in solvers
         ]
-        for problem, solvers in _solvers_by_problem(registry, problems, solver_specs, quiet).items()
+        for problem, solvers in solvers_of.items()
     }
     cases = [case for case in cases if entrants[case.problem]]
     files = fetch_files(cases, observer)

@@ -47,6 +47,23 @@ class Score(NamedTuple):
     criteria_json: str = "{}"
 
 
+class Sample(NamedTuple):
+    """The part of a run that a comparison needs. From a baseline file it has no timing or CPU."""
+
+    problem: str
+    instance: str
+    solver: str
+    instance_hash: str
+    sense: Sense
+    budget: Budget
+    seed: int
+    status: Status
+    value: int | float | None
+    iterations: int = 0
+    seconds: float = 0.0
+    cpu: str = ""
+
+
 def _key_values(key: RunKey) -> tuple[Any, ...]:
     names = (key.problem, key.instance, key.instance_hash, key.solver, key.fingerprint)
     return (*names, key.budget.time or 0, key.budget.iterations or 0, key.seed)
@@ -162,6 +179,19 @@ class Store:
             StoredCase(problem, instance, content, sense, Reference(*rest) if rest[1] else None)
             for problem, instance, content, sense, *rest in rows
         ]
+
+    def samples(self) -> Iterator[Sample]:
+        """Every run of current code on a suite's current instances."""
+        rows = self._db.execute(
+            "SELECT problem, instance, solver, instance_hash, sense, budget_time,"
+            " budget_iterations, seed, status, value, iterations, seconds, cpu FROM runs"
+            " JOIN current_code USING (problem, solver, fingerprint)"
+            " JOIN (SELECT DISTINCT problem, instance, instance_hash, sense FROM cases)"
+            " USING (problem, instance, instance_hash)"
+            " JOIN environments ON environments.id = environment"
+        )
+        for row in rows:
+            yield Sample._make((*row[:5], Budget(row[5] or None, row[6] or None), *row[7:]))
 
     def scores(self, suite: str) -> Iterator[Score]:
         """Every run on one of the suite's instances, whichever suite it was made for."""

@@ -68,6 +68,11 @@ class SuiteTable(Struct, forbid_unknown_fields=True):
     time: Annotated[float, Meta(gt=0, le=1e9)] | None = None
     iterations: Annotated[int, Meta(ge=1, le=2**62)] | None = None
     own_rule: bool = False
+    full_budget: bool = False
+    iterations_of: dict[str, Annotated[int, Meta(ge=1, le=2**62)]] = msgspec.field(
+        default_factory=dict
+    )
+    solvers_on: dict[str, tuple[Text, ...]] = msgspec.field(default_factory=dict)
     url: str = ""
     mirror: str = ""
     sources: dict[str, str] = msgspec.field(default_factory=dict)

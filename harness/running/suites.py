@@ -60,6 +60,9 @@ class Suite:
     seeds: int
     budget: Budget
     own_rule: bool
+    full_budget: bool
+    iterations_of: dict[str, int]
+    solvers_on: dict[str, tuple[str, ...]]
     claims: tuple[ClaimsTable, ...]
 
 
@@ -114,6 +117,9 @@ class Suites:
             seeds=table.seeds,
             budget=Budget(table.time, table.iterations) if stated else DEFAULT_BUDGET,
             own_rule=table.own_rule,
+            full_budget=table.full_budget,
+            iterations_of=table.iterations_of,
+            solvers_on=table.solvers_on,
             claims=tuple(_claims(file, solvers, list(cases.values()))),
         )
 

@@ -110,7 +110,11 @@ def test_every_suite_names_real_solvers_and_every_claim_one_of_them():
     registry = Registry.installed()
     for entry in registry.of_kind("suite"):
         suite = SUITES.load(entry.name)
-        solvers = {registry.create(harness.Solver, spec) for spec in suite.solvers}
+        solvers = {
+            registry.create(harness.Solver, spec)
+            for sweep in suite.solvers
+            for spec in registry.solver_specs(sweep)
+        }
         for row in (row for table in suite.claims for row in table.rows):
             assert registry.create(harness.Solver, row.solver) in solvers, entry.name
 

@@ -1,0 +1,55 @@
+"""`harness compare`, and the verdict that `harness gate` shares with it."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path)
+
+
+def judging(function: F) -> F:
+    """The options of `judge`."""
+    for option in (
+        click.option("--junit", type=PATH, help="Also write JUnit XML."),
+        click.option("--markdown", type=PATH, help="Also write Markdown for a pull request."),
+        click.option(
+            "--slowdown", type=float, metavar="FACTOR", help="The least that counts (1.4)."
+        ),
+        click.option(
+            "--quality-loss", type=float, metavar="PERCENT", help="The least that counts (0.1)."
+        ),
+        click.option("--alpha", type=float, metavar="P", help="The significance level (0.01)."),
+    ):
+        function = option(function)
+    return function
+
+
+def judge(
+    base: Path, new: Path, markdown: Path | None, junit: Path | None, **thresholds: Any
+) -> None:
+    from harness.api import compare
+    from harness.files import write_text
+    from harness.reports import comparison, formats
+
+    result = compare(base, new, **{key: x for key, x in thresholds.items() if x is not None})
+    comparison.print_comparison(formats.console(), result)
+    for path, render in ((markdown, comparison.markdown), (junit, comparison.junit)):
+        if path:
+            write_text(path, render(result))
+    sys.exit(1 if result.regressed else 0)
+
+
+@click.command("compare")
+@click.argument("base", metavar="BASE_DB", type=PATH)
+@click.argument("new", metavar="NEW_DB", type=PATH)
+@judging
+def command(**arguments: Any) -> None:
+    """Exit 1 if a solver is worse or slower than before.
+
+    Runs are paired by instance and seed. A run that is gone, or no longer ok, is a regression too.
+    """
+    judge(**arguments)

@@ -1,0 +1,159 @@
+"""asv benchmarks, generated from a suite and the installed plugins.
+
+In a file of asv's benchmark folder:
+
+    from harness.tracking import suite_benchmarks
+
+    globals().update(suite_benchmarks("regression"))
+"""
+
+import hashlib
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from harness import api
+from harness.registry import Registry
+from harness.running.execution import Job, execute
+from harness.running.observer import Observer
+from harness.running.orders import SuiteOrder
+from harness.running.planning import Entrant, Subject
+from harness.running.pool import Task, run_tasks
+from harness.running.records import Outcome
+
+__all__ = ["host_benchmarks", "suite_benchmarks"]
+
+_TIMEOUT = 600  # compiling counts toward it
+_FAILED_GAP = 100.0
+
+
+def _benchmark(
+    name: str, function: Callable[[], Any], **attributes: Any
+) -> dict[str, Callable[[], Any]]:
+    def benchmark() -> Any:
+        return function()
+
+    benchmark.__name__ = name
+    vars(benchmark).update(benchmark_name=name, timeout=_TIMEOUT, **attributes)
+    return {re.sub(r"\W", "_", name): benchmark}
+
+
+class _Tracked:
+    """One solver on one problem's instances."""
+
+    def __init__(self, entrant: Entrant, subjects: list[Subject], seeds: range) -> None:
+        self.runs = [
+            (subject, Job(subject.case.problem, entrant.solver, seed, entrant.budget))
+            for seed in seeds
+            for subject in subjects
+        ]
+        self.timed = self.runs[: len(subjects)]
+        facts = [(s.instance_hash, s.case.reference and s.case.reference.value) for s in subjects]
+        self.version = hashlib.sha256(repr((facts, seeds, entrant.budget)).encode()).hexdigest()
+
+    def _in_worker(self, runs: list[tuple[Subject, Job]]) -> list[tuple[Subject, Outcome]]:
+        return list(run_tasks((Task(s, "", job, s.instance) for s, job in runs), 1, Observer()))
+
+    def quality(self) -> float:
+        """1 + the mean gap in percent: positive, and a tenth of it is a loss that matters."""
+        gaps = []
+        for subject, outcome in self._in_worker(self.runs):
+            reference, value = subject.case.reference, outcome.value
+            assert reference is not None
+            valid = outcome.status == "ok" and value is not None
+            gaps.append(
+                reference.gap(value or 0, subject.case.problem.sense) if valid else _FAILED_GAP
+            )
+        return 1 + max(fmean(gaps), 0)
+
+    def compile(self) -> None:
+        """In another process, so that the compiler's memory is not measured."""
+        self._in_worker(self.timed)
+
+    def search(self) -> None:
+        for subject, job in self.timed:
+            outcome = execute(job, partial(pickle.loads, subject.instance))
+            if outcome.status != "ok":
+                raise RuntimeError(outcome.message)
+
+
+def suite_benchmarks(suite: str | Path) -> dict[str, Callable[[], Any]]:
+    """Quality, time and peak memory of each of the suite's solvers on each of its problems.
+
+    Quality is tracked where all instances have a reference, over all seeds. The others use seed 0.
+    """
+    _, plan = SuiteOrder(suite).plan(Registry.installed(), Observer())
+    benchmarks = {}
+    for problem, entrants in plan.entrants.items():
+        subjects = [subject for subject in plan.subjects if subject.case.problem == problem]
+        for entrant in entrants:
+            tracked = _Tracked(entrant, subjects, plan.seeds)
+            stem = ".".join(
+                re.sub(r"\W+", "_", str(part)).strip("_") for part in (problem, entrant.solver)
+            )
+            shared = {"version": tracked.version}
+            if all(subject.case.reference for subject in subjects):
+                benchmarks |= _benchmark(
+                    f"{stem}.track_quality", tracked.quality, unit="1 + gap %", **shared
+                )
+            benchmarks |= _benchmark(
+                f"{stem}.time_search", tracked.search, setup=tracked.search, **shared
+            )
+            benchmarks |= _benchmark(
+                f"{stem}.peakmem_search", tracked.search, setup=tracked.compile, **shared
+            )
+    return benchmarks
+
+
+def _command(*arguments: str, **variables: str) -> None:
+    command = [sys.executable, "-P", "-m", "harness", *arguments]
+    subprocess.run(command, env=os.environ | variables, check=True, capture_output=True)
+
+
+def host_benchmarks(suite: str, instance: str, solver: str) -> dict[str, Callable[[], Any]]:
+    """The harness's own start-up, cold compile and overhead per run, on a small case."""
+
+    def cold_compile() -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            _command("solve", instance, "-s", solver, "--iterations=1", HARNESS_CACHE=cache)
+
+    def overhead() -> float:
+        """Milliseconds from one finished run to the next, less their search time."""
+        moments: list[float] = []
+        with tempfile.TemporaryDirectory() as folder:
+            choices: dict[str, Any] = {
+                "seeds": 1000,
+                "iterations": 1,
+                "jobs": 1,
+                "db": Path(folder) / "runs.db",
+            }
+            runs = api.run(
+                suite,
+                solvers=solver,
+                instances=instance,
+                on_run=lambda _: moments.append(time.perf_counter()),
+                **choices,
+            )
+        return (
+            1000
+            * (moments[-1] - moments[0] - sum(run.seconds for run in runs[1:]))
+            / (len(runs) - 1)
+        )
+
+    version = {"version": f"{instance} {solver}"}
+    return (
+        _benchmark("host.time_start_up", partial(_command, "list"), version="list")
+        | _benchmark(
+            "host.time_cold_compile", cold_compile, number=1, repeat=2, warmup_time=0, **version
+        )
+        | _benchmark("host.track_overhead_per_run", overhead, unit="ms", **version)
+    )

@@ -92,7 +92,7 @@ def suite_benchmarks(suite: str | Path) -> dict[str, Callable[[], Any]]:
     Quality is tracked where all instances have a reference, over all seeds. The others use seed 0.
     """
     _, plan = SuiteOrder(suite).plan(Registry.installed(), Observer())
-    benchmarks = {}
+    benchmarks: dict[str, Callable[[], Any]] = {}
     for problem, entrants in plan.entrants.items():
         subjects = [subject for subject in plan.subjects if subject.case.problem == problem]
         for entrant in entrants:

@@ -135,9 +135,8 @@ def _pair(
             loss = 100 * (excess if old.sense == "min" else -excess) / scale
             group.losses.append(loss if abs(loss) > 1e-9 else 0.0)
             if old.cpu != now.cpu:
-                reasons[
-                    f"speed not compared, since {'the CPU differs' if old.cpu else 'a baseline has no timings'}"
-                ] += 1
+                why = "the CPU differs" if old.cpu else "a baseline has no timings"
+                reasons[f"speed not compared, since {why}"] += 1
             elif old.seconds > 0 and now.seconds > 0:
                 ratio = now.seconds / old.seconds * max(old.iterations, 1) / max(now.iterations, 1)
                 group.log_slowdowns.append(math.log(ratio))

@@ -81,7 +81,7 @@ def _escaped(text: str) -> str:
 def markdown(comparison: Comparison) -> str:
     lines = [f"### {_summary(comparison)}", ""]
     if rows := _rows(comparison):
-        table = [_HEADERS, ("---", "---", "--:", "--:", "--:", "---")]
+        table: list[tuple[str, ...]] = [_HEADERS, ("---", "---", "--:", "--:", "--:", "---")]
         table += [tuple(map(_escaped, cells)) for _, cells in rows]
         lines += [*(f"| {' | '.join(cells)} |" for cells in table), "", _LEGEND, ""]
     return (

@@ -41,8 +41,10 @@ class SuiteOrder:
             offered = choose_solvers(registry, every, suite.solvers, quiet=True)
             solvers = {problem: offered[problem] for problem in problems}
             for problem, chosen in solvers.items():
-                more = choose_solvers(registry, [problem], suite.solvers_on.get(problem.name, ()))
-                chosen += [solver for solver in more[problem] if solver not in chosen]
+                changes = suite.solvers_on.get(str(problem), ())
+                more = choose_solvers(registry, [problem], [s for s in changes if s[0] != "-"])
+                merged = dict.fromkeys(chosen + more[problem])
+                chosen[:] = [solver for solver in merged if f"-{solver.name}" not in changes]
 
         def budget_of(solver: Solver) -> Budget:
             if solver.has_own_rule and (self.own_rule or (suite.own_rule and given.own_rule)):

@@ -15,7 +15,7 @@ _ROUNDS = 3
 def _call(
     *command: str | Path, failure: str, fine: tuple[int, ...] = (0,), site: Path | None = None
 ) -> str:
-    paths = filter(None, (site and str(site), os.environ.get("PYTHONPATH")))
+    paths = [str(path) for path in (site, os.environ.get("PYTHONPATH")) if path]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
     try:
         done = subprocess.run(

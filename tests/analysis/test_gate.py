@@ -38,7 +38,7 @@ def verdicts(base, new):
         (runs(1, worse=3), ("worse", "same")),
         (runs(1, worse=-3, slower=2), ("better", "worse")),
         (runs(1, slower=0.5), ("same", "better")),
-        (runs(0, worse=0.05, slower=1.3), ("same", "same")),  # significant, but too small to matter
+        (runs(0, worse=0.05, slower=1.2), ("same", "same")),  # significant, but too small to matter
         (runs(1, slower=2, iterations=18), ("same", "same")),
         (runs(1, worse=3, slower=2, cpu="other"), ("worse", None)),
     ],

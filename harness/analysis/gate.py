@@ -12,7 +12,7 @@ from harness.running.store import Sample
 
 Verdict: TypeAlias = Literal["worse", "better", "same"]
 
-ALPHA, QUALITY_LOSS, SLOWDOWN = 0.01, 0.1, 1.3
+ALPHA, QUALITY_LOSS, SLOWDOWN = 0.01, 0.1, 1.25
 
 
 @dataclass(frozen=True)

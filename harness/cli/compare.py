@@ -17,7 +17,7 @@ def judging(function: F) -> F:
         click.option("--junit", type=PATH, help="Also write JUnit XML."),
         click.option("--markdown", type=PATH, help="Also write Markdown for a pull request."),
         click.option(
-            "--slowdown", type=float, metavar="FACTOR", help="The least that counts (1.3)."
+            "--slowdown", type=float, metavar="FACTOR", help="The least that counts (1.25)."
         ),
         click.option(
             "--quality-loss", type=float, metavar="PERCENT", help="The least that counts (0.1)."

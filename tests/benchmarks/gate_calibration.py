@@ -1,6 +1,6 @@
 """How often the gate cries wolf, and what it catches, on real runs with other seeds.
 
-    harness run regression --seeds 48 --db pool.db
+    harness run regression --seeds 36 --db pool.db
     python tests/benchmarks/gate_calibration.py pool.db
 
 Each trial draws two disjoint sets of 12 seeds from the pool, as if every solver had changed its

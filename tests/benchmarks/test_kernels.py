@@ -77,6 +77,7 @@ def test_move(benchmark, problem, move, batch):
 def test_tabu_list(benchmark, name):
     with search_on("cell-partition") as search:
         tabu = REGISTRY.create(TabuList, name).search(search.walk())
+        tabu.step()
         assert questions(tabu, 1) == 1
         benchmark(questions, tabu, BATCH)
 

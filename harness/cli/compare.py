@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import click
 
+from harness.cli.options import PATH
+
 F = TypeVar("F", bound=Callable[..., Any])
-PATH = click.Path(path_type=Path)
 
 
 def judging(function: F) -> F:

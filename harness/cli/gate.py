@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from harness.cli import options
 from harness.cli.compare import judge, judging
 from harness.errors import InputError
 
@@ -14,14 +15,7 @@ from harness.errors import InputError
 @click.command("gate")
 @click.argument("against", metavar="GIT_REF|BASELINE.jsonl")
 @click.option("--suite", default="regression", show_default=True, help="A name or a TOML file.")
-@click.option(
-    "-s",
-    "--solver",
-    "solvers",
-    multiple=True,
-    metavar="SOLVER",
-    help="Only these, against a git ref.",
-)
+@options.solvers(help="Only these, against a git ref.")
 @click.option("--refresh", is_flag=True, help="Write the baseline file instead of comparing.")
 @judging
 def command(
@@ -40,7 +34,7 @@ def command(
     from harness.running.suites import Suites
 
     is_file, registry = against.endswith(".jsonl"), Registry.installed()
-    if solvers if is_file else refresh:
+    if (solvers and is_file) or (refresh and not is_file):
         raise InputError("--refresh is for a baseline file, and --solver for a git ref.")
     with tempfile.TemporaryDirectory() as name, progress.display(False, per_run=False) as display:
         base, new = Path(against), Path(name) / "new.db"
@@ -53,8 +47,8 @@ def command(
             for line in filter(None, failures):
                 display.say(line)
         else:
-            seeds, options = Suites(registry).load(suite).seeds, [f"--solver={s}" for s in solvers]
-            base, new = run_both(against, suite, seeds, options, Path(name), display.say)
+            seeds, flags = Suites(registry).load(suite).seeds, [f"--solver={s}" for s in solvers]
+            base, new = run_both(against, suite, seeds, flags, Path(name), display.say)
         display.close()
         if not refresh:
             judge(base, new, **judged)

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,12 @@ import click
 
 from harness.files import DEFAULT_DATABASE
 
+PATH = click.Path(path_type=Path)
+
+solvers = partial(click.option, "-s", "--solver", "solvers", multiple=True, metavar="SOLVER")
 db = click.option(
     "--db",
-    type=click.Path(path_type=Path),
+    type=PATH,
     default=DEFAULT_DATABASE,
     show_default=True,
     help="The results database.",

@@ -12,14 +12,7 @@ from harness.cli import options
 
 @click.command("run")
 @click.argument("suite", default="quick")
-@click.option(
-    "-s",
-    "--solver",
-    "solvers",
-    multiple=True,
-    metavar="SOLVER",
-    help="A solver, such as 'tabu[tabu=robust]'. Repeat it for more.",
-)
+@options.solvers(help="A solver, such as 'tabu[tabu=robust]'. Repeat it for more.")
 @click.option(
     "-i",
     "--instance",

@@ -95,9 +95,8 @@ def choose_solvers(
                     if (solver := registry.create(Solver, spec, problem)) not in chosen:
                         chosen.append(solver)
                 except Unsupported as reason:
-                    refusals += [f"{spec} does not run on {problem}: {reason}."] * (
-                        "*" not in sweep
-                    )
+                    if "*" not in sweep:
+                        refusals.append(f"{spec} does not run on {problem}: {reason}.")
             if len(refusals) == len(solvers):
                 raise Unsupported("\n".join(refusals))
             for refusal in () if quiet else refusals:

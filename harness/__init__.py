@@ -11,18 +11,23 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from harness.api import (
         Comparison,
+        Conformance,
         Description,
         Leaderboard,
         Reproduction,
         Run,
+        Tuning,
+        check,
         compare,
         describe,
         fetch,
         installed,
         leaderboard,
+        new,
         reproduce,
         run,
         solve,
+        tune,
     )
     from harness.components import (
         Aspiration,
@@ -34,7 +39,14 @@ if TYPE_CHECKING:
         Solver,
         TabuList,
     )
-    from harness.errors import FileError, HarnessWarning, Infeasible, InputError, Unsupported
+    from harness.errors import (
+        FileError,
+        HarnessWarning,
+        Infeasible,
+        InputError,
+        RunFailed,
+        Unsupported,
+    )
     from harness.files import read_integers, read_text
     from harness.hooks import hookimpl
     from harness.parameters import param
@@ -46,6 +58,7 @@ __all__ = [
     "Aspiration",
     "Budget",
     "Comparison",
+    "Conformance",
     "Description",
     "Figures",
     "FileError",
@@ -58,25 +71,30 @@ __all__ = [
     "Problem",
     "Reproduction",
     "Run",
+    "RunFailed",
     "Search",
     "Solution",
     "Solver",
     "TabuList",
     "TomlFile",
+    "Tuning",
     "Unsupported",
     "assignment",
+    "check",
     "compare",
     "describe",
     "fetch",
     "hookimpl",
     "installed",
     "leaderboard",
+    "new",
     "param",
     "read_integers",
     "read_text",
     "reproduce",
     "run",
     "solve",
+    "tune",
 ]
 
 

@@ -1,8 +1,9 @@
 """The commands as functions. Bad input raises `InputError`; notices are `HarnessWarning`s."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any, TypeAlias
 
 from harness.analysis import gate
 from harness.analysis.claims import Reproduction, reproductions
@@ -10,41 +11,73 @@ from harness.analysis.gate import Comparison
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import stored_leaderboards
 from harness.catalogue import Description, listing, lookup
+from harness.checking.bundles import CheckOrder
+from harness.checking.findings import Conformance
+from harness.components import Component, InstanceGenerator, Problem, Solver
+from harness.errors import InputError
 from harness.files import DEFAULT_DATABASE
+from harness.loose import Plugin
 from harness.registry import Registry
 from harness.running.instances import fetch_suite
 from harness.running.observer import Observer
-from harness.running.orders import SolveOrder, SuiteOrder, run_suite
+from harness.running.orders import SolveOrder, SuiteOrder, database_for, run_one, run_suite
 from harness.running.records import Run
-from harness.running.runner import carry_out
+from harness.running.resources import Resources
 from harness.running.samples import read_samples
 from harness.running.suites import Suites
+from harness.scaffold import write_bundle
+from harness.tuning import study
+from harness.tuning.study import Tuning
 
 __all__ = [
     "Comparison",
+    "Conformance",
     "Description",
     "Leaderboard",
     "Reproduction",
     "Run",
+    "Tuning",
+    "check",
     "compare",
     "describe",
     "fetch",
     "installed",
     "leaderboard",
+    "new",
     "reproduce",
     "run",
     "solve",
+    "tune",
 ]
 
 
-def _several(given: str | Sequence[str]) -> Sequence[str]:
-    return [given] if isinstance(given, str) else given
+Plugins: TypeAlias = Plugin | Sequence[Plugin]
+
+
+def _several(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+
+
+def _registry(plugins: Plugins, *given: Any) -> Registry:
+    """The installed bundles with these plugins, and the classes of any given components."""
+    return Registry.installed([*_several(plugins), *(g for g in given if isinstance(g, Component))])
+
+
+def _spec(given: Any, kind: type[Component]) -> str:
+    if not isinstance(given, str | kind):
+        hint = " Put a tabu list into one: Tabu(tabu=MyList())." * (kind is Solver)
+        raise InputError(f"expected a {kind.kind} or its name; got {given!r}.{hint}")
+    return str(given)
+
+
+def _suite(given: str | Path | InstanceGenerator) -> str | Path:
+    return given if isinstance(given, Path) else _spec(given, InstanceGenerator)
 
 
 def run(
-    suite: str | Path = "quick",
+    suite: str | Path | InstanceGenerator = "quick",
     *,
-    solvers: str | Sequence[str] = (),
+    solvers: str | Solver | Sequence[str | Solver] = (),
     instances: str | Sequence[str] = (),
     seeds: int | None = None,
     time: float | None = None,
@@ -54,19 +87,33 @@ def run(
     own_rule: bool = False,
     stop_at_optimum: bool = True,
     on_run: Callable[[Run], object] | None = None,
+    plugins: Plugins = (),
+    jit: bool = True,
+    allow_commands: bool = False,
+    kill_after: float | None = None,
+    memory: float | None = None,
 ) -> list[Run]:
     """Run a suite, given by name or path, store the runs in `db`, and return them in order.
 
     `instances` are glob patterns. `seeds` is a count: seeds 0 to `seeds` - 1 are used. What is
     left out comes from the suite. With `own_rule`, solvers that have a stop rule follow it.
-    `jobs` is by default the number of cores. Runs that `db`
-    already holds are returned with the new ones. `on_run` hears of each as soon as it is known.
+    `jobs` is by default the number of cores. Runs that `db` already holds are returned with the
+    new ones. `on_run` hears of each as soon as it is known.
+
+    `plugins` are component classes, or paths of Python files, that specs may then name. A solver
+    or generator that is given as an object needs no entry there. The other arguments are the
+    options of `harness run`.
     """
-    chosen = (_several(solvers), _several(instances))
-    order = SuiteOrder(suite, *chosen, seeds, time, iterations, own_rule, stop_at_optimum)
-    loaded, plan = order.plan(Registry.installed(), Observer())
+    solvers = _several(solvers)
+    chosen = (_suite(suite), [_spec(solver, Solver) for solver in solvers], _several(instances))
+    order = SuiteOrder(*chosen, seeds, time, iterations, own_rule, stop_at_optimum, allow_commands)
+    resources = Resources(jobs, jit, kill_after, memory)
+    loaded, plan = order.plan(_registry(plugins, suite, *solvers), Observer())
     runs = {}
-    with closing(run_suite(loaded, plan, Path(db), jobs, Observer())) as results:
+    with (
+        database_for(Path(db), resources) as path,
+        closing(run_suite(loaded, plan, path, resources, Observer())) as results,
+    ):
         for result in results:
             runs[result.problem, result.instance, result.solver, result.seed] = result
             if on_run:
@@ -77,18 +124,23 @@ def run(
 def solve(
     instance: str | Path,
     *,
-    problem: str | None = None,
-    solver: str = "auto",
+    problem: str | Problem | None = None,
+    solver: str | Solver = "auto",
     seed: int = 0,
     time: float | None = None,
     iterations: int | None = None,
     own_rule: bool = False,
     stop_at_optimum: bool = True,
+    plugins: Plugins = (),
+    jit: bool = True,
+    kill_after: float | None = None,
+    memory: float | None = None,
 ) -> Run:
     """Solve a file or a named instance, by default for one second. Nothing is stored."""
-    order = SolveOrder(instance, problem, solver, seed, time, iterations, own_rule, stop_at_optimum)
-    (result,) = carry_out(order.plan(Registry.installed(), Observer()), None, 1, Observer())
-    return result
+    specs = (_spec(problem, Problem) if problem else None, _spec(solver, Solver))
+    order = SolveOrder(instance, *specs, seed, time, iterations, own_rule, stop_at_optimum)
+    plan = order.plan(_registry(plugins, problem, solver), Observer())
+    return run_one(plan, Resources(1, jit, kill_after, memory), Observer())
 
 
 def leaderboard(
@@ -121,16 +173,68 @@ def compare(
     return gate.compare_samples(*samples, alpha, quality_loss, slowdown)
 
 
+def check(
+    bundle: str | None = None,
+    *,
+    plugins: Plugins = (),
+    solvers: str | Solver | Sequence[str | Solver] = (),
+    instances: str | Path | Sequence[str | Path] = (),
+    problem: str | None = None,
+    jit: bool = True,
+    jobs: int | None = None,
+) -> Conformance:
+    """Test a bundle, or else these solvers or plugins, or else all that is installed.
+
+    In a test: `result = harness.check("mine")`, and then `assert result, result`.
+    """
+    solvers = _several(solvers)
+    specs = [_spec(solver, Solver) for solver in solvers]
+    files = [str(each) for each in _several(plugins) if isinstance(each, str | Path)]
+    flags = [word for path in files for word in ("--plugin", path)]
+    order = CheckOrder(bundle, specs, _several(instances), problem, jit, jobs, flags)
+    return order.carry_out(_registry(plugins, *solvers))
+
+
+def new(name: str, kind: str = "tabu-list", *, parent: str | Path = ".") -> Path:
+    """Write a working bundle into a new folder `name` in `parent`, and return that folder."""
+    write_bundle(Registry.installed(), name, kind, Path(parent))
+    return Path(parent, name)
+
+
+def tune(
+    suite: str | Path | InstanceGenerator,
+    solver: str | Solver,
+    *,
+    parameters: str | Sequence[str] = (),
+    trials: int = 40,
+    instances: str | Sequence[str] = (),
+    seeds: int | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    plugins: Plugins = (),
+) -> Tuning:
+    """Tune on half of a suite's instances, and test on the other half with other seeds.
+
+    Each of `parameters` is NAME or NAME=LOW:HIGH. By default: all that `solver` leaves open.
+    """
+    chosen = ([_spec(solver, Solver)], _several(instances))
+    order = SuiteOrder(_suite(suite), *chosen, seeds, time, iterations)
+    registry = _registry(plugins, suite, solver)
+    return study.tune(registry, order, _several(parameters), trials, seed, Resources(jobs))
+
+
 def fetch(suite: str | Path | None = None) -> list[Path]:
     """Download the missing files of one suite, or of all, and return the paths of all its files."""
     return fetch_suite(Registry.installed(), suite, Observer())
 
 
-def installed(kind: str | None = None) -> list[Description]:
+def installed(kind: str | None = None, *, plugins: Plugins = ()) -> list[Description]:
     """What `harness list` shows: all installed things, or those of one kind."""
-    return listing(Registry.installed(), kind)
+    return listing(_registry(plugins), kind)
 
 
-def describe(name: str) -> list[Description]:
+def describe(name: str, *, plugins: Plugins = ()) -> list[Description]:
     """What `harness show` shows: everything that has this name."""
-    return lookup(Registry.installed(), name)
+    return lookup(_registry(plugins), name)

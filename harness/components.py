@@ -114,7 +114,7 @@ class Problem(Component):
 
     def evaluate(self, instance: Any, solution: Solution) -> int | float:
         """The solution's value, or `Infeasible`. It must share no code with the deltas."""
-        raise NotImplementedError
+        raise NotImplementedError("this Problem needs the method evaluate")
 
     def criteria(self, instance: Any, solution: Solution) -> Figures:
         """Further figures of a feasible solution, which are stored beside its value."""
@@ -153,15 +153,15 @@ class Problem(Component):
 
     def random_slots(self, instance: Any, rng: "np.random.Generator") -> Array:
         """A random feasible assignment: the slot of each element."""
-        raise NotImplementedError
+        raise NotImplementedError("this Problem needs the method random_slots")
 
     def state(self, instance: Any, slots: Array) -> State:
         """The search state at an assignment. It owns `slots`, an int64 array."""
-        raise NotImplementedError
+        raise NotImplementedError("this Problem needs the method state")
 
     def solution(self, instance: Any, slots: Array) -> Solution:
         """The solution that an assignment stands for."""
-        raise NotImplementedError
+        raise NotImplementedError("this Problem needs the method solution")
 
 
 class InstanceGenerator(Component):
@@ -170,11 +170,15 @@ class InstanceGenerator(Component):
     kind = "generator"
 
     def names(self) -> Sequence[str]:
-        raise NotImplementedError
+        raise NotImplementedError("this InstanceGenerator needs the method names")
+
+    def examples(self) -> Sequence[str]:
+        """One or two small instances, on which `harness check` tries components."""
+        return self.names()[:2]
 
     def build(self, name: str) -> Any:
         """The instance of this name: the same one, every time and on every machine."""
-        raise NotImplementedError
+        raise NotImplementedError("this InstanceGenerator needs the method build")
 
 
 class Move(Component):
@@ -184,7 +188,7 @@ class Move(Component):
 
     def start(self, state: Any, rng: Rng) -> Neighbourhood:
         """The moves of this kind, for one run on this state. `rng` is for those that sample."""
-        raise NotImplementedError
+        raise NotImplementedError("this Move needs the method start")
 
 
 class TabuList(Component):
@@ -194,7 +198,7 @@ class TabuList(Component):
 
     def start(self, state: State) -> TabuMemory:
         """An empty memory for one run."""
-        raise NotImplementedError
+        raise NotImplementedError("this TabuList needs the method start")
 
     def search(
         self,
@@ -217,7 +221,7 @@ class Aspiration(Component):
 
     def start(self, state: Any, memory: Any) -> AspirationRule:
         """The rule for one run, beside this tabu memory."""
-        raise NotImplementedError
+        raise NotImplementedError("this Aspiration needs the method start")
 
 
 class Solver(Component):
@@ -226,6 +230,10 @@ class Solver(Component):
     kind = "solver"
     has_own_rule: ClassVar[bool] = False
     """Whether it can stop by a rule of its own, which it must when `search.budget.own_rule`."""
+    stall_seconds: ClassVar[float] = 30.0
+    """With no time budget, a run that begins no new iteration for so long is killed as hung."""
+    runs_programs: ClassVar[bool] = False
+    """Whether its parameters name a program to start. A suite file then needs the user's leave."""
 
     def check_problem(self, problem: "Problem") -> None:
         super().check_problem(problem)
@@ -235,6 +243,10 @@ class Solver(Component):
             if needed is not TabuList and not any(isinstance(other, needed) for other in parts):
                 raise Unsupported(f"aspiration {part.name} reads the tabu list {needed.name}")
 
+    def files(self) -> Sequence[Path]:
+        """Files other than Python source that it depends on. A change to one outdates its runs."""
+        return ()
+
     def solve(self, search: "Search") -> Solution:
         """The best solution that it finds within the budget."""
-        raise NotImplementedError
+        raise NotImplementedError("this Solver needs the method solve")

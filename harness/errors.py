@@ -1,10 +1,13 @@
 """The errors that a user or a plugin can cause."""
 
+import importlib
 import sys
 import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
+from types import FrameType
+from typing import Any, Literal
 
 
 class InputError(Exception):
@@ -31,20 +34,48 @@ class Infeasible(Exception):
     """A solution is malformed or breaks a constraint. Evaluators raise it with the reason."""
 
 
+class RunFailed(Exception):
+    """A solver gives up. The run is stored with this message, and without a traceback."""
+
+    def __init__(self, message: str, status: Literal["error", "invalid", "timeout"] = "error"):
+        super().__init__(message)
+        self.status = status
+
+
 class HarnessWarning(UserWarning):
     """Something is off, such as a bundle that failed to load, but the work goes on."""
 
 
+def plugin_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """The places in plugins that an exception passed through, outermost first."""
+    foreign = {*sys.stdlib_module_names, "harness", "pluggy", "numpy", "numba", "cloudpickle"}
+    return [
+        traceback.FrameSummary(frame.f_code.co_filename, line, frame.f_code.co_name)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if _module_of(frame).partition(".")[0] not in foreign
+    ]
+
+
+def _module_of(frame: FrameType) -> str:
+    return getattr(frame.f_globals.get("__spec__"), "name", frame.f_globals.get("__name__", ""))
+
+
 def summarise(error: BaseException) -> str:
     """An exception in one line, with the last place in a plugin that it passed through."""
-    foreign = {*sys.stdlib_module_names, "harness", "pluggy", "numpy", "numba"}
-    places = [
-        f" ({frame.f_code.co_filename}, line {line})"
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in foreign
-    ]
+    frames = [] if isinstance(error, SyntaxError) else plugin_frames(error)[-1:]
+    place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in frames)
     first_line = str(error).strip().partition("\n")[0]
-    return f"{type(error).__name__}: {first_line}{''.join(places[-1:])}"
+    return f"{type(error).__name__}: {first_line}{place}"
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """A module that comes with an optional extra, or an error that says how to get it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        advice = f"Install tabu-harness with its extra [{extra}], or: pip install {package}"
+        raise InputError(f"this needs {package} ({error}). {advice}") from None
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

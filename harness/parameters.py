@@ -5,7 +5,6 @@ import math
 import types
 import typing
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Literal, TypeVar
 
 import msgspec
@@ -24,16 +23,18 @@ def param(
     at_least: float | None = None,
     above: float | None = None,
     at_most: float | None = None,
+    tune: tuple[float, float] | None = None,
     reading: bool = False,
 ) -> T:
     """Declare a component's parameter: `tenure: int = param(7, "Its meaning.", at_least=1)`.
 
     The annotation may be int, float, bool, str, a `Literal` of words or a kind of component;
-    `X | None`; or `tuple[X, ...]`, which is written `a+b`. `reading` marks a problem's parameter
+    `X | None`; or `tuple[X, ...]`, which is written `a+b`. `tune` is the range that `harness tune`
+    searches, where its limits are too wide for that. `reading` marks a problem's parameter
     that only says how to read a file, so that runs with and without it count as one problem.
     """
     details = {"help": help, "at_least": at_least, "above": above, "at_most": at_most}
-    return dataclasses.field(default=default, metadata=details | {"reading": reading})
+    return dataclasses.field(default=default, metadata=details | {"tune": tune, "reading": reading})
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Parameter:
     at_least: float | None = None
     above: float | None = None
     at_most: float | None = None
+    tune: tuple[float, float] | None = None
     reading: bool = False
 
     @property
@@ -107,13 +109,12 @@ class Parameter:
 def parameters_of(component: object) -> tuple[Parameter, ...]:
     """The parameters of a component or its class, in their declared order."""
     cls: type = component if isinstance(component, type) else type(component)
-    return _declared(cls)
-
-
-@cache
-def _declared(cls: type) -> tuple[Parameter, ...]:
-    hints = typing.get_type_hints(cls)
-    return tuple(_parameter(field, hints[field.name]) for field in dataclasses.fields(cls))
+    # Kept on the class: a worker could not resolve the annotations of a notebook's class.
+    if "_parameters" not in vars(cls):
+        hints = typing.get_type_hints(cls)
+        declared = tuple(_parameter(field, hints[field.name]) for field in dataclasses.fields(cls))
+        type.__setattr__(cls, "_parameters", declared)
+    return vars(cls)["_parameters"]
 
 
 def _parameter(field: dataclasses.Field[Any], hint: Any) -> Parameter:

@@ -16,6 +16,7 @@ from harness import specs
 from harness.components import Component, Problem, nested
 from harness.errors import HarnessWarning, InputError, Unsupported, summarise, unknown
 from harness.hooks import COMPONENT_HOOKS, Hooks
+from harness.loose import Plugin, loose_bundles
 from harness.parameters import Parameter, parameters_of
 
 C = TypeVar("C", bound=Component)
@@ -44,20 +45,39 @@ class Registry:
     def __init__(self, bundles: Iterable[tuple[str, Callable[[], object]]]) -> None:
         self.entries: list[Entry] = []
         self.faults: list[str] = []
+        self.bundles: list[str] = []
+        self.loose: list[str] = []
         self._manager = pluggy.PluginManager("harness")
         self._manager.add_hookspecs(Hooks)
         for bundle, load in bundles:
-            with self._noting_fault(f"bundle '{bundle}' failed to load"):
-                self._add_bundle(bundle, load())
-        self.faults += [_clash(a, b) for a, b in combinations(self.entries, 2) if a.clashes_with(b)]
+            self._add(bundle, load)
+
+    def _add(self, bundle: str, load: Callable[[], object]) -> list[str]:
+        """Take in a bundle, and give the faults that it adds."""
+        self.bundles.append(bundle)
+        entries, faults = len(self.entries), len(self.faults)
+        with self._noting_fault(f"bundle '{bundle}' failed to load"):
+            self._add_bundle(bundle, load())
+        for place, new in enumerate(self.entries[entries:], entries):
+            self.faults += [
+                _clash(old, new) for old in self.entries[:place] if old.clashes_with(new)
+            ]
+        return self.faults[faults:]
 
     @classmethod
-    def installed(cls) -> "Registry":
-        """The bundles in the entry-point group `harness`. Each fault becomes a warning."""
+    def installed(cls, plugins: Iterable[Plugin] = ()) -> "Registry":
+        """The bundles in the entry-point group `harness`, and these plugins.
+
+        A fault in an installed bundle becomes a warning, and one in a plugin an error.
+        """
         points = sorted(entry_points(group="harness"), key=lambda point: point.name)
         registry = cls((point.name, point.load) for point in points)
         for fault in registry.faults:
             warnings.warn(fault, HarnessWarning, stacklevel=2)
+        for bundle, load in loose_bundles(plugins):
+            if faults := registry._add(bundle, load):
+                raise InputError("\n".join(faults))
+            registry.loose.append(bundle)
         return registry
 
     @property

@@ -12,7 +12,7 @@ from harness.errors import InputError
 from harness.search import Array, Candidate, Monitor, Rng, State, Walk, interpreted
 from harness.search.monitor import UNLIMITED
 from harness.search.moves import unite
-from harness.search.primitives import elapsed
+from harness.search.recorder import elapsed
 from harness.search.walk import ROUNDING
 
 
@@ -58,6 +58,7 @@ class Search:
         self.problem = problem
         self.instance = instance
         self.budget = budget
+        self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.notes: Figures = {}
         self.monitor = Monitor(handle, budget.iterations or UNLIMITED, budget.time or math.inf)
@@ -83,7 +84,11 @@ class Search:
         """
         time = self.budget.time and self.budget.time * share
         side = Search(
-            self.problem, self.instance, 0, Budget(iterations=iterations), self.monitor.handle
+            self.problem,
+            self.instance,
+            self.seed,
+            Budget(iterations=iterations),
+            self.monitor.handle,
         )
         side.rng, side.monitor.time_limit, side.monitor.reports = self.rng, time or math.inf, False
         return side
@@ -99,6 +104,7 @@ class Search:
             state = slots
         else:
             state = self.problem.state(self.instance, np.array(slots, np.int64))
+        state.instance = self.instance
         rng = Rng(int(self.rng.integers(2**62)))
         members = [move.start(state, rng) for move in moves or self.problem.default_moves()]
         with interpreted():

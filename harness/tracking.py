@@ -16,6 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -26,8 +27,9 @@ from harness.registry import Registry
 from harness.running.execution import Job, execute
 from harness.running.observer import Observer
 from harness.running.orders import SuiteOrder
+from harness.running.parcels import Parcel
 from harness.running.planning import Entrant, Subject
-from harness.running.pool import Task, run_tasks
+from harness.running.pool import Pool, Task
 from harness.running.records import Outcome
 
 __all__ = ["host_benchmarks", "suite_benchmarks"]
@@ -61,7 +63,9 @@ class _Tracked:
         self.version = hashlib.sha256(repr((facts, seeds, entrant.budget)).encode()).hexdigest()
 
     def _in_worker(self, runs: list[tuple[Subject, Job]]) -> list[tuple[Subject, Outcome]]:
-        return list(run_tasks((Task(s, "", job, s.instance) for s, job in runs), 1, Observer()))
+        tasks = (Task(subject, "", Parcel.of(job, subject.instance)) for subject, job in runs)
+        with closing(Pool(1)) as pool:
+            return list(pool.run(tasks, Observer()))
 
     def quality(self) -> float:
         """1 + the mean gap in percent: positive, and a tenth of it is a loss that matters."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal, TypeAlias
 
+from harness.analysis.significance import holm
 from harness.errors import InputError
 from harness.running.store import Sample
 
@@ -148,12 +149,8 @@ def _changes(samples: list[list[float]], alpha: float, smallest: float) -> list[
 
     A group whose runs are all unchanged is no test, and does not weaken the others.
     """
-    tested = sorted(
-        (_signed_rank(sample), index) for index, sample in enumerate(samples) if any(sample)
-    )
-    adjusted, largest = {}, 0.0
-    for place, (p, index) in enumerate(tested):
-        adjusted[index] = largest = max(largest, min(1.0, p * (len(tested) - place)))
+    tested = {index: _signed_rank(sample) for index, sample in enumerate(samples) if any(sample)}
+    adjusted = dict(zip(tested, holm(list(tested.values())), strict=True))
 
     def change(index: int, sample: list[float]) -> Change:
         effect, p = fmean(sample), adjusted.get(index, 1.0)

@@ -8,13 +8,38 @@ from typing import Any
 
 import click
 
-from harness.cli import compare, data, gate, leaderboard, listing, run, show, solve
+from harness.cli import (
+    check,
+    compare,
+    data,
+    gate,
+    leaderboard,
+    listing,
+    new,
+    run,
+    show,
+    solve,
+    tune,
+)
 from harness.errors import InputError
 
 
 @click.group(
     commands=[
-        module.command for module in (run, solve, leaderboard, compare, gate, listing, show, data)
+        module.command
+        for module in (
+            run,
+            solve,
+            leaderboard,
+            compare,
+            gate,
+            listing,
+            show,
+            data,
+            new,
+            check,
+            tune,
+        )
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -24,7 +49,7 @@ def _harness() -> None:
 
     Start with `harness run`. Components are written name or 'name[key=value,...]'.
 
-    Exit status: 0 fine, 1 a failed run or a regression, 2 bad usage or input.
+    Exit status: 0 fine, 1 a failed run or check or a regression, 2 bad usage or input.
     """
 
 

@@ -29,6 +29,7 @@ def command(
     from harness.registry import Registry
     from harness.reports import progress
     from harness.running.orders import SuiteOrder, run_suite
+    from harness.running.resources import Resources
     from harness.running.revisions import run_both
     from harness.running.samples import read_samples, write_baseline
     from harness.running.suites import Suites
@@ -42,7 +43,7 @@ def command(
             if not refresh or base.exists():
                 read_samples(base)  # before the work, and so that no other file is overwritten
             loaded, plan = SuiteOrder(suite).plan(registry, display)
-            with closing(run_suite(loaded, plan, new, None, display)) as runs:
+            with closing(run_suite(loaded, plan, new, Resources(), display)) as runs:
                 failures = [progress.notice(run) for run in runs if run.status != "ok"]
             for line in filter(None, failures):
                 display.say(line)

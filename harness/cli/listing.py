@@ -1,5 +1,7 @@
 """`harness list`."""
 
+from pathlib import Path
+
 import click
 
 from harness.cli import options
@@ -8,7 +10,8 @@ from harness.cli import options
 @click.command("list")
 @click.argument("kind", required=False)
 @options.as_json
-def command(kind: str | None, as_json: bool) -> None:
+@options.plugins
+def command(kind: str | None, as_json: bool, plugins: tuple[Path, ...]) -> None:
     """List what is installed.
 
     KIND is problems, solvers, moves, tabu-lists, aspirations, generators, suites or instances.
@@ -16,7 +19,7 @@ def command(kind: str | None, as_json: bool) -> None:
     from harness.catalogue import listing
     from harness.registry import Registry
 
-    descriptions = listing(Registry.installed(), kind)
+    descriptions = listing(Registry.installed(plugins), kind)
     if as_json:
         for description in descriptions:
             options.print_json(vars(description))

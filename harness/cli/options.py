@@ -1,13 +1,18 @@
 """Options that several commands share."""
 
+import dataclasses
 import json
+import os
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harness.files import DEFAULT_DATABASE
+
+if TYPE_CHECKING:
+    from harness.running.resources import Resources
 
 PATH = click.Path(path_type=Path)
 
@@ -37,6 +42,43 @@ full_budget = click.option(
 by_instance = click.option(
     "--by-instance", is_flag=True, help="Also show the gaps on each instance."
 )
+plugins = click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    type=PATH,
+    metavar="FILE.py",
+    help="Also load the components in this file. Repeat it for more.",
+)
+problem = click.option("--problem", metavar="P", help="The problem; by default it is detected.")
+instances = click.option(
+    "-i",
+    "--instance",
+    "instances",
+    multiple=True,
+    metavar="GLOB",
+    help="Only the instances that match. Repeat it for more.",
+)
+jobs = click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers; by default one per core."
+)
+no_jit = partial(click.option, "--no-jit", "jit", flag_value=False, default=True)
+interpreter = no_jit(help="Run in the interpreter, for breakpoints and prints. Nothing is stored.")
+kill_after = click.option(
+    "--kill-after", type=float, metavar="S", help="Kill a run after S seconds, and no sooner."
+)
+memory = click.option("--memory", type=float, metavar="GB", help="Kill a run that takes more.")
+
+
+def resources(arguments: dict[str, Any]) -> "Resources":
+    """Take the options that say where and how to run out of a command's arguments."""
+    from harness.running.resources import Resources
+
+    names = arguments.keys() & {field.name for field in dataclasses.fields(Resources)}
+    chosen = Resources(**{name: arguments.pop(name) for name in names})
+    if not chosen.jit:  # for the functions that a plugin gives to numba itself
+        os.environ["NUMBA_DISABLE_JIT"] = "1"
+    return chosen
 
 
 def print_json(record: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,26 +14,24 @@ from harness.cli import options
 @click.command("run")
 @click.argument("suite", default="quick")
 @options.solvers(help="A solver, such as 'tabu[tabu=robust]'. Repeat it for more.")
-@click.option(
-    "-i",
-    "--instance",
-    "instances",
-    multiple=True,
-    metavar="GLOB",
-    help="Only the instances that match. Repeat it for more.",
-)
+@options.instances
 @click.option("--seeds", type=click.IntRange(min=1), metavar="N", help="Run seeds 0 to N-1.")
 @options.time
 @options.iterations
-@click.option(
-    "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers; by default one per core."
-)
-@options.db
 @options.own_rule
 @options.full_budget
+@options.db
 @options.by_instance
 @options.as_json
-def command(db: Path, jobs: int | None, by_instance: bool, as_json: bool, **order: Any) -> None:
+@options.plugins
+@options.interpreter
+@click.option("--allow-commands", is_flag=True, help="Let the suite start outside programs.")
+@options.jobs
+@options.kill_after
+@options.memory
+def command(
+    db: Path, plugins: tuple[Path, ...], by_instance: bool, as_json: bool, **order: Any
+) -> None:
     """Run a suite, store the runs, and show the leaderboard.
 
     SUITE is a name or a TOML file, by default quick. It supplies the solvers, seeds and budget
@@ -44,27 +43,31 @@ def command(db: Path, jobs: int | None, by_instance: bool, as_json: bool, **orde
     from harness.reports import formats, progress
     from harness.reports.claims import print_reproduction
     from harness.reports.leaderboard import print_leaderboard
-    from harness.running.orders import SuiteOrder, run_suite
+    from harness.running.orders import SuiteOrder, database_for, run_suite
 
-    registry, status, claimed = Registry.installed(), 0, []
-    with progress.display(as_json, per_run=True) as display:
-        suite, plan = SuiteOrder(**order).plan(registry, display)
-        try:
-            with closing(run_suite(suite, plan, db, jobs, display)) as runs:
-                for run in runs:
-                    status = status if run.status == "ok" else 1
-                    if as_json:
-                        options.print_json(run.to_json())
-                    elif suite.claims:
-                        claimed.append(run)
-        except KeyboardInterrupt:
-            display.say("Interrupted. Finished runs are stored; the same command does the rest.")
-            status = 130
-    if not as_json:
-        out = formats.console()
-        out.print()
-        for board in plan_leaderboards(registry, db, suite.name, plan):
-            print_leaderboard(out, board, by_instance)
-        for table in reproductions(registry, suite, claimed):
-            print_reproduction(out, table, any(run.budget.own_rule for run in claimed))
+    resources = options.resources(order)
+    registry, status, claimed = Registry.installed(plugins), 0, []
+    with database_for(db, resources) as db:
+        with progress.display(as_json, per_run=True, live=resources.jit) as display:
+            suite, plan = SuiteOrder(**order).plan(registry, display)
+            try:
+                with closing(run_suite(suite, plan, db, resources, display)) as runs:
+                    for run in runs:
+                        status = status if run.status == "ok" else 1
+                        if as_json:
+                            options.print_json(run.to_json())
+                        elif suite.claims:
+                            claimed.append(replace(run, solution=None, trace=[]))
+            except KeyboardInterrupt:
+                display.say(
+                    "Interrupted. Finished runs are stored; the same command does the rest."
+                )
+                status = 130
+        if not as_json:
+            out = formats.console()
+            out.print()
+            for board in plan_leaderboards(registry, db, suite.name, plan):
+                print_leaderboard(out, board, by_instance)
+            for table in reproductions(registry, suite, claimed):
+                print_reproduction(out, table, any(run.budget.own_rule for run in claimed))
     sys.exit(status)

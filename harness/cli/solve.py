@@ -1,6 +1,7 @@
 """`harness solve`."""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ from harness.cli import options
 
 @click.command("solve")
 @click.argument("instance", metavar="FILE_OR_INSTANCE")
-@click.option("--problem", metavar="P", help="The problem; by default it is detected.")
+@options.problem
 @click.option(
     "-s", "--solver", default="auto", show_default=True, metavar="SOLVER", help="The solver."
 )
@@ -20,7 +21,11 @@ from harness.cli import options
 @options.own_rule
 @options.full_budget
 @options.as_json
-def command(as_json: bool, **order: Any) -> None:
+@options.plugins
+@options.interpreter
+@options.kill_after
+@options.memory
+def command(as_json: bool, plugins: tuple[Path, ...], **order: Any) -> None:
     """Solve one instance and show the solution.
 
     Give a file, or a name such as tai20a. The default budget is one second. Nothing is stored.
@@ -28,12 +33,12 @@ def command(as_json: bool, **order: Any) -> None:
     from harness.registry import Registry
     from harness.reports import formats, progress
     from harness.reports.solution import heading, print_solution
-    from harness.running.orders import SolveOrder
-    from harness.running.runner import carry_out
+    from harness.running.orders import SolveOrder, run_one
 
-    with progress.display(as_json, per_run=False) as display:
-        plan = SolveOrder(**order).plan(Registry.installed(), display)
-        (run,) = carry_out(plan, None, 1, display)
+    resources = options.resources(order)
+    with progress.display(as_json, per_run=False, live=resources.jit) as display:
+        plan = SolveOrder(**order).plan(Registry.installed(plugins), display)
+        run = run_one(plan, resources, display)
     out = formats.console(stderr=as_json)
     out.print(heading(plan.subjects[0]))
     if as_json:

@@ -50,6 +50,10 @@ def gap(percent: float | None) -> str:
     return f"{percent:,.{3 if abs(percent) < 100 else 0}f}%" if percent else "0%"
 
 
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "-"

@@ -1,6 +1,8 @@
 """Progress on stderr: a live display in a terminal, plain lines in a pipe."""
 
-from typing import Self
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Self
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -20,6 +22,7 @@ from harness.running.observer import Observer
 from harness.running.records import Run
 
 _WORKERS_SHOWN = 8
+_DETAILS_SHOWN = 12
 
 
 def label(run: Run) -> str:
@@ -37,11 +40,17 @@ def notice(run: Run) -> Text | None:
     return None
 
 
+def details(run: Run) -> str:
+    """The end of a failure's message after its first line: a traceback, or a program's stderr."""
+    return "\n".join((run.message or "").splitlines()[1:][-_DETAILS_SHOWN:])
+
+
 class Display(Observer):
     """Announces downloads and nothing else. It is used as a context."""
 
     def __init__(self, out: Console) -> None:
         self.out = out
+        self._explained: set[int] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -54,6 +63,12 @@ class Display(Observer):
 
     def say(self, line: str | Text) -> None:
         self.out.print(line, soft_wrap=True)
+
+    def explain(self, run: Run) -> None:
+        """Show what more there is to say of a failure, unless an earlier one said the same."""
+        if (more := details(run)) and hash(more) not in self._explained:
+            self._explained.add(hash(more))
+            self.say(more)
 
     def downloading(self, name: str, done: int, total: int) -> None:
         self.say(f"Downloading {name} ({done + 1}/{total})")
@@ -82,6 +97,13 @@ class PlainDisplay(Display):
         gap = "" if run.gap is None else f", gap {formats.gap(run.gap)}"
         result = f"{label(run)}: {formats.value(run.value)}{gap}, {formats.duration(run.seconds)}"
         self.say(f"[{self._done}/{self._to_do}] {notice(run) or result}")
+        self.explain(run)
+
+
+def _bar(out: Console, **options: Any) -> Progress:
+    title = TextColumn("{task.description}", markup=False)
+    counts = (MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn())
+    return Progress(title, BarColumn(), *counts, console=out, **options)
 
 
 class LiveDisplay(Display):
@@ -92,14 +114,7 @@ class LiveDisplay(Display):
         self._quiet = quiet
         self._activity: dict[int, tuple[str | None, bool]] = {}
         self._files_done = 0
-        self._bar = Progress(
-            TextColumn("{task.description}", markup=False),
-            BarColumn(),
-            MofNCompleteColumn(),
-            TimeElapsedColumn(),
-            TimeRemainingColumn(),
-            console=out,
-        )
+        self._bar = _bar(out)
         self._task = self._bar.add_task("Loading", total=None)
         self._live = Live(
             get_renderable=self._render, console=out, transient=True, redirect_stdout=False
@@ -142,12 +157,22 @@ class LiveDisplay(Display):
             self._bar.advance(self._task)
             if not self._quiet and (line := notice(run)):
                 self.say(line)
+                self.explain(run)
 
 
-def display(json: bool, per_run: bool) -> Display:
+@contextmanager
+def steps(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar in a terminal, and nothing in a pipe. It is told what is done, and of how much."""
+    out = formats.console(stderr=True)
+    with _bar(out, transient=True, disable=not out.is_interactive) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def display(json: bool, per_run: bool, live: bool = True) -> Display:
     """The display that suits the streams. `per_run` says whether to tell of each run."""
     out = formats.console(stderr=True)
     # JSON lines in the same terminal would tear a live display.
-    if out.is_interactive and formats.console().is_terminal != json:
+    if live and out.is_interactive and formats.console().is_terminal != json:
         return LiveDisplay(out, quiet=not per_run)
     return PlainDisplay(out) if per_run else Display(out)

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from harness.references import STANDINGS
 from harness.reports import formats
-from harness.reports.progress import notice
+from harness.reports.progress import details, notice
 from harness.running.planning import Subject
 from harness.running.records import Run
 
@@ -38,3 +38,5 @@ def print_solution(out: Console, subject: Subject, run: Run) -> None:
         )
     if line := notice(run):
         out.print(line, soft_wrap=True)
+    if more := details(run):
+        out.print(more, soft_wrap=True)

@@ -1,5 +1,6 @@
 """The versions and the processor that a run was made with."""
 
+import os
 import platform
 import re
 from contextlib import suppress
@@ -15,6 +16,10 @@ def versions() -> dict[str, str]:
             found[name] = version(name)
     distributions = (point.dist for point in entry_points(group="harness"))
     return found | {dist.name: dist.version for dist in distributions if dist}
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def processor() -> str:

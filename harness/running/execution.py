@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from harness.components import Figures, Problem, Solution, Solver
-from harness.errors import Infeasible, summarise
+from harness.errors import Infeasible, RunFailed, plugin_frames, summarise
 from harness.running.records import Outcome
 from harness.search.recorder import Recorder
 from harness.solving import Budget, Search
@@ -40,10 +40,13 @@ def freeze(instance: Any) -> None:
 
 
 def execute(
-    job: Job, load_instance: Callable[[], Any], on_clock: Callable[[bool], None] = lambda _: None
+    job: Job,
+    load_instance: Callable[[], Any],
+    on_clock: Callable[[bool], None] = lambda _: None,
+    on_progress: Callable[[], None] = lambda: None,
 ) -> Outcome:
     """Run a job. `load_instance` gives a fresh copy: one for the solver, one for the evaluator."""
-    recorder = Recorder(job.seed, job.stop_at_cost, on_clock)
+    recorder = Recorder(job.seed, job.stop_at_cost, on_clock, on_progress)
     search = None
     try:
         instance = load_instance()
@@ -52,8 +55,10 @@ def execute(
         with recorder:
             returned = job.solver.solve(search)
         outcome = replace(
-            _score(job.problem, load_instance(), returned), notes=_figures(search.notes)
+            score(job.problem, load_instance(), returned), notes=_figures(search.notes)
         )
+    except RunFailed as error:
+        outcome = Outcome(error.status, str(error))
     except (Exception, SystemExit) as error:
         outcome = Outcome("error", describe_error(error))
     spent = replace(
@@ -68,8 +73,10 @@ def execute(
 
 
 def describe_error(error: BaseException) -> str:
-    """One line that names an exception and its place, then the traceback."""
-    return f"{summarise(error)}\n{''.join(traceback.format_exception(error))}".rstrip()
+    """One line that names an exception and its place, then its way through the plugins."""
+    frames = plugin_frames(error) or traceback.extract_tb(error.__traceback__)
+    more = str(error).strip().splitlines(keepends=True)[1:]
+    return "".join([f"{summarise(error)}\n", *traceback.format_list(frames), *more]).rstrip()
 
 
 def _plain(value: Any) -> Any:
@@ -78,7 +85,7 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"it holds a {type(value).__name__}")
 
 
-def _score(problem: Problem, instance: Any, returned: Any) -> Outcome:
+def score(problem: Problem, instance: Any, returned: Any) -> Outcome:
     """Evaluate the solution exactly as it will be stored."""
     if not isinstance(returned, dict):
         return Outcome("invalid", f"the solver returned a {type(returned).__name__}, not a dict")

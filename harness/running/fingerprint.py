@@ -1,19 +1,21 @@
 """The fingerprint of the code behind a run, which decides whether a stored run is still current.
 
 It covers the source of the search toolkit, of the modules that define the run's components, and
-of all that those import, also inside functions. Python, NumPy, numba and SciPy are left out:
-their versions are stored with the run.
+of all that those import, also inside functions; and the files that the solver names. Python,
+NumPy, numba and SciPy are left out: their versions are stored with the run.
 """
 
 import ast
 import hashlib
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
-from harness.components import Component, nested
+from harness import loose
+from harness.components import Problem, Solver, nested
+from harness.running.inline import InlineCode, is_inline
 from harness.search.compiler.digest import is_library
 
 _HOST = Path(__file__).parent.parent
@@ -53,6 +55,15 @@ def _counts(module: str) -> bool:
     return not is_library(module) and module.partition(".")[0] != "harness"
 
 
+def _classes(problem: Problem, solver: Solver) -> list[type]:
+    components = (problem, *problem.default_moves(), solver)
+    return [cls for each in components for part in nested(each) for cls in type(part).__mro__]
+
+
+def inline_code(problem: Problem, solver: Solver) -> InlineCode:
+    return InlineCode(_classes(problem, solver))
+
+
 class Fingerprints:
     """Reads each module once. `bundles` are the top-level packages that hold components."""
 
@@ -62,9 +73,10 @@ class Fingerprints:
         toolkit = [*sorted((_HOST / "search").rglob("*.py")), _HOST / "solving.py"]
         self._toolkit = b"".join(map(_content, toolkit))
 
-    def of(self, components: Iterable[Component]) -> str:
-        parts = (part for component in components for part in nested(component))
-        waiting = [cls.__module__ for part in parts for cls in type(part).__mro__]
+    def of(self, problem: Problem, solver: Solver) -> str:
+        inline = inline_code(problem, solver)
+        waiting = [cls.__module__ for cls in _classes(problem, solver) if not is_inline(cls)]
+        waiting += inline.modules
         found: dict[str, bytes] = {}
         while waiting:
             name = waiting.pop()
@@ -73,13 +85,16 @@ class Fingerprints:
                     self._modules[name] = self._read(name)
                 found[name], imported = self._modules[name]
                 waiting += imported
-        return hashlib.sha256(repr((self._toolkit, sorted(found.items()))).encode()).hexdigest()[
-            :16
-        ]
+        files = list(map(_content, solver.files()))
+        content = (self._toolkit, sorted(found.items()), inline.digest(), files)
+        return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
 
     def _read(self, name: str) -> tuple[bytes, list[str]]:
         """A module's content hash, and the modules that it imports."""
         spec = _spec(name)
+        if spec and name in loose.SOURCES:
+            source = loose.SOURCES[name][1].encode()
+            return hashlib.sha256(source).digest(), list(_imports(spec, source))
         if not (spec and spec.origin and spec.has_location):
             return b"", []
         path, top = Path(spec.origin), name.partition(".")[0]

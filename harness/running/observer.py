@@ -18,5 +18,8 @@ class Observer:
     def working(self, worker: int, label: str | None, searching: bool) -> None:
         """A worker is searching, or starting and compiling. With no label it is idle."""
 
+    def waiting(self) -> None:
+        """A moment has passed while runs are under way."""
+
     def finished(self, run: Run) -> None:
         """A run is done, or was found in the database."""

@@ -1,17 +1,20 @@
 """What a user asks for, turned into a plan: a suite to run, or one instance to solve."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from harness.components import Solver
+from harness.components import Solver, nested
 from harness.errors import InputError
 from harness.registry import Registry
 from harness.running.instances import find_case
 from harness.running.observer import Observer
 from harness.running.planning import Plan, choose_solvers, make_plan, select
 from harness.running.records import Run
-from harness.running.runner import announce, carry_out, worker_count
+from harness.running.resources import Resources
+from harness.running.runner import announce, carry_out
 from harness.running.store import open_store
 from harness.running.suites import DEFAULT_BUDGET, Suite, Suites
 from harness.solving import Budget
@@ -29,6 +32,7 @@ class SuiteOrder:
     iterations: int | None = None
     own_rule: bool = False
     stop_at_optimum: bool = True
+    allow_commands: bool = False
 
     def plan(self, registry: Registry, observer: Observer) -> tuple[Suite, Plan]:
         suite, given = Suites(registry).load(self.suite), Budget(self.time, self.iterations)
@@ -45,6 +49,8 @@ class SuiteOrder:
                 more = choose_solvers(registry, [problem], [s for s in changes if s[0] != "-"])
                 merged = dict.fromkeys(chosen + more[problem])
                 chosen[:] = [solver for solver in merged if f"-{solver.name}" not in changes]
+                if not self.allow_commands:
+                    _refuse_programs(suite, chosen)
 
         def budget_of(solver: Solver) -> Budget:
             if solver.has_own_rule and (self.own_rule or (suite.own_rule and given.own_rule)):
@@ -59,13 +65,37 @@ class SuiteOrder:
         return suite, make_plan(registry, cases, solvers, seeds, budget_of, stops, observer)
 
 
+def _refuse_programs(suite: Suite, solvers: list[Solver]) -> None:
+    for solver in solvers:
+        if any(isinstance(part, Solver) and part.runs_programs for part in nested(solver)):
+            raise InputError(
+                f"the suite {suite.name} would start an outside program: {solver}. "
+                "If you trust it, give --allow-commands."
+            )
+
+
 def run_suite(
-    suite: Suite, plan: Plan, db: Path, jobs: int | None, observer: Observer
+    suite: Suite, plan: Plan, db: Path, resources: Resources, observer: Observer
 ) -> Generator[Run, None, None]:
-    workers = worker_count(jobs)
-    with open_store(db, create=True) as store:
+    with resources.executor() as executor, open_store(db, create=True) as store:
         announce(store, suite, plan)
-        yield from carry_out(plan, store, workers, observer)
+        yield from carry_out(plan, store, executor, observer)
+
+
+@contextmanager
+def database_for(db: Path, resources: Resources) -> Iterator[Path]:
+    """Interpreted runs are too slow to stand beside others, so they go to a scratch database."""
+    if resources.jit:
+        yield db
+    else:
+        with TemporaryDirectory() as folder:
+            yield Path(folder, db.name)
+
+
+def run_one(plan: Plan, resources: Resources, observer: Observer) -> Run:
+    with resources.executor() as executor:
+        (run,) = carry_out(plan, None, executor, observer)
+    return run
 
 
 @dataclass(frozen=True)

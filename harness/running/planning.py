@@ -1,6 +1,5 @@
 """From a suite and the user's choices to the list of runs. All bad input is refused here."""
 
-import pickle
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,9 +9,11 @@ from harness.components import Component, Problem, Solver
 from harness.errors import HarnessWarning, InputError, Unsupported, unknown
 from harness.parameters import parameters_of
 from harness.registry import Registry
+from harness.running.content import content_hash
 from harness.running.fingerprint import Fingerprints
-from harness.running.instances import content_hash, fetch_files, load_instance
+from harness.running.instances import fetch_files, load_instance
 from harness.running.observer import Observer
+from harness.running.parcels import freeze_dry, pack
 from harness.running.records import RunKey
 from harness.running.suites import Case, matching
 from harness.solving import Budget
@@ -37,6 +38,7 @@ class Entrant:
     fingerprint: str
     parameters: dict[str, Any]
     budget: Budget
+    packed: bytes
 
 
 @dataclass(frozen=True)
@@ -120,9 +122,10 @@ def make_plan(
         problem: [
             Entrant(
                 solver,
-                fingerprints.of([problem, *problem.default_moves(), solver]),
+                fingerprints.of(problem, solver),
                 {"problem": all_parameters(problem), "solver": all_parameters(solver)},
                 budget_of(solver),
+                pack(problem, solver),
             )
             for solver in solvers
         ]
@@ -133,5 +136,5 @@ def make_plan(
     subjects = []
     for case in cases:
         instance = load_instance(case, files)
-        subjects.append(Subject(case, pickle.dumps(instance), content_hash(instance)))
+        subjects.append(Subject(case, freeze_dry(instance), content_hash(instance)))
     return Plan(subjects, entrants, seeds, stop_at_optimum)

@@ -4,153 +4,161 @@ A pool library would count compiling toward a job's time limit, and would import
 script again in each worker. These workers are plain subprocesses that report their search clock.
 """
 
-import contextlib
-import math
-import os
-import pickle
 import queue
 import signal
-import subprocess
-import sys
-import threading
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
-from harness.running.execution import Job
+from harness.running.limits import Limits, Watch, shared_memory
 from harness.running.observer import Observer
+from harness.running.parcels import Parcel
+from harness.running.process import WorkerProcess
 from harness.running.records import Outcome
-from harness.solving import Budget
 
 T = TypeVar("T")
 
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def patience(budget: Budget) -> float:
-    """The seconds of search after which a run that ignores its budget is killed."""
-    return math.inf if budget.time is None else 1.5 * budget.time + 3
+_ROUND_SECONDS = 0.1
+_CAUSES = {
+    "SIGSEGV": ". An index may be out of bounds: `harness check` finds those",
+    "SIGKILL": ". The system may have run out of memory",
+}
 
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """A job with its pickled instance. `tag` comes back with the outcome."""
+    """`tag` comes back with the outcome."""
 
     tag: T
     label: str
-    job: Job
-    instance: bytes
+    parcel: Parcel
 
 
-class _Worker(Generic[T]):
-    def __init__(self, number: int, events: "queue.SimpleQueue[Any]") -> None:
-        self.number = number
-        self.task: Task[T] | None = None
-        self.deadline = math.inf
-        self._instance = b""
-        self._left = math.inf
-        search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "harness.running.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**_ONE_THREAD, **os.environ, "PYTHONPATH": search_path},
-            start_new_session=True,  # Ctrl-C is for the host, which then stops its workers
-        )
-        threading.Thread(target=self._listen, args=(events,), daemon=True).start()
+class Executor(Protocol):
+    @property
+    def workers(self) -> int: ...
 
-    def _listen(self, events: "queue.SimpleQueue[Any]") -> None:
-        assert self._process.stdout
-        with contextlib.suppress(Exception), self._process.stdout as pipe:
-            while True:
-                events.put((self, pickle.load(pipe)))
-        events.put((self, None))
+    def run(
+        self, tasks: Iterable[Task[T]], observer: Observer
+    ) -> Generator[tuple[T, Outcome], None, None]:
+        """Each task's tag and outcome, as they finish. Closing the iterator ends the runs."""
 
-    def give(self, task: Task[T]) -> None:
-        assert self._process.stdin
-        self.task, self.deadline, self._left = task, math.inf, patience(task.job.budget)
-        fresh = None if task.instance is self._instance else task.instance
-        self._instance = task.instance
-        with contextlib.suppress(OSError):  # if it has died, `_listen` says so
-            pickle.dump((pickle.dumps(task.job), fresh), self._process.stdin)
-            self._process.stdin.flush()
-
-    def clock(self, running: bool) -> None:
-        if running:
-            self.deadline = time.monotonic() + self._left
-        else:
-            self._left, self.deadline = self.deadline - time.monotonic(), math.inf
-
-    def kill(self) -> int:
-        """End the process, with any that it started, and give its exit status."""
-        assert self._process.stdin
-        with contextlib.suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            else:
-                self._process.kill()
-        with contextlib.suppress(OSError):
-            self._process.stdin.close()
-        return self._process.wait()
+    def close(self) -> None: ...
 
 
-def _death(status: int) -> Outcome:
-    how = (
-        f"exit status {status}" if status >= 0 else f"signal {-status}, {signal.strsignal(-status)}"
+@dataclass(frozen=True)
+class _Work:
+    number: int
+    task: Task[Any]
+    watch: Watch
+
+
+def _death(status: int, seconds: float) -> Outcome:
+    if status >= 0:
+        return Outcome("error", f"the worker process died (exit status {status})", seconds=seconds)
+    name = getattr(signal.Signals._value2member_map_.get(-status), "name", "")
+    how = f"signal {-status}, {signal.strsignal(-status)}"
+    return Outcome(
+        "error", f"the worker process died ({how}){_CAUSES.get(name, '')}", seconds=seconds
     )
-    return Outcome("error", f"the worker process died ({how})")
 
 
-def run_tasks(
-    tasks: Iterable[Task[T]], jobs: int, observer: Observer
-) -> Generator[tuple[T, Outcome], None, None]:
-    """Each task's tag and outcome, as they finish. Closing the iterator kills the workers."""
-    waiting = iter(tasks)
-    events: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    busy: list[_Worker[T]] = []
+class Pool:
+    """Up to `workers` processes, which start when they are needed and stay until `close`."""
 
-    def assign(number: int, worker: _Worker[T] | None = None) -> None:
-        task = next(waiting, None)
-        observer.working(number, task.label if task else None, worker is not None)
+    def __init__(
+        self, workers: int, limits: Limits | None = None, variables: Mapping[str, str] | None = None
+    ) -> None:
+        self.workers = workers
+        self._limits = limits or Limits()
+        self._variables = variables or {}
+        self._shared_memory = shared_memory()
+        self._events: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._idle: list[WorkerProcess] = []
+        self._busy: dict[WorkerProcess, _Work] = {}
+        self._rounds = 0
+
+    def close(self) -> None:
+        self._abandon()
+        while self._idle:
+            self._idle.pop().kill()
+
+    def _abandon(self) -> None:
+        while self._busy:
+            self._busy.popitem()[0].kill()
+
+    def run(
+        self, tasks: Iterable[Task[T]], observer: Observer
+    ) -> Generator[tuple[T, Outcome], None, None]:
+        waiting = iter(tasks)
+        try:
+            for number in range(self.workers):
+                self._assign(number, next(waiting, None), observer)
+            for worker, outcome in self._endings(observer):
+                work = self._busy.pop(worker)
+                self._assign(work.number, next(waiting, None), observer)
+                yield work.task.tag, outcome
+        finally:
+            self._abandon()
+
+    def _assign(self, number: int, task: Task[Any] | None, observer: Observer) -> None:
+        observer.working(number, task.label if task else None, bool(self._idle))
         if task:
-            busy.append(worker or _Worker(number, events))
-            busy[-1].give(task)
-        elif worker:
-            worker.kill()
+            worker = (
+                self._idle.pop() if self._idle else WorkerProcess(self._events, self._variables)
+            )
+            self._busy[worker] = _Work(number, task, Watch(task.parcel, self._limits.kill_after))
+            worker.give(task.parcel)
 
-    try:
-        for number in range(jobs):
-            assign(number)
-        while busy:
-            late = min(busy, key=lambda worker: worker.deadline)
+    def _endings(self, observer: Observer) -> Iterator[tuple[WorkerProcess, Outcome]]:
+        """Each run's end. Limits are looked at only once all that the workers said is heard."""
+        next_round = time.monotonic() + _ROUND_SECONDS
+        while self._busy:
+            if time.monotonic() >= next_round and self._events.empty():
+                if culprit := self._over_limit():
+                    culprit[0].kill()
+                    yield culprit
+                else:
+                    next_round = time.monotonic() + _ROUND_SECONDS
+                    observer.waiting()
+                continue
             try:
-                wait = min(max(late.deadline - time.monotonic(), 0), 1)
-                worker, event = events.get(timeout=wait)
+                worker, event = self._events.get(timeout=max(next_round - time.monotonic(), 0))
             except queue.Empty:
-                if late.deadline > time.monotonic():
-                    continue
-                worker, event = late, TimeoutError()
-            if worker not in busy:
                 continue
-            task = worker.task
-            if isinstance(event, bool):
-                worker.clock(event)
-                observer.working(worker.number, task.label, event)
-                continue
-            busy.remove(worker)
-            if isinstance(event, Outcome):
-                assign(worker.number, worker)
-            else:
-                status, limit = worker.kill(), patience(task.job.budget)
-                overrun = f"killed after {limit:g} s of search on a budget of {task.job.budget}"
-                event = Outcome("timeout", overrun, seconds=limit) if event else _death(status)
-                assign(worker.number)
-            yield task.tag, event
-    finally:
-        for worker in busy:
-            worker.kill()
+            if outcome := self._hear(worker, event, observer):
+                yield worker, outcome
+
+    def _hear(self, worker: WorkerProcess, event: Any, observer: Observer) -> Outcome | None:
+        if (work := self._busy.get(worker)) is None:
+            if event is None and worker in self._idle:
+                self._idle.remove(worker)
+                worker.kill()
+        elif event is None:
+            return _death(worker.kill(), work.watch.seconds)
+        elif isinstance(event, Outcome):
+            self._idle.append(worker)
+            return event
+        elif isinstance(event, bool):
+            work.watch.clock(event)
+            observer.working(work.number, work.task.label, event)
+        else:
+            work.watch.progressed()
+        return None
+
+    def _over_limit(self) -> tuple[WorkerProcess, Outcome] | None:
+        for worker, work in self._busy.items():
+            if outcome := work.watch.overdue():
+                return worker, outcome
+        self._rounds += 1
+        sizes = {worker: worker.memory(self._rounds % 10 == 0) for worker in self._busy}
+        largest, own = max(sizes, key=sizes.__getitem__), self._limits.memory
+        if own is not None and sizes[largest] > own * 1e9:
+            limit = f"the limit of {own:g} GB"
+        elif own is None and sum(sizes.values()) > self._shared_memory:
+            limit = f"its part of the {self._shared_memory / 1e9:.3g} GB that all workers may take"
+        else:
+            return None
+        cause = f"out of memory: killed at {sizes[largest] / 1e9:.3g} GB, above {limit}"
+        return largest, Outcome("error", cause, seconds=self._busy[largest].watch.seconds)

@@ -3,31 +3,29 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain, compress
 
-from harness.errors import InputError
 from harness.running.execution import Job
 from harness.running.observer import Observer
+from harness.running.parcels import Parcel
 from harness.running.planning import Entrant, Plan, Subject
-from harness.running.pool import Task, available_cores, run_tasks
+from harness.running.pool import Executor, Task
 from harness.running.records import Outcome, Run, RunKey, make_run
 from harness.running.store import Store, StoredCase
 from harness.running.suites import Case, Suite
 
 
-def worker_count(jobs: int | None) -> int:
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs must be at least 1; got {jobs}.")
-    return jobs or available_cores()
+def stored_cases(plan: Plan) -> list[StoredCase]:
+    return [
+        StoredCase(str(case.problem), case.name, content, case.problem.sense, case.reference)
+        for case, content in ((subject.case, subject.instance_hash) for subject in plan.subjects)
+    ]
 
 
 def announce(store: Store, suite: Suite, plan: Plan) -> None:
     """Tell the database what the suite holds now, and which code is current."""
     members = [(str(case.problem), case.name) for case in suite.cases]
-    cases = (
-        StoredCase(str(case.problem), case.name, content, case.problem.sense, case.reference)
-        for case, content in ((subject.case, subject.instance_hash) for subject in plan.subjects)
-    )
-    store.describe_suite(suite.name, members, cases)
+    store.describe_suite(suite.name, members, stored_cases(plan))
     store.mark_current(
         (str(problem), str(entrant.solver), entrant.fingerprint)
         for problem, entrants in plan.entrants.items()
@@ -42,7 +40,7 @@ def _stop_at_cost(plan: Plan, key: RunKey, case: Case) -> float | None:
     return None
 
 
-def _judged(outcome: Outcome, case: Case) -> Outcome:
+def judged(outcome: Outcome, case: Case) -> Outcome:
     """A value beyond a proven optimum means that the evaluator or the reference is wrong."""
     reference, value = case.reference, outcome.value
     if outcome.status != "ok" or value is None or not reference or reference.standing != "proven":
@@ -56,14 +54,16 @@ def _judged(outcome: Outcome, case: Case) -> Outcome:
 def _still_good(stored: Outcome, plan: Plan, key: RunKey, case: Case) -> bool:
     """A run that was cut short serves only where it would be cut short again."""
     complete = stored.stopped_at in (None, _stop_at_cost(plan, key, case))
-    return complete and _judged(stored, case).status == "ok"
+    return complete and judged(stored, case).status == "ok"
 
 
 def carry_out(
-    plan: Plan, store: Store | None, workers: int, observer: Observer
+    plan: Plan, store: Store | None, executor: Executor, observer: Observer
 ) -> Generator[Run, None, None]:
     """Every run of the plan: first the stored ones, then the new ones as they finish."""
-    to_do: list[tuple[RunKey, Subject, Entrant]] = []
+    # One run of each solver goes first, so that no two workers compile the same code.
+    leading: dict[tuple[str, str], tuple[RunKey, Subject, Entrant]] = {}
+    follows = bytearray()  # a byte for each run, so that a long study takes no more memory
     resumed = 0
 
     def finish(key: RunKey, case: Case, outcome: Outcome, was_stored: bool) -> Run:
@@ -71,31 +71,32 @@ def carry_out(
         observer.finished(run)
         return run
 
-    for key, subject, entrant in plan:
+    for entry in plan:
+        key, subject, _ = entry
         stored = store.find(key) if store else None
         if stored and _still_good(stored, plan, key, subject.case):
             resumed += 1
+            follows.append(False)
             yield finish(key, subject.case, stored, True)
         else:
-            to_do.append((key, subject, entrant))
+            follows.append(leading.setdefault((key.problem, key.solver), entry) is not entry)
 
     def tasks() -> Iterator[Task[tuple[RunKey, Case, Entrant]]]:
-        # One run of each solver goes first, so that no two workers compile the same code.
-        firsts = {(key.problem, key.solver): key for key, _, _ in reversed(to_do)}
-        leading = set(firsts.values())
-        for key, subject, entrant in sorted(to_do, key=lambda job: job[0] not in leading):
+        for key, subject, entrant in chain(leading.values(), compress(plan, follows)):
             case = subject.case
             job = Job(
                 case.problem, entrant.solver, key.seed, key.budget, _stop_at_cost(plan, key, case)
             )
             label = f"{key.instance} {key.solver} seed {key.seed}"
-            yield Task((key, case, entrant), label, job, subject.instance)
+            yield Task(
+                (key, case, entrant), label, Parcel.of(job, subject.instance, entrant.packed)
+            )
 
-    workers = min(workers, len(to_do))
-    observer.planned(len(to_do), resumed, workers)
-    with closing(run_tasks(tasks(), workers, observer)) as finished:
+    to_do = len(follows) - resumed
+    observer.planned(to_do, resumed, min(executor.workers, to_do))
+    with closing(executor.run(tasks(), observer)) as finished:
         for (key, case, entrant), outcome in finished:
-            outcome = _judged(outcome, case)
+            outcome = judged(outcome, case)
             if store:
                 store.save(key, entrant.parameters, outcome)
             yield finish(key, case, outcome, False)

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from fractions import Fraction
 from pathlib import Path, PurePosixPath
@@ -56,14 +56,14 @@ class Suite:
     name: str
     description: str
     cases: tuple[Case, ...]
-    solvers: tuple[str, ...]
-    seeds: int
-    budget: Budget
-    own_rule: bool
-    full_budget: bool
-    iterations_of: dict[str, int]
-    solvers_on: dict[str, tuple[str, ...]]
-    claims: tuple[ClaimsTable, ...]
+    solvers: tuple[str, ...] = ("auto",)
+    seeds: int = 1
+    budget: Budget = DEFAULT_BUDGET
+    own_rule: bool = False
+    full_budget: bool = False
+    iterations_of: dict[str, int] = field(default_factory=dict)
+    solvers_on: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    claims: tuple[ClaimsTable, ...] = ()
 
 
 def is_path(suite: str | Path) -> bool:
@@ -79,7 +79,12 @@ class Suites:
         self._loaded: dict[Path, Suite | None] = {}
 
     def load(self, suite: str | Path, folder: Path = Path()) -> Suite:
+        """A generator's name, if no suite has it, stands for all of its instances."""
         named = not is_path(suite)
+        if named and self._is_generator(str(suite)):
+            generator = self._registry.create(InstanceGenerator, str(suite))
+            cases = tuple(generated_cases(self._registry, generator, None, None))
+            return Suite(str(generator), "", cases)
         path = self._registry.find("suite", str(suite)).target if named else folder / suite
         key = path.resolve()
         if key not in self._loaded:
@@ -92,6 +97,13 @@ class Suites:
         if (loaded := self._loaded[key]) is None:
             raise InputError(f"suite '{suite}' takes instances from itself")
         return loaded
+
+    def _is_generator(self, spec: str) -> bool:
+        suites, generators = (
+            {entry.name for entry in self._registry.of_kind(kind)}
+            for kind in ("suite", "generator")
+        )
+        return spec not in suites and spec.partition("[")[0] in generators
 
     def _build(self, file: SuiteFile) -> Suite:
         table = file.table

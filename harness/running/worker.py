@@ -1,21 +1,35 @@
-"""A worker process: it reads jobs from its standard input and writes back what became of them.
+"""A worker process: it reads parcels from its standard input and writes back what became of them.
 
-In: (pickled job, pickled instance or None for the last one). Out: True or False as the search
-clock starts and pauses, then the `Outcome`.
+A parcel with no instance is for the last one. Out: True or False as the search clock starts and
+pauses, `PROGRESS` now and then while iterations go by, and at last the `Outcome`.
 """
 
+import ctypes
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import warnings
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from harness.running.execution import describe_error, execute
 from harness.running.records import Outcome
 from harness.search.recorder import exclude_imports
+
+PROGRESS = "progress"
+
+_SET_CHILD_SUBREAPER = 36
+
+
+def _leave() -> None:
+    with suppress(OSError, AttributeError):
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
 
 
 def _listen(source: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
@@ -24,10 +38,25 @@ def _listen(source: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
         while True:
             inbox.put(pickle.load(source))
     finally:
-        os._exit(0)
+        _leave()
+
+
+def _arrange_with_linux(lifeline: int) -> None:
+    """Have the kernel do what `_listen` cannot while a plugin's loop holds the GIL."""
+    import fcntl
+
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    # Orphans of an outside program become our children, so that they can be found and killed.
+    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    with suppress(OSError):  # when memory runs out, a worker goes before the host
+        Path("/proc/self/oom_score_adj").write_text("1000")
 
 
 def main() -> None:
+    if sys.platform == "linux":
+        _arrange_with_linux(int(sys.argv[1]))
     # The pipes move to private descriptors, so that a plugin's prints cannot disturb them.
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -37,20 +66,21 @@ def main() -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(source, inbox), daemon=True).start()
 
-    def send(message: bool | Outcome) -> None:
+    def send(message: bool | str | Outcome) -> None:
         try:
-            pickle.dump(message, sink)
+            sink.write(pickle.dumps(message))  # in one piece: a solver may have threads
             sink.flush()
         except OSError:
-            os._exit(0)
+            _leave()
 
     exclude_imports()
     instance = b""
     while True:
-        job, fresh = inbox.get()
-        instance = fresh or instance
+        parcel = inbox.get()
+        instance = parcel.instance or instance
         try:
-            send(execute(pickle.loads(job), partial(pickle.loads, instance), send))
+            job, load = parcel.job(), partial(pickle.loads, instance)
+            send(execute(job, load, send, partial(send, PROGRESS)))
         except Exception as error:  # the job's plugin does not import here
             send(Outcome("error", describe_error(error)))
 

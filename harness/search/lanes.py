@@ -22,11 +22,17 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     return memory[-memory.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
+def _stretch(row: Array, start: int) -> slice:
+    if not 0 <= start <= len(row) - LANES:
+        raise IndexError(f"{LANES} entries from {start} are out of bounds for size {len(row)}")
+    return slice(start, start + LANES)
+
+
 def load(row: Array, start: int) -> Array:
     """`LANES` entries of a one-dimensional array."""
-    return row[start : start + LANES].copy()
+    return row[_stretch(row, start)].copy()
 
 
 def store(row: Array, start: int, values: Array) -> None:
     """Write `LANES` entries into a one-dimensional array."""
-    row[start : start + LANES] = values
+    row[_stretch(row, start)] = values

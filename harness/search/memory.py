@@ -38,11 +38,11 @@ class TabuMemory(Compiled):
 
     def forbids(self, move: Candidate, now: Context) -> bool:
         """Whether the move is tabu."""
-        raise NotImplementedError
+        raise NotImplementedError("this TabuMemory needs the method forbids")
 
     def record(self, move: Candidate, now: Context) -> None:
         """Remember the chosen move, just before it is made."""
-        raise NotImplementedError
+        raise NotImplementedError("this TabuMemory needs the method record")
 
     def penalty(self, move: Candidate, now: Context) -> float:
         """What to add to the move's delta when moves are compared. Never negative."""

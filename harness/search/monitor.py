@@ -1,9 +1,7 @@
 """The budget of a run, as a search loop sees it."""
 
-import math
-
 from harness.search.compiled import Compiled
-from harness.search.primitives import elapsed, report
+from harness.search.primitives import poll, report
 
 UNLIMITED = 2**62
 
@@ -38,7 +36,7 @@ class Monitor(Compiled):
     def in_time(self) -> bool:
         """Whether the run may go on. Call it within an iteration that can take long."""
         self.poll_countdown -= 1
-        if self.poll_countdown == 0 and self.time_limit < math.inf:
+        if self.poll_countdown == 0:
             self._poll()
         return not self.stopped
 
@@ -53,7 +51,7 @@ class Monitor(Compiled):
 
     def _poll(self) -> None:
         """Read the clock, and space the readings so that they cost next to nothing."""
-        now = elapsed(self.handle)
+        now = poll(self.handle, self.iteration)
         if now - self.seconds < _POLL_SECONDS:
             self.poll_stride *= 2
         elif now - self.seconds > 4 * _POLL_SECONDS:

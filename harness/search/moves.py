@@ -5,7 +5,7 @@ Every problem assigns elements to slots, and every move is a short list of trans
 """
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -58,13 +58,16 @@ class State(Compiled):
     slot_count: int
     kinds: Array
 
+    instance = cast(Any, None)
+    """The problem's instance, for a component's `start`. It is no field: compiled code lacks it."""
+
     def cost(self) -> Cost:
         """The guide: what the search minimises, and what deltas are differences of."""
-        raise NotImplementedError
+        raise NotImplementedError("this State needs the method cost")
 
     def apply(self, move: Candidate) -> None:
         """Make the move's transfers, and bring `slots` and the tables up to date."""
-        raise NotImplementedError
+        raise NotImplementedError("this State needs the method apply")
 
     def feasible(self) -> bool:
         """Override this if moves may break a constraint. Only feasible states are kept."""
@@ -91,11 +94,11 @@ class Neighbourhood(Compiled):
 
     def delta(self, index: int) -> Cost:
         """The change in the state's cost that an allowed move would make."""
-        raise NotImplementedError
+        raise NotImplementedError("this Neighbourhood needs the method delta")
 
     def describe(self, index: int, move: Candidate) -> None:
         """List an allowed move's transfers with `move.add`."""
-        raise NotImplementedError
+        raise NotImplementedError("this Neighbourhood needs the method describe")
 
     def allows(self, index: int) -> bool:
         """Whether the move exists in the current state and keeps the hard constraints."""

@@ -68,9 +68,9 @@ def scramble(counter: int) -> int:
     return (bits ^ (bits >> 31)) >> 11
 
 
-def elapsed(handle: int) -> float:
-    """Ask the host for the search time of a run."""
-    return recorder.elapsed(handle)
+def poll(handle: int, iteration: int) -> float:
+    """Tell the host how far a run is, and get its search time."""
+    return recorder.poll(handle, iteration)
 
 
 def report(handle: int, iteration: int, cost: float) -> bool:

@@ -16,6 +16,7 @@ from typing import Any, Self
 import numpy as np
 
 MAX_TRACE_POINTS = 1000
+_PROGRESS_SECONDS = 0.5
 
 _active: dict[int, "Recorder"] = {}
 _handles = itertools.count()
@@ -24,7 +25,8 @@ _handles = itertools.count()
 class Recorder:
     """A context that times one run and collects its (iteration, seconds, cost) improvements.
 
-    `on_clock` hears each start and pause of the clock.
+    `on_clock` hears each start and pause of the clock. `on_progress` is called about twice a second
+    for as long as iterations go by.
     """
 
     def __init__(
@@ -32,6 +34,7 @@ class Recorder:
         seed: int,
         stop_at_cost: float | None = None,
         on_clock: Callable[[bool], None] = lambda running: None,
+        on_progress: Callable[[], None] = lambda: None,
     ) -> None:
         self.handle = next(_handles)
         self.trace: list[tuple[int, float, float]] = []
@@ -39,6 +42,8 @@ class Recorder:
         self._seed = seed
         self._stop_at_cost = stop_at_cost
         self._on_clock = on_clock
+        self._on_progress = on_progress
+        self._told = (0, 0.0)
         self._pauses = 1
         self._banked = 0.0
         self._since = 0.0
@@ -60,6 +65,13 @@ class Recorder:
 
     def elapsed(self) -> float:
         return self._banked + (0.0 if self._pauses else perf_counter() - self._since)
+
+    def poll(self, iteration: int) -> float:
+        now = self.elapsed()
+        if iteration != self._told[0] and now > self._told[1] + _PROGRESS_SECONDS:
+            self._told = (iteration, now)
+            self._on_progress()
+        return now
 
     def pause(self) -> None:
         self._banked = self.elapsed()
@@ -93,6 +105,10 @@ class Recorder:
 
 def elapsed(handle: int) -> float:
     return _active[handle].elapsed()
+
+
+def poll(handle: int, iteration: int) -> float:
+    return _active[handle].poll(iteration)
 
 
 def report(handle: int, iteration: int, cost: float) -> bool:

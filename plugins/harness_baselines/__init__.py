@@ -2,11 +2,12 @@
 
 from harness import Aspiration, Solver, TabuList, hookimpl
 from harness_baselines.aspiration import Best
+from harness_baselines.command import Command
 from harness_baselines.linear import LinearModel
 from harness_baselines.solvers import Anneal, Descent, Random, Tabu
 from harness_baselines.tabu_lists import Recency
 
-__all__ = ["Anneal", "Best", "Descent", "LinearModel", "Random", "Recency", "Tabu"]
+__all__ = ["Anneal", "Best", "Command", "Descent", "LinearModel", "Random", "Recency", "Tabu"]
 
 
 @hookimpl
@@ -21,4 +22,4 @@ def harness_aspirations() -> list[type[Aspiration]]:
 
 @hookimpl
 def harness_solvers() -> list[type[Solver]]:
-    return [Tabu, Anneal, Descent, Random]
+    return [Tabu, Anneal, Descent, Random, Command]

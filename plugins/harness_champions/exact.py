@@ -33,6 +33,7 @@ class Exact(Solver):
     name = "exact"
     problems = tuple(_METHODS)
     has_own_rule = True
+    stall_seconds = 3600.0  # HiGHS tells of its nodes only when it returns
 
     def solve(self, search: Search) -> Solution:
         iterations = min(_WARM_ITERATIONS, search.budget.iterations or _WARM_ITERATIONS)

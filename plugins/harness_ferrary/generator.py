@@ -8,7 +8,13 @@ from harness_ferrary.instance import Incidence
 # Machines, parts, cells, and the density inside and outside the blocks.
 _SHAPES = {
     f"planted-{shape[0]}x{shape[1]}": shape
-    for shape in [(16, 30, 4, 0.7, 0.10), (24, 40, 7, 0.6, 0.08), (40, 100, 10, 0.5, 0.06)]
+    for shape in [
+        (6, 8, 2, 0.7, 0.2),
+        (7, 9, 3, 0.8, 0.15),
+        (16, 30, 4, 0.7, 0.10),
+        (24, 40, 7, 0.6, 0.08),
+        (40, 100, 10, 0.5, 0.06),
+    ]
 }
 
 

@@ -1,7 +1,7 @@
 """Cell formation under nine criteria, and Hertz et al.'s multi-criteria tabu search."""
 
 from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
-from harness_hertz.generator import HertzInstances
+from harness_hertz.generator import HertzInstances, SmallInstances
 from harness_hertz.instance import CriteriaInstance
 from harness_hertz.moves import Exchange, Transfer
 from harness_hertz.oscillation import CriteriaState
@@ -33,7 +33,7 @@ def harness_problems() -> list[type[Problem]]:
 
 @hookimpl
 def harness_instances() -> list[type[InstanceGenerator]]:
-    return [HertzInstances]
+    return [HertzInstances, SmallInstances]
 
 
 @hookimpl

@@ -43,6 +43,9 @@ class HertzInstances(InstanceGenerator):
         names = [f"hertz-{size}-{seed}" for size in sizes for seed in range(1, 6)]
         return names + [name + _PHASE_2 for name in names]
 
+    def examples(self) -> list[str]:
+        return []
+
     def build(self, name: str) -> CriteriaInstance:
         instance, blocks = self.with_planted(name)
         if not name.endswith(_PHASE_2):
@@ -55,3 +58,16 @@ class HertzInstances(InstanceGenerator):
         _, size, seed = name.removesuffix(_PHASE_2).split("-")
         machines, parts = map(int, size.split("x"))
         return planted(machines, parts, int(seed))
+
+
+class SmallInstances(HertzInstances):
+    """Two instances like Hertz's that are small enough for the interpreter."""
+
+    name = "hertz-small"
+
+    def names(self) -> list[str]:
+        name = f"hertz-{20 * self.scale}x{25 * self.scale}-1"
+        return [name, name + _PHASE_2]
+
+    def examples(self) -> list[str]:
+        return self.names()

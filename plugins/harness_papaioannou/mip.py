@@ -87,6 +87,7 @@ class PapaioannouMip(Solver):
     citation = CITATION
     problems = ("cell-sequencing",)
     has_own_rule = True
+    stall_seconds = 3600.0  # HiGHS tells of its nodes only when it returns
 
     def solve(self, search: Search) -> Solution:
         built = build_model(search.instance)

@@ -4,7 +4,7 @@ import pytest
 import harness
 from harness import Budget, InputError
 from harness.registry import Registry
-from harness.running.instances import content_hash
+from harness.running.content import content_hash
 from harness.running.suites import Suites
 from harness_ferrary import CellEfficacy
 from harness_taillard import QapInstance

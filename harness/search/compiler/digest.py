@@ -37,7 +37,7 @@ def _names_in(code: CodeType) -> list[str]:
 class Reach:
     """The functions that a kernel can reach, each with a description of its own content."""
 
-    def __init__(self, body: FunctionType, classes: Iterable[type]) -> None:
+    def __init__(self, body: FunctionType | None, classes: Iterable[type]) -> None:
         self.functions: dict[FunctionType, str] = {}
         self._links: list[int] = []
         self._roots = [self._describe(body, [])]

@@ -85,21 +85,21 @@ def _next_below(deltas: Any, start: Any, stop: Any, bound: Any) -> Any:
 # Compiled code reaches the host through two named symbols. Unlike addresses, names can be cached.
 _INT, _FLOAT = ctypes.c_int64, ctypes.c_double
 _CALLBACKS = {
-    "harness_elapsed": ctypes.CFUNCTYPE(_FLOAT, _INT)(recorder.elapsed),
+    "harness_poll": ctypes.CFUNCTYPE(_FLOAT, _INT, _INT)(recorder.poll),
     "harness_report": ctypes.CFUNCTYPE(_INT, _INT, _INT, _FLOAT)(recorder.report),
 }
 for _name, _callback in _CALLBACKS.items():
     llvmlite.binding.add_symbol(_name, ctypes.cast(_callback, ctypes.c_void_p).value)
 
-_call_elapsed = types.ExternalFunction("harness_elapsed", types.float64(types.int64))
+_call_poll = types.ExternalFunction("harness_poll", types.float64(types.int64, types.int64))
 _call_report = types.ExternalFunction(
     "harness_report", types.int64(types.int64, types.int64, types.float64)
 )
 
 
-@compiled_as(primitives.elapsed)
-def _elapsed(handle: Any) -> Any:
-    return lambda handle: _call_elapsed(handle)
+@compiled_as(primitives.poll)
+def _poll(handle: Any, iteration: Any) -> Any:
+    return lambda handle, iteration: _call_poll(handle, iteration)
 
 
 @compiled_as(primitives.report)

@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from harness.errors import RunFailed
 from harness.search import recorder
 from harness.search.compiler.digest import Reach
 from harness.search.compiler.layout import Layout, Packing, classes_in
 
 _entry_points: dict[tuple[FunctionType, tuple[Layout, ...]], Callable[..., Any]] = {}
+_failures: dict[tuple[FunctionType, tuple[Layout, ...]], str] = {}
 _as_compiled: dict[FunctionType, str] = {}
 
 
@@ -27,6 +29,8 @@ def launch(body: Any, arguments: Sequence[Any]) -> Any:
     ]
     layouts = tuple(layout for layout, _ in packed)
     if (body, layouts) not in _entry_points:
+        if (body, layouts) in _failures:
+            raise RunFailed(_failures[body, layouts])
         with recorder.clocks_paused():
             _entry_points[body, layouts] = _load_or_build(body, layouts)
     try:
@@ -36,7 +40,7 @@ def launch(body: Any, arguments: Sequence[Any]) -> Any:
 
 
 def _load_or_build(body: FunctionType, layouts: tuple[Layout, ...]) -> Callable[..., Any]:
-    from harness.search.compiler import build, disk
+    from harness.search.compiler import build, disk, explaining
 
     recorder.adopt_numba()
     reach = Reach(body, (cls for layout in layouts for cls in classes_in(layout)))
@@ -46,7 +50,11 @@ def _load_or_build(body: FunctionType, layouts: tuple[Layout, ...]) -> Callable[
         # numba keeps each helper as it first compiled it. If a global has changed since, the
         # machine code is older than its key, and must not outlive this process.
         current = [_as_compiled.setdefault(f, now) == now for f, now in reach.functions.items()]
-        result = build.build(body, layouts, reach.functions, key)
+        try:
+            result = build.build(body, layouts, reach.functions, key)
+        except Exception as error:
+            _failures[body, layouts] = explaining.explain(error, body, reach.functions)
+            raise RunFailed(_failures[body, layouts]) from None
         if all(current):
             disk.save(key, result)
     return result.entry_point

@@ -1,0 +1,33 @@
+"""`harness new`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("new")
+@click.argument("name")
+@click.option(
+    "--kind",
+    type=click.Choice(["tabu-list", "move", "solver", "instances", "problem"]),
+    default="tabu-list",
+    show_default=True,
+    help="What the bundle adds.",
+)
+def command(name: str, kind: str) -> None:
+    """Write a working bundle into a new folder NAME.
+
+    It has source, an entry point, a suite, tests, asv's configuration and a CI workflow.
+    """
+    from harness.registry import Registry
+    from harness.scaffold import write_bundle
+
+    source = write_bundle(Registry.installed(), name, kind, Path())
+    print(f"Wrote {name}/. Your code goes into {source}. Next:\n")
+    for line in (
+        f"cd {name}",
+        'pip install -e ".[dev]"',
+        f"harness check {name}",
+        f"harness run {name}",
+    ):
+        print(f"    {line}")

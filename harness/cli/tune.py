@@ -1,0 +1,64 @@
+"""`harness tune`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from harness.cli import options
+
+
+@click.command("tune")
+@click.argument("suite")
+@click.option("-s", "--solver", required=True, metavar="SOLVER", help="What it sets stays fixed.")
+@click.option(
+    "--param",
+    "wanted",
+    multiple=True,
+    metavar="NAME[=LOW:HIGH]",
+    help="Tune only this, such as tabu.tenure. Repeat it for more.",
+)
+@click.option("--trials", default=40, show_default=True, metavar="N", help="Settings to try.")
+@options.instances
+@click.option("--seeds", type=click.IntRange(min=1), metavar="N", help="Runs per instance.")
+@options.time
+@options.iterations
+@click.option(
+    "--seed",
+    default=0,
+    type=click.IntRange(0, 2**32 - 1),
+    metavar="N",
+    help="The seed of the split and of the search.",
+)
+@options.plugins
+@options.jobs
+@options.as_json
+def command(
+    solver: str,
+    wanted: tuple[str, ...],
+    trials: int,
+    seed: int,
+    plugins: tuple[Path, ...],
+    as_json: bool,
+    **order: Any,
+) -> None:
+    """Search a solver's parameter ranges with Optuna.
+
+    It tunes on half of the suite's instances, and then runs the tuned and the default setting on
+    the other half with other seeds. Nothing is stored.
+    """
+    from harness.registry import Registry
+    from harness.reports import formats, progress
+    from harness.reports.tuning import print_tuning
+    from harness.running.orders import SuiteOrder
+    from harness.tuning.study import tune
+
+    resources, registry = options.resources(order), Registry.installed(plugins)
+    with progress.steps("Tuning") as advance:
+        suite_order = SuiteOrder(solvers=[solver], **order)
+        result = tune(registry, suite_order, wanted, trials, seed, resources, advance)
+    if as_json:
+        options.print_json(asdict(result) | {"improved": result.improved})
+    else:
+        print_tuning(formats.console(), result)

@@ -1,0 +1,59 @@
+"""Where runs are carried out: in local workers, in this process, or on a cluster."""
+
+import contextlib
+import pickle
+import sys
+from collections.abc import Generator, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from harness.errors import InputError
+from harness.running.environment import available_cores
+from harness.running.execution import execute
+from harness.running.limits import Limits
+from harness.running.observer import Observer
+from harness.running.pool import Executor, Pool, Task
+from harness.running.records import Outcome
+from harness.search import interpreted
+
+T = TypeVar("T")
+
+
+class _Here:
+    """Runs in the interpreter and in this process, which has the terminal that a debugger needs."""
+
+    workers = 1
+
+    def run(
+        self, tasks: Iterable[Task[T]], observer: Observer
+    ) -> Generator[tuple[T, Outcome], None, None]:
+        for task in tasks:
+            with interpreted(), contextlib.redirect_stdout(sys.stderr):
+                outcome = execute(task.parcel.job(), partial(pickle.loads, task.parcel.instance))
+            if (outcome.message or "").startswith("BdbQuit"):
+                raise KeyboardInterrupt
+            yield task.tag, outcome
+
+    def close(self) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Resources:
+    jobs: int | None = None
+    jit: bool = True
+    kill_after: float | None = None
+    memory: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and self.jobs < 1:
+            raise InputError(f"jobs must be at least 1; got {self.jobs}.")
+        Limits(self.kill_after, self.memory)
+
+    @contextlib.contextmanager
+    def executor(self) -> Iterator[Executor]:
+        limits = Limits(self.kill_after, self.memory)
+        chosen: Executor = Pool(self.jobs or available_cores(), limits) if self.jit else _Here()
+        with contextlib.closing(chosen):
+            yield chosen

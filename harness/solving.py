@@ -11,8 +11,8 @@ from harness.components import Figures, Move, Problem, Solution
 from harness.errors import InputError
 from harness.search import Array, Candidate, Monitor, Rng, State, Walk, interpreted
 from harness.search.monitor import UNLIMITED
-from harness.search.moves import unite
 from harness.search.recorder import elapsed
+from harness.search.unions import unite
 from harness.search.walk import ROUNDING
 
 

@@ -1,6 +1,11 @@
 """The examples in the docs work."""
 
+import json
 import re
+import runpy
+import shlex
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -14,15 +19,44 @@ def blocks(page, language):
 
 
 def test_the_plugin_examples_run(workspace):
-    hook = "@hookimpl\ndef harness_solvers():\n    return [Shuffle]\n"
-    workspace.install(
-        "mine", "\n".join(["from harness import Solver", *blocks("plugins.md", "python"), hook])
-    )
-    solvers = ("-s", "shuffle", "-s", "tabu[tabu=no-return[tenure=20]]")
+    examples = blocks("plugins.md", "python")
+    assert len(examples[0].splitlines()) <= 25
+    workspace.write("mine.py", "\n".join(["from harness import Solver", *examples]))
+    solvers = ("--plugin", "mine.py", "-s", "shuffle", "-s", "tabu[tabu=no-return[tenure=20]]")
     shuffled, searched = workspace.runs(
         "run", "-i", "tai20a", "--seeds", 1, "--iterations", 500, *solvers
     )
     assert searched["value"] < shuffled["value"]
+
+
+def test_the_tutorial_runs(workspace):
+    plugin, script = blocks("tutorial.md", "python")
+    workspace.write("reactive.py", plugin)
+    workspace.write("two.toml", blocks("tutorial.md", "toml")[0])
+    commands = "".join(blocks("tutorial.md", "sh")).splitlines()
+    checked, ranked, versus, tuned = (
+        workspace.harness(*shlex.split(line)[1:]).stdout for line in commands
+    )
+    assert "1 passed, 0 failed" in checked
+    assert ranked.count("tabu[tabu=reactive]") == ranked.count("tabu[tabu=hertz-t4]") == 2
+    assert "Wilcoxon" in versus
+    assert "held out" in tuned
+    gaps = workspace.python(workspace.write("study.py", plugin + script)).stdout
+    assert len(json.loads(gaps)) == 6
+
+
+def test_the_reference_is_current():
+    generator = runpy.run_path(ROOT / "docs" / "generate.py")
+    current = generator["PAGE"].read_text(encoding="utf-8")
+    assert current == generator["reference"](), "run: python docs/generate.py"
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_the_c_example_conforms(workspace):
+    source = workspace.write("shuffle.c", blocks("command.md", "c")[0])
+    subprocess.run(["cc", "-w", "-O2", "-o", source.with_suffix(""), source], check=True)
+    spec = 'command[run="./shuffle",format=text]'
+    assert "1 passed" in workspace.harness("check", "-s", spec, "--instance", "tai10a").stdout
 
 
 def test_the_python_example_runs(workspace):

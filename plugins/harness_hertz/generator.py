@@ -14,15 +14,17 @@ _SIZES = ((50, 500), (100, 500), (100, 1000))
 _PHASE_2 = "-phase2"
 
 
-def planted(machines: int, parts: int, seed: int) -> tuple[CriteriaInstance, Solution]:
-    """An instance of ten shuffled blocks, and the partition into those blocks."""
+def planted(
+    machines: int, parts: int, seed: int, cells: int = _CELLS
+) -> tuple[CriteriaInstance, Solution]:
+    """An instance of shuffled blocks, and the partition into those blocks."""
     rng = np.random.RandomState([machines, parts, seed])  # the one stream that NumPy never changes
-    machine_cells, part_cells = (rng.permutation(count) % _CELLS for count in (machines, parts))
+    machine_cells, part_cells = (rng.permutation(count) % cells for count in (machines, parts))
     density = np.where(machine_cells[:, None] == part_cells, 0.95, 0.05)
     matrix = rng.random_sample(density.shape) < density
     costs, times = rng.randint(1, 61, (2, machines, parts), np.uint8) * matrix
-    most_machines, most_parts = machines // _CELLS + machines // 5, parts // _CELLS + parts // 25
-    instance = CriteriaInstance(matrix, _CELLS, 1, most_machines, 1, most_parts, costs, times)
+    most_machines, most_parts = machines // cells + machines // 5, parts // cells + parts // 25
+    instance = CriteriaInstance(matrix, cells, 1, most_machines, 1, most_parts, costs, times)
     return instance, {"machine_cells": machine_cells, "part_cells": part_cells}
 
 
@@ -57,17 +59,24 @@ class HertzInstances(InstanceGenerator):
         """The instance without any threshold, and its planted solution."""
         _, size, seed = name.removesuffix(_PHASE_2).split("-")
         machines, parts = map(int, size.split("x"))
-        return planted(machines, parts, int(seed))
+        return self._planted(machines, parts, int(seed))
+
+    def _planted(self, machines: int, parts: int, seed: int) -> tuple[CriteriaInstance, Solution]:
+        return planted(machines, parts, seed)
 
 
 class SmallInstances(HertzInstances):
-    """Two instances like Hertz's that are small enough for the interpreter."""
+    """Two instances like Hertz's with three cells, small enough for the interpreter."""
 
     name = "hertz-small"
 
     def names(self) -> list[str]:
-        name = f"hertz-{20 * self.scale}x{25 * self.scale}-1"
+        name = f"hertz-{6 * self.scale}x{9 * self.scale}-1"
         return [name, name + _PHASE_2]
 
     def examples(self) -> list[str]:
         return self.names()
+
+    def _planted(self, machines: int, parts: int, seed: int) -> tuple[CriteriaInstance, Solution]:
+        instance, blocks = planted(machines, parts, seed, cells=3)
+        return replace(instance, max_parts=parts // 2), blocks

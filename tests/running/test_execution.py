@@ -66,6 +66,7 @@ def test_a_solver_is_given_no_name_and_no_reference():
         "problem",
         "instance",
         "budget",
+        "seed",
         "rng",
         "notes",
         "monitor",

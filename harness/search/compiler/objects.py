@@ -126,8 +126,6 @@ def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name:
             f"compiled code cannot replace {owner.layout.cls.__name__}.{name}: "
             f"write into it instead, as in self.{name}[:] = ..."
         )
-    if not isinstance(given, types.Number | types.Boolean):
-        raise numba.TypingError(f"{owner.layout.cls.__name__}.{name} is a number, not {given}.")
     value = context.cast(builder, value, given, member)
     if member == types.boolean:
         value = builder.zext(value, _WORD)

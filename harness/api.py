@@ -9,7 +9,8 @@ from harness.analysis import gate
 from harness.analysis.claims import Reproduction, reproductions
 from harness.analysis.gate import Comparison
 from harness.analysis.ranking import Leaderboard
-from harness.analysis.stored import stored_leaderboards
+from harness.analysis.records import records as flat_records
+from harness.analysis.stored import stored_results
 from harness.catalogue import Description, listing, lookup
 from harness.checking.bundles import CheckOrder
 from harness.checking.findings import Conformance
@@ -18,6 +19,9 @@ from harness.errors import InputError
 from harness.files import DEFAULT_DATABASE
 from harness.loose import Plugin
 from harness.registry import Registry
+from harness.reports import exports
+from harness.reports.page.report import write_report
+from harness.reports.solution import check_outputs, save_solution
 from harness.running.instances import fetch_suite
 from harness.running.observer import Observer
 from harness.running.orders import SolveOrder, SuiteOrder, database_for, run_one, run_suite
@@ -40,10 +44,13 @@ __all__ = [
     "check",
     "compare",
     "describe",
+    "export",
     "fetch",
     "installed",
     "leaderboard",
     "new",
+    "records",
+    "report",
     "reproduce",
     "run",
     "solve",
@@ -135,19 +142,81 @@ def solve(
     jit: bool = True,
     kill_after: float | None = None,
     memory: float | None = None,
+    output: str | Path | Sequence[str | Path] = (),
 ) -> Run:
-    """Solve a file or a named instance, by default for one second. Nothing is stored."""
+    """Solve a file or a named instance, by default for one second. The run is not stored.
+
+    The solution is saved to each `output`: a picture (.png, .svg, .pdf), .csv, or .json.
+    """
+    paths = list(map(Path, _several(output)))
+    check_outputs(paths, instance)
     specs = (_spec(problem, Problem) if problem else None, _spec(solver, Solver))
     order = SolveOrder(instance, *specs, seed, time, iterations, own_rule, stop_at_optimum)
     plan = order.plan(_registry(plugins, problem, solver), Observer())
-    return run_one(plan, Resources(1, jit, kill_after, memory), Observer())
+    result, (subject,) = (
+        run_one(plan, Resources(1, jit, kill_after, memory), Observer()),
+        plan.subjects,
+    )
+    for path in paths if result.status == "ok" else ():
+        save_solution(path, subject.case, subject.load(), result)
+    return result
 
 
 def leaderboard(
-    suite: str | Path | None = None, *, db: str | Path = DEFAULT_DATABASE
+    suite: str | Path | None = None,
+    *,
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
 ) -> list[Leaderboard]:
     """The leaderboards of one suite in `db`, or of all: one for each problem and budget."""
-    return stored_leaderboards(Registry.installed(), Path(db), suite)
+    with stored_results(_registry(plugins), Path(db), suite, _several(instances)) as results:
+        return results.boards
+
+
+def records(
+    suite: str | Path | None = None,
+    *,
+    table: str = "runs",
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> list[dict[str, Any]]:
+    """The table runs, traces, leaderboard or instances, for `pandas.DataFrame` to take."""
+    with stored_results(_registry(plugins), Path(db), suite, _several(instances)) as results:
+        return list(flat_records(results, table))
+
+
+def export(
+    suite: str | Path | None = None,
+    *,
+    output: str | Path | None = None,
+    table: str | None = None,
+    format: str | None = None,
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> str:
+    """The text of an export, which is also written to `output`. See `harness export --help`."""
+    with stored_results(_registry(plugins), Path(db), suite, _several(instances)) as results:
+        return exports.export(results, table, format, Path(output) if output else None)
+
+
+def report(
+    suite: str | Path | None = None,
+    *,
+    output: str | Path = "report.html",
+    figures: str | Path | None = None,
+    formats: str | Sequence[str] = (),
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> None:
+    """Write an HTML page, and into the folder `figures` each figure as pdf, svg or png."""
+    if formats and not figures:
+        raise InputError("a format is for saved figures: give --figures FOLDER too.")
+    with stored_results(_registry(plugins), Path(db), suite, _several(instances)) as results:
+        write_report(results, Path(output), Path(figures) if figures else None, _several(formats))
 
 
 def reproduce(suite: str | Path, runs: Sequence[Run]) -> list[Reproduction]:

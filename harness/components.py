@@ -25,6 +25,7 @@ from harness.search.memory import any_of
 if TYPE_CHECKING:
     import numpy as np
 
+    from harness.drawings import Drawing
     from harness.solving import Search
 
 Solution: TypeAlias = dict[str, Any]
@@ -124,6 +125,14 @@ class Problem(Component):
         """What the leaderboard shows of each run, given the criteria of all on one instance."""
         return [{} for _ in pool]
 
+    def objectives(self) -> dict[str, Sense]:
+        """For trade-off plots: two or more criteria, or `value`, with the most important first."""
+        return {}
+
+    def front(self, instance: Any, solution: Solution) -> Sequence[Figures]:
+        """The criteria of any further solutions that a solution holds, for those plots."""
+        return ()
+
     def recognises(self, path: Path, text: str) -> bool:
         """Whether a file looks like one of this problem's, when the user names no problem."""
         return type(self).read is not Problem.read
@@ -144,8 +153,20 @@ class Problem(Component):
         return ""
 
     def format_solution(self, instance: Any, solution: Solution) -> str:
-        """The solution as lines of text."""
+        """The solution as lines of text, which are shown below any drawings."""
         return "\n".join(f"{key}: {value}" for key, value in solution.items())
+
+    def draw(self, instance: Any, solution: Solution) -> Sequence["Drawing"]:
+        """A feasible solution as its field draws it, for the terminal, pictures and reports."""
+        return ()
+
+    def tabulate(self, instance: Any, solution: Solution) -> Sequence[dict[str, Any]]:
+        """A feasible solution as the rows of a CSV file."""
+        return [
+            {"key": key, "index": index, "value": value}
+            for key, values in solution.items()
+            for index, value in enumerate(values if isinstance(values, list) else [values])
+        ]
 
     def default_moves(self) -> Sequence["Move"]:
         """The moves that a generic solver makes when none is named."""

@@ -3,6 +3,8 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from harness.errors import FileError
@@ -56,11 +58,27 @@ def read_text(path: Path, *, fallback: str | None = None) -> str:
     return re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a"))
 
 
-def write_text(path: Path, text: str) -> None:
+@contextmanager
+def as_file_error(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into a message that names the path."""
     try:
-        path.write_text(text, encoding="utf-8")
+        yield
     except OSError as error:
         raise FileError(path, (error.strerror or str(error)).lower()) from None
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with as_file_error(path):
+        path.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def make_folder(path: Path) -> None:
+    with as_file_error(path):
+        path.mkdir(parents=True, exist_ok=True)
 
 
 def read_integers(path: Path) -> list[tuple[int, list[int]]]:

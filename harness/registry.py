@@ -111,6 +111,10 @@ class Registry:
                 part.check_problem(problem)
         return component
 
+    def build(self, base: type[C], spec: str, problem: Problem | None = None) -> C:
+        """The same, whether or not it can work."""
+        return self._create(base.kind, spec, problem)
+
     def solver_specs(self, sweep: str) -> list[str]:
         """The specs that one stands for. Braces list alternatives; `*` is all that is installed."""
         found = []

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
@@ -112,3 +112,31 @@ def _optimum_beaten(column: ClaimColumn, printed: float, case: Case) -> float | 
     scaled = replace(optimum, value=optimum.value * column.scale, decimals=column.decimals)
     beaten = column.statistic != "sd" and scaled.gap(printed, case.problem.sense) < 0
     return scaled.value if beaten else None
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The best value that a paper prints for one instance. `beyond`: it beats a proven optimum."""
+
+    value: float
+    source: str
+    beyond: bool
+
+
+def claims_by_instance(suites: Iterable[Suite]) -> dict[tuple[str, str], Claim]:
+    """By problem and instance, from the rows that speak of that very instance alone."""
+    found: dict[tuple[str, str], Claim] = {}
+    for suite, table in ((s, table) for s in suites for table in s.claims if table.same_instances):
+        for row in table.rows:
+            case, *others = matching(suite.cases, row.instances or "*")
+            key, sign = (str(case.problem), case.name), 1 if case.problem.sense == "min" else -1
+            for column, printed in zip(table.columns, () if others else row.printed, strict=False):
+                if (
+                    column.measure == "value"
+                    and column.statistic != "sd"
+                    and not math.isnan(printed)
+                ):
+                    beyond = _optimum_beaten(column, printed, case) is not None
+                    claim = Claim(printed / column.scale, f"{suite.name}, {table.title}", beyond)
+                    found[key] = min(found.get(key, claim), claim, key=lambda c: sign * c.value)
+    return found

@@ -1,40 +1,83 @@
 """Leaderboards: solvers ranked by their mean gap to the references."""
 
-import json
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from statistics import fmean
 
-from harness.components import Figures
+import msgspec
+
+from harness.analysis import anytime
+from harness.analysis.contest import Contest
+from harness.analysis.significance import (
+    ALPHA,
+    Significance,
+    interval,
+    leaning,
+    signed_rank,
+    significance,
+)
+from harness.errors import unknown
 from harness.references import Reference
-from harness.running.store import Score, StoredCase
+from harness.running.store import Score
 from harness.solving import Budget
 
-Columns = Callable[[Sequence[Figures]], Sequence[Figures]]
+FAILURE_PENALTY = 100.0
+
+_CURVE_POINTS, _CURVE_RUNS = 8, 48
 
 
 @dataclass(frozen=True)
 class Rank:
     """One solver's row. Gaps are in percent, and each instance weighs the same in `mean_gap`.
 
-    `reached` counts the runs that matched or beat the reference, `failed` those that were not ok,
-    and `missing` the instances that it has no run on. `gaps` is its mean gap on each instance.
-    `columns` has the means of what the problem adds to the leaderboard.
+    `interval` is its 95% bootstrap interval. `reached` counts the runs that matched or beat the
+    reference, `failed` those that were not ok, and `missing` the instances that it has no run on.
+    `time_to_target` is the search time spent for each run that reached the reference. `curve`
+    is the mean gap at moments on a log scale. `gaps` is the mean gap of the valid runs on each
+    instance; `tested_gaps`, which the tests use, counts a failed run as 100 points behind the
+    worst valid one. `columns` has the means of what the problem adds to the leaderboard.
     """
 
     rank: int
     solver: str
     mean_gap: float | None
+    interval: tuple[float, float] | None
     worst_gap: float | None
     reached: int
     runs: int
     failed: int
     missing: int
+    time_to_target: float | None
     seconds_to_best: float | None
     iterations_per_second: float | None
+    curve: list[float | None]
     gaps: dict[str, float]
-    columns: dict[str, float]
+    tested_gaps: dict[str, float]
+    columns: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Versus:
+    """Two solvers on the instances that both have run. Negative differences favour the first.
+
+    `p` is that of Wilcoxon's test, uncorrected: choose the pair before you look at the ranking.
+    """
+
+    first: Rank
+    second: Rank
+    differences: dict[str, float]
+    wins: int
+    ties: int
+    losses: int
+    interval: tuple[float, float] | None
+    p: float
+
+    @property
+    def better(self) -> str | None:
+        """The solver that is significantly better, if one is."""
+        ahead = self.first if leaning(list(self.differences.values())) < 0 else self.second
+        return ahead.solver if self.p < ALPHA else None
 
 
 @dataclass(frozen=True)
@@ -43,6 +86,7 @@ class Leaderboard:
 
     `references` has each instance that was run. Where it holds None, gaps are to the best value
     on this board. `outdated` counts the runs left out because their code or instance has changed.
+    `significance` is None unless two solvers have run on all instances, and leaves the others out.
     """
 
     suite: str
@@ -51,105 +95,120 @@ class Leaderboard:
     ranks: list[Rank]
     references: dict[str, Reference | None]
     outdated: int
+    cpus: list[str]
+    significance: Significance | None
+
+    def versus(self, first: str, second: str) -> Versus:
+        """Two of its solvers head to head."""
+        rows = {row.solver: row for row in self.ranks}
+        for name in {first, second} - rows.keys():
+            raise unknown("solver", name, rows)
+        ours, theirs = rows[first].tested_gaps, rows[second].tested_gaps
+        shared = (name for name in self.references if name in ours and name in theirs)
+        differences = {name: round(ours[name] - theirs[name], 10) for name in shared}
+        sample = list(differences.values())
+        wins, losses = sum(each < 0 for each in sample), sum(each > 0 for each in sample)
+        counts = (wins, len(sample) - wins - losses, losses)
+        return Versus(
+            rows[first], rows[second], differences, *counts, interval(sample), signed_rank(sample)
+        )
 
 
-def leaderboards(
-    suite: str,
-    cases: Sequence[StoredCase],
-    scores: Iterable[Score],
-    columns: Mapping[str, Columns] | None = None,
-) -> list[Leaderboard]:
-    """One board for each problem and budget, since runs with other budgets do not compare."""
-    by_problem: dict[str, dict[str, StoredCase]] = defaultdict(dict)
-    for case in cases:
-        by_problem[case.problem][case.instance] = case
-    groups: dict[tuple[str, Budget], list[Score]] = defaultdict(list)
-    for score in scores:
-        if score.instance in by_problem.get(score.problem, ()):
-            groups[score.problem, score.budget].append(score)
-    order = list(by_problem)
-    keys = sorted(groups, key=lambda k: (order.index(k[0]), k[1].iterations or 0, k[1].time or 0))
-    boards = (
-        _board(suite, by_problem[key[0]], groups[key], (columns or {}).get(key[0])) for key in keys
+def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
+    """A `brief` one is quick: it has no intervals, tests or further columns."""
+    gaps = {
+        solver: {name: contest.gaps(runs) for name, runs in entries.items()}
+        for solver, entries in contest.entries.items()
+    }
+    failure = {
+        name: FAILURE_PENALTY + max(max(own.get(name) or [0]) for own in gaps.values())
+        for name in contest.cases
+    }
+    moments = anytime.grid(contest, _CURVE_POINTS, span=200)
+    extras = {} if brief else _column_means(contest)
+    rows = _ranked(
+        [
+            replace(
+                _row(contest, solver, gaps[solver], failure, brief),
+                curve=anytime.convergence(contest, solver, moments, _CURVE_RUNS)
+                if not brief
+                else [],
+                columns=extras.get(solver, {}),
+            )
+            for solver in gaps
+        ]
     )
-    return [board for board in boards if board.ranks]
-
-
-def _board(
-    suite: str, cases: dict[str, StoredCase], scores: list[Score], columns: Columns | None
-) -> Leaderboard:
-    current = [score for score in scores if score.current]
-    by_solver: dict[str, list[Score]] = defaultdict(list)
-    values: dict[str, list[int | float]] = defaultdict(list)
-    for score in current:
-        by_solver[score.solver].append(score)
-        if score.status == "ok" and score.value is not None:
-            values[score.instance].append(score.value)
-    attempted = {score.instance for score in current}
-    cases = {name: case for name, case in cases.items() if name in attempted}
-    yardsticks = {name: _yardstick(cases[name], found) for name, found in values.items()}
-    extras = _column_means(current, columns) if columns else {}
-    rows = [_row(runs, cases, yardsticks, extras.get(name, {})) for name, runs in by_solver.items()]
+    complete = {
+        row.solver: [row.tested_gaps[name] for name in contest.cases]
+        for row in rows
+        if not row.missing
+    }
     return Leaderboard(
-        suite=suite,
-        problem=scores[0].problem,
-        budget=scores[0].budget,
-        ranks=_ranked(rows),
-        references={name: case.reference for name, case in cases.items()},
-        outdated=len(scores) - len(current),
+        suite=contest.suite,
+        problem=contest.problem,
+        budget=contest.budget,
+        ranks=rows,
+        references={name: case.reference for name, case in contest.cases.items()},
+        outdated=contest.outdated,
+        cpus=sorted({score.cpu for score in contest.scores}),
+        significance=significance(complete) if len(complete) > 1 and not brief else None,
     )
 
 
-def _column_means(scores: list[Score], columns: Columns) -> dict[str, dict[str, float]]:
+def _column_means(contest: Contest) -> dict[str, dict[str, float]]:
     """By solver, the mean of each column. The runs of all solvers on an instance are one pool."""
     pools: dict[str, list[Score]] = defaultdict(list)
-    for score in scores:
-        if score.status == "ok" and score.criteria_json != "{}":
+    for score in contest.scores if contest.plugin else ():
+        if score.criteria_json != "{}" and score.status == "ok":
             pools[score.instance].append(score)
-    samples: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    samples: dict[str, list[dict[str, int | float]]] = defaultdict(list)
     for pool in pools.values():
-        shown = columns([json.loads(score.criteria_json) for score in pool])
-        for score, figures in zip(pool, shown, strict=True):
-            for name, figure in figures.items():
-                samples[score.solver][name].append(figure)
+        assert contest.plugin is not None
+        criteria = msgspec.json.decode(f"[{','.join(score.criteria_json for score in pool)}]")
+        for score, figures in zip(pool, contest.plugin.columns(criteria), strict=True):
+            samples[score.solver].append(figures)
     return {
-        solver: {k: fmean(v) for k, v in by_name.items()} for solver, by_name in samples.items()
+        solver: {
+            name: fmean([row[name] for row in rows if name in row])
+            for name in dict.fromkeys(chain.from_iterable(rows))
+        }
+        for solver, rows in samples.items()
     }
 
 
-def _yardstick(case: StoredCase, values: list[int | float]) -> Reference:
-    best = min(values) if case.sense == "min" else max(values)
-    return case.reference or Reference(best, "ours", "the best run on this board")
-
-
 def _row(
-    runs: list[Score],
-    cases: dict[str, StoredCase],
-    yardsticks: dict[str, Reference],
-    columns: dict[str, float],
+    contest: Contest,
+    solver: str,
+    gaps: dict[str, list[float]],
+    failure: dict[str, float],
+    brief: bool,
 ) -> Rank:
+    entries = contest.entries[solver]
+    runs, every_gap = list(chain(*entries.values())), list(chain(*gaps.values()))
     valid = [run for run in runs if run.status == "ok"]
-    by_instance: dict[str, list[float]] = defaultdict(list)
-    for run in valid:
-        assert run.value is not None
-        gap = yardsticks[run.instance].gap(run.value, cases[run.instance].sense)
-        by_instance[run.instance].append(gap)
-    every_gap = [gap for gaps in by_instance.values() for gap in gaps]
-    means = {name: fmean(gaps) for name, gaps in by_instance.items()}
+    means = {name: fmean(own) for name, own in gaps.items() if own}
+    tested = {
+        name: (sum(own) + failure[name] * (len(entries[name]) - len(own))) / len(entries[name])
+        for name, own in gaps.items()
+    }
+    times = [time for each in entries.values() for time in anytime.hitting_times(contest, each)]
     iterations, seconds = sum(run.iterations for run in valid), sum(run.seconds for run in valid)
     return Rank(
         rank=0,
-        solver=runs[0].solver,
+        solver=solver,
         mean_gap=fmean(means.values()) if valid else None,
+        interval=None if brief else interval(list(means.values()) if len(means) > 1 else every_gap),
         worst_gap=max(every_gap, default=None),
         reached=sum(gap <= 0 for gap in every_gap),
         runs=len(runs),
         failed=len(runs) - len(valid),
-        missing=len(cases) - len({run.instance for run in runs}),
-        seconds_to_best=fmean(run.seconds_to_best or 0 for run in valid) if valid else None,
+        missing=len(contest.cases) - len(entries),
+        time_to_target=anytime.expected_time(runs, times),
+        seconds_to_best=fmean([run.seconds_to_best or 0 for run in valid]) if valid else None,
         iterations_per_second=iterations / seconds if iterations and seconds else None,
+        curve=[],
         gaps=means,
-        columns=columns,
+        tested_gaps=tested,
     )
 
 
@@ -160,7 +219,8 @@ def _ranked(rows: list[Rank]) -> list[Rank]:
     """
 
     def merit(row: Rank) -> tuple[bool, int, float, float]:
-        return row.mean_gap is None, row.missing, row.failed / row.runs, row.mean_gap or 0
+        gap = round(row.mean_gap or 0, 10)
+        return row.mean_gap is None, row.missing, row.failed / row.runs, gap
 
     rows = sorted(rows, key=lambda row: (merit(row), row.solver))
     merits = list(map(merit, rows))

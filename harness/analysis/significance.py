@@ -1,12 +1,18 @@
 """Tests of whether solvers differ. Each sample has one entry for each instance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from string import ascii_letters
+from typing import Any
 
 import numpy as np
 
 ALPHA = 0.05
 
 _ENUMERATED, _EXACT = 12, 50
+_RESAMPLES = 2000
+_DECIMALS = 10  # so that gaps that are equal but for floating-point error tie
 
 
 def signed_rank(differences: Sequence[float]) -> float:
@@ -17,8 +23,8 @@ def signed_rank(differences: Sequence[float]) -> float:
     """
     from scipy import stats
 
-    # Rounded, so that differences that are equal but for floating-point error tie.
-    sample = np.array([float(f"{each:.9g}") for each in differences if abs(each) > 1e-11])
+    sample = np.round(differences, _DECIMALS - 1)
+    sample = sample[sample != 0]
     if len(sample) < 2:
         return 1.0
     if len(set(abs(sample))) == len(sample) <= _EXACT:
@@ -31,6 +37,14 @@ def signed_rank(differences: Sequence[float]) -> float:
     return float(np.mean(abs(signs @ ranks) >= abs(np.sign(sample) @ ranks)))
 
 
+def leaning(differences: Sequence[float]) -> float:
+    """The sum of the signed ranks, whose sign says which way Wilcoxon's test points."""
+    from scipy import stats
+
+    sample = np.array([each for each in differences if each])
+    return float(np.sign(sample) @ stats.rankdata(abs(sample)))
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """The p-values adjusted so that the chance of any false finding among them is kept."""
     adjusted, largest = [1.0] * len(p_values), 0.0
@@ -39,3 +53,79 @@ def holm(p_values: Sequence[float]) -> list[float]:
             largest, min(1.0, p_values[index] * (len(p_values) - place))
         )
     return adjusted
+
+
+def interval(sample: Sequence[float]) -> tuple[float, float] | None:
+    """A 95% percentile bootstrap interval of the mean. The same sample gives the same one."""
+    from scipy import stats
+
+    if len(sample) < 2:
+        return None
+    if min(sample) == max(sample):
+        return sample[0], sample[0]
+    options: dict[str, Any] = {
+        "n_resamples": _RESAMPLES,
+        "method": "percentile",
+        "batch": 500,
+        "random_state": 0,
+    }
+    low, high = stats.bootstrap((np.sort(sample),), np.mean, **options).confidence_interval
+    return float(low), float(high)
+
+
+@dataclass(frozen=True)
+class Significance:
+    """Which solvers can be told apart, with the instances as the unit.
+
+    `friedman` is None for two solvers. `pairs` has Wilcoxon's p for each two, after Holm's
+    correction, and is empty unless Friedman's test finds a difference. No two in one of
+    `groups` differ, and any two that do not differ share one.
+    """
+
+    instances: int
+    mean_ranks: dict[str, float]
+    friedman: float | None
+    pairs: dict[tuple[str, str], float]
+    groups: list[list[str]]
+
+    def letters(self, solver: str) -> str:
+        """A letter for each group that a solver is in."""
+        own = [place for place, group in enumerate(self.groups) if solver in group]
+        return "".join(ascii_letters[place] if place < 52 else f"+{place}" for place in own)
+
+
+def significance(gaps: Mapping[str, Sequence[float]]) -> Significance:
+    """From each solver's gaps on the same instances. The order of the solvers is kept."""
+    from scipy import stats
+
+    names, table = list(gaps), np.round(list(gaps.values()), _DECIMALS)
+    friedman = None
+    if len(names) > 2:
+        friedman = (
+            1.0 if (table == table[0]).all() else float(stats.friedmanchisquare(*table).pvalue)
+        )
+    tested = list(combinations(range(len(names)), 2)) if (friedman or 0) < ALPHA else []
+    adjusted = holm([signed_rank(table[first] - table[second]) for first, second in tested])
+    groups = _groups(
+        len(names), [pair for pair, p in zip(tested, adjusted, strict=True) if p < ALPHA]
+    )
+    return Significance(
+        instances=table.shape[1],
+        mean_ranks=dict(
+            zip(names, stats.rankdata(table, axis=0).mean(axis=1).tolist(), strict=True)
+        ),
+        friedman=friedman,
+        pairs={(names[a], names[b]): p for (a, b), p in zip(tested, adjusted, strict=True)},
+        groups=[[names[member] for member in group] for group in groups],
+    )
+
+
+def _groups(count: int, different: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """The largest sets that hold no pair that differs: split each at each such pair."""
+    groups = {frozenset(range(count))}
+    for pair in different:
+        broken = {group for group in groups if group.issuperset(pair)}
+        groups -= broken
+        halves = {group - {member} for group in broken for member in pair}
+        groups |= {half for half in halves if not any(half < other for other in groups)}
+    return sorted(map(sorted, groups))

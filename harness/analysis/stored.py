@@ -1,49 +1,114 @@
-"""The leaderboards of a results database."""
+"""What a results database holds on one suite, or on each."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache, cached_property
 from pathlib import Path
 
-from harness.analysis.ranking import Leaderboard, leaderboards
-from harness.components import Problem
-from harness.errors import InputError, unknown
+from harness.analysis.contest import Contest, contests
+from harness.analysis.ranking import Leaderboard, leaderboard
+from harness.components import Problem, Solver
+from harness.errors import FileError, InputError, unknown
 from harness.registry import Registry
 from harness.running.planning import Plan
-from harness.running.store import Score, StoredCase, open_store
-from harness.running.suites import is_path
+from harness.running.store import Store, StoredCase, open_store
+from harness.running.suites import Suite, Suites, is_path, readable_suites
 
 
-def _boards(
-    registry: Registry, suite: str, cases: list[StoredCase], scores: Iterable[Score]
-) -> list[Leaderboard]:
-    """A problem that is no longer installed loses only its own columns."""
-    columns = {}
-    for spec in {case.problem for case in cases}:
+@dataclass(frozen=True)
+class Results:
+    """It needs no suite file, instance or plugin, and uses those that it can find."""
+
+    registry: Registry
+    store: Store
+    db: Path
+    given: str | Path | None
+    contests: list[Contest]
+
+    @cached_property
+    def boards(self) -> list[Leaderboard]:
+        return list(map(leaderboard, self.contests))
+
+    def suite_address(self, name: str) -> str:
+        """What `harness run` knows a suite by: the given path, its name, or a file nearby."""
+        if self.given is not None and is_path(self.given):
+            return str(self.given)
+        installed = any(e.name == name for e in self.registry.of_kind("suite"))
+        nearby = (folder / f"{name}.toml" for folder in (Path(), self.db.parent))
+        return name if installed else next((str(p) for p in nearby if p.is_file()), name)
+
+    def suite(self, name: str) -> Suite | None:
         with suppress(InputError):
-            columns[spec] = registry.create(Problem, spec).columns
-    return leaderboards(suite, cases, scores, columns)
+            return Suites(self.registry).load(self.suite_address(name))
+        return None
+
+    def claiming_suites(self) -> list[Suite]:
+        """The suites that may hold a paper's claims on these instances."""
+        own = map(self.suite, dict.fromkeys(contest.suite for contest in self.contests))
+        return [*readable_suites(self.registry), *filter(None, own)]
+
+    def refuse_as_output(self, path: Path) -> None:
+        if path.exists() and path.samefile(self.db):
+            raise FileError(path, "is the results database, which is not overwritten")
+
+    def solver(self, spec: str, contest: Contest) -> Solver | None:
+        """It is made from its parameters alone: nothing that they name is started or read."""
+        with suppress(InputError):
+            return self.registry.build(Solver, spec, contest.plugin)
+        return None
 
 
-def stored_leaderboards(
-    registry: Registry, db: Path, suite: str | Path | None
-) -> list[Leaderboard]:
-    """The boards of one suite, or of each. It needs no suite file and no instance."""
+def _contests(
+    registry: Registry, store: Store, suite: str, cases: list[StoredCase]
+) -> list[Contest]:
+    @cache
+    def plugin_of(spec: str) -> Problem | None:
+        with suppress(InputError):
+            return registry.create(Problem, spec)
+        return None
+
+    return contests(suite, cases, store.scores(suite), store.traces, plugin_of)
+
+
+@contextmanager
+def stored_results(
+    registry: Registry, db: Path, suite: str | Path | None, instances: Sequence[str] = ()
+) -> Iterator[Results]:
+    """`instances` are patterns, each of which must match a stored instance."""
     with open_store(db) as store:
         names = store.suites()
         if suite is not None:
             name = Path(suite).stem if is_path(suite) else str(suite)
-            if name not in names:
+            if names and name not in names:
                 raise InputError(f"{db}: {unknown('suite', name, names)}")
             names = [name]
-        return [b for n in names for b in _boards(registry, n, store.cases(n), store.scores(n))]
+        cases = {name: store.cases(name) for name in names}
+        chosen = known = {case.instance for each in cases.values() for case in each}
+        for place, pattern in enumerate(instances):
+            matches = {each for each in known if each == pattern or fnmatchcase(each, pattern)}
+            if not matches:
+                raise InputError(f"{db}: {unknown('instance', pattern, known)}")
+            chosen = matches | chosen if place else matches
+        found = [
+            contest
+            for name, each in cases.items()
+            for contest in _contests(
+                registry, store, name, [c for c in each if c.instance in chosen]
+            )
+        ]
+        yield Results(registry, store, db, suite, found)
 
 
-def plan_leaderboards(registry: Registry, db: Path, suite: str, plan: Plan) -> list[Leaderboard]:
-    """The boards on a plan's instances at its budgets, with the solvers of earlier runs too."""
+@contextmanager
+def plan_results(
+    registry: Registry, db: Path, suite: str, given: str, plan: Plan
+) -> Iterator[Results]:
+    """Those on a plan's instances at its budgets, with the solvers of earlier runs too."""
     chosen = {(str(subject.case.problem), subject.case.name) for subject in plan.subjects}
     budgets = {entrant.budget for entrants in plan.entrants.values() for entrant in entrants}
     with open_store(db) as store:
         cases = [case for case in store.cases(suite) if (case.problem, case.instance) in chosen]
-        return _boards(
-            registry, suite, cases, (s for s in store.scores(suite) if s.budget in budgets)
-        )
+        found = [c for c in _contests(registry, store, suite, cases) if c.budget in budgets]
+        yield Results(registry, store, db, given, found)

@@ -12,10 +12,12 @@ from harness.cli import (
     check,
     compare,
     data,
+    export,
     gate,
     leaderboard,
     listing,
     new,
+    report,
     run,
     show,
     solve,
@@ -23,24 +25,25 @@ from harness.cli import (
 )
 from harness.errors import InputError
 
+_COMMANDS = (
+    run,
+    solve,
+    leaderboard,
+    report,
+    export,
+    compare,
+    gate,
+    listing,
+    show,
+    data,
+    new,
+    check,
+    tune,
+)
+
 
 @click.group(
-    commands=[
-        module.command
-        for module in (
-            run,
-            solve,
-            leaderboard,
-            compare,
-            gate,
-            listing,
-            show,
-            data,
-            new,
-            check,
-            tune,
-        )
-    ],
+    commands=[module.command for module in _COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="tabu-harness", message="tabu-harness %(version)s")

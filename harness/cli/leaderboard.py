@@ -10,19 +10,29 @@ from harness.cli import options
 @click.command("leaderboard")
 @click.argument("suite", required=False)
 @options.db
+@options.instances
 @options.by_instance
-def command(suite: str | None, db: Path, by_instance: bool) -> None:
+@click.option("--versus", nargs=2, metavar="SOLVER SOLVER", help="Show two solvers head to head.")
+@options.plugins
+def command(
+    suite: str | None,
+    db: Path,
+    instances: tuple[str, ...],
+    by_instance: bool,
+    versus: tuple[str, str] | None,
+    plugins: tuple[Path, ...],
+) -> None:
     """Rank the stored runs of one suite, or of all.
 
     Each problem and budget gets a table of its own.
     """
-    from harness.api import leaderboard
+    from harness.analysis.stored import stored_results
+    from harness.registry import Registry
     from harness.reports import formats
-    from harness.reports.leaderboard import print_leaderboard
+    from harness.reports.leaderboard import print_results, print_versus
 
-    out = formats.console()
-    boards = leaderboard(suite, db=db)
-    for board in boards:
-        print_leaderboard(out, board, by_instance)
-    if not boards:
-        out.print(f"{db} holds no runs of the current code yet.")
+    with stored_results(Registry.installed(plugins), db, suite, instances) as results:
+        if versus:
+            print_versus(formats.console(), results, versus)
+        else:
+            print_results(formats.console(), results, by_instance)

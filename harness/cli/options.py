@@ -62,6 +62,7 @@ instances = click.option(
 jobs = click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Workers; by default one per core."
 )
+output = partial(click.option, "-o", "--output", type=PATH, metavar="FILE")
 no_jit = partial(click.option, "--no-jit", "jit", flag_value=False, default=True)
 interpreter = no_jit(help="Run in the interpreter, for breakpoints and prints. Nothing is stored.")
 kill_after = click.option(

@@ -38,18 +38,20 @@ def command(
     that are not given. Runs that are already stored are not repeated.
     """
     from harness.analysis.claims import reproductions
-    from harness.analysis.stored import plan_leaderboards
+    from harness.analysis.stored import plan_results
     from harness.registry import Registry
     from harness.reports import formats, progress
     from harness.reports.claims import print_reproduction
-    from harness.reports.leaderboard import print_leaderboard
+    from harness.reports.leaderboard import print_results
     from harness.running.orders import SuiteOrder, database_for, run_suite
+    from harness.running.runner import stored_cases
 
     resources = options.resources(order)
     registry, status, claimed = Registry.installed(plugins), 0, []
     with database_for(db, resources) as db:
         with progress.display(as_json, per_run=True, live=resources.jit) as display:
             suite, plan = SuiteOrder(**order).plan(registry, display)
+            display.follow(suite.name, stored_cases(plan))
             try:
                 with closing(run_suite(suite, plan, db, resources, display)) as runs:
                     for run in runs:
@@ -66,8 +68,8 @@ def command(
         if not as_json:
             out = formats.console()
             out.print()
-            for board in plan_leaderboards(registry, db, suite.name, plan):
-                print_leaderboard(out, board, by_instance)
+            with plan_results(registry, db, suite.name, order["suite"], plan) as results:
+                print_results(out, results, by_instance)
             for table in reproductions(registry, suite, claimed):
                 print_reproduction(out, table, any(run.budget.own_rule for run in claimed))
     sys.exit(status)

@@ -20,29 +20,40 @@ from harness.cli import options
 @options.iterations
 @options.own_rule
 @options.full_budget
+@options.output(
+    "outputs", multiple=True, help="Save it as .png, .svg, .pdf, .csv or .json. Repeat it for more."
+)
 @options.as_json
 @options.plugins
 @options.interpreter
 @options.kill_after
 @options.memory
-def command(as_json: bool, plugins: tuple[Path, ...], **order: Any) -> None:
+def command(
+    as_json: bool, outputs: tuple[Path, ...], plugins: tuple[Path, ...], **order: Any
+) -> None:
     """Solve one instance and show the solution.
 
     Give a file, or a name such as tai20a. The default budget is one second. Nothing is stored.
     """
     from harness.registry import Registry
     from harness.reports import formats, progress
-    from harness.reports.solution import heading, print_solution
+    from harness.reports.solution import check_outputs, heading, print_run, save_solution
     from harness.running.orders import SolveOrder, run_one
 
-    resources = options.resources(order)
+    check_outputs(outputs, order["instance"])
+    resources, out = options.resources(order), formats.console(stderr=as_json)
     with progress.display(as_json, per_run=False, live=resources.jit) as display:
         plan = SolveOrder(**order).plan(Registry.installed(plugins), display)
         run = run_one(plan, resources, display)
-    out = formats.console(stderr=as_json)
-    out.print(heading(plan.subjects[0]))
+    case, instance = plan.subjects[0].case, plan.subjects[0].load()
+    saved = outputs if run.status == "ok" else ()
+    for path in saved:  # first, since a pager that quits ends this process
+        save_solution(path, case, instance, run)
+    out.print(heading(case, instance))
     if as_json:
         options.print_json(run.to_json())
     else:
-        print_solution(out, plan.subjects[0], run)
+        print_run(out, case, instance, run)
+    for path in saved:
+        out.print(f"Wrote {path}.", soft_wrap=True)
     sys.exit(0 if run.status == "ok" else 1)

@@ -1,6 +1,5 @@
 """A comparison in the terminal, as Markdown for a pull request, and as JUnit XML."""
 
-import re
 from xml.etree import ElementTree
 
 from rich.console import Console
@@ -8,6 +7,7 @@ from rich.text import Text
 
 from harness.analysis.gate import Change, Comparison, Finding
 from harness.reports import formats
+from harness.reports.markup import markdown_text
 
 _HEADERS = ("Problem", "Solver", "Pairs", "Quality", "Time", "Verdict")
 
@@ -74,18 +74,15 @@ def print_comparison(out: Console, comparison: Comparison) -> None:
     out.print(_summary(comparison), style="bold red" if comparison.regressed else "bold green")
 
 
-def _escaped(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&~@#])", r"\\\1", " ".join(text.split()))
-
-
 def markdown(comparison: Comparison) -> str:
     lines = [f"### {_summary(comparison)}", ""]
     if rows := _rows(comparison):
         table: list[tuple[str, ...]] = [_HEADERS, ("---", "---", "--:", "--:", "--:", "---")]
-        table += [tuple(map(_escaped, cells)) for _, cells in rows]
+        table += [tuple(map(markdown_text, cells)) for _, cells in rows]
         lines += [*(f"| {' | '.join(cells)} |" for cells in table), "", _LEGEND, ""]
     return (
-        "\n".join([*lines, *(f"- {_escaped(note)}" for note in comparison.notes)]).rstrip() + "\n"
+        "\n".join([*lines, *(f"- {markdown_text(note)}" for note in comparison.notes)]).rstrip()
+        + "\n"
     )
 
 

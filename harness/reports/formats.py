@@ -5,6 +5,7 @@ import sys
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
+from rich.text import Text
 
 
 def console(stderr: bool = False) -> Console:
@@ -19,11 +20,11 @@ def table(*columns: Column) -> Table:
     )
 
 
-def words(header: str, style: str = "", no_wrap: bool = False) -> Column:
+def words(header: str | Text, style: str = "", no_wrap: bool = False) -> Column:
     return Column(header, style=style, overflow="fold", no_wrap=no_wrap)
 
 
-def figures(header: str) -> Column:
+def figures(header: str | Text) -> Column:
     return Column(header, justify="right", no_wrap=True)
 
 
@@ -48,6 +49,17 @@ def gap(percent: float | None) -> str:
     if 0 < abs(percent) < 0.0005:
         return "<0.001%" if percent > 0 else ">-0.001%"
     return f"{percent:,.{3 if abs(percent) < 100 else 0}f}%" if percent else "0%"
+
+
+def brief(number: float) -> str:
+    """Two or three digits, with no exponent."""
+    size = abs(number)
+    decimals = 0 if size >= 100 or not size else 1 if size >= 10 else 2 if size >= 0.1 else 3
+    return f"{number:.{decimals}f}"
+
+
+def signed(points: float) -> str:
+    return f"{points:+,.3f}" if points else "0"
 
 
 def p_value(p: float) -> str:

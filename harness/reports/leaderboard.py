@@ -1,92 +1,134 @@
-"""A leaderboard in the terminal."""
+"""The leaderboard's views in the terminal."""
 
-from collections import Counter
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from rich.console import Console
-from rich.table import Column, Table
+from rich.cells import cell_len
+from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
-from harness.analysis.ranking import Leaderboard, Rank
-from harness.references import STANDINGS
-from harness.reports import formats
-from harness.reports.formats import count, figures, words
+from harness.analysis.claims import claims_by_instance
+from harness.analysis.ranking import Leaderboard
+from harness.analysis.stored import Results
+from harness.errors import InputError, unknown
+from harness.reports import formats, grids
+from harness.reports.grids import Grid
+
+_WIDE = 120
+_BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.:-=+*#"
 
 
-def print_leaderboard(out: Console, board: Leaderboard, by_instance: bool = False) -> None:
-    budget = board.budget if board.budget.own_rule else f"{board.budget} a run"
-    scope = f"{count(len(board.references), 'instance')}, {budget}"
-    out.print(Text.assemble((f"{board.suite}: {board.problem}", "bold"), f" ({scope})"))
-    out.print(_ranking(board))
-    if names := list(dict.fromkeys(name for row in board.ranks for name in row.columns)):
-        out.print()
-        out.print(_columns(board, names))
-    if by_instance:
-        out.print()
-        out.print(_by_instance(board))
-    for note in _notes(board):
-        out.print(note, style="dim")
-    out.print()
+def _widths(grid: Grid) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(grid.headers, *grid.rows, strict=True)]
 
 
-def _gap(percent: float | None) -> Text:
-    reached = percent is not None and percent <= 0
-    return Text(formats.gap(percent), "green" if reached else "")
-
-
-def _incomplete(row: Rank) -> bool:
-    return bool(row.failed or row.missing)
-
-
-def _ranking(board: Leaderboard) -> Table:
-    headers = ("Mean gap", "Worst gap", "Reached", "To best", "Iter/s")
-    table = formats.table(figures("#"), words("Solver"), *map(figures, headers))
-    for row in board.ranks:
-        table.add_row(
-            str(row.rank),
-            row.solver + " *" * _incomplete(row),
-            _gap(row.mean_gap),
-            _gap(row.worst_gap),
-            f"{row.reached}/{row.runs}",
-            formats.duration(row.seconds_to_best),
-            formats.rate(row.iterations_per_second),
-            style="bold" if row.rank == 1 else None,
+def _table(grid: Grid, width: int, columns: Sequence[int] | None = None) -> RenderableType:
+    """Where it is tight, the columns move closer together, and then the first with words folds."""
+    shown, widths = columns or range(len(grid.headers)), _widths(grid)
+    headers = [Text(grid.headers[c]) for c in shown]
+    table = formats.table(
+        *(
+            formats.words(header, no_wrap=c != min(grid.words))
+            if c in grid.words
+            else formats.figures(header)
+            for c, header in zip(shown, headers, strict=True)
         )
+    )
+    if sum(widths[c] + 2 for c in shown) - 2 > width:
+        table.padding = (0, 0, 0, 0)
+    for place, row in enumerate(grid.rows):
+        table.add_row(*(Text(row[c], "bold green" * ((place, c) in grid.best)) for c in shown))
     return table
 
 
-def _columns(board: Leaderboard, names: list[str]) -> Table:
-    """The problem's own figures, as means over the runs."""
-    table = formats.table(figures("#"), words("Mean of"), *map(figures, names))
-    for row in board.ranks:
-        means = (formats.mean(row.columns.get(name)) for name in names)
-        table.add_row(str(row.rank), row.solver, *means)
-    return table
+def _heading(title: str) -> Text:
+    name, bracket, scope = title.rpartition(" (")
+    return Text.assemble((name, "bold"), bracket, scope)
 
 
-def _by_instance(board: Leaderboard) -> Table:
-    """Each solver's mean gap. Long specs give way to their row number in the ranking."""
-    brief = all(len(row.solver) <= 12 for row in board.ranks)
-    names = (row.solver if brief else f"row {n}" for n, row in enumerate(board.ranks, start=1))
-    solvers = (Column(name, justify="right", overflow="fold") for name in names)
-    table = formats.table(words("Instance"), figures("Reference"), words("Standing"), *solvers)
-    for name, reference in board.references.items():
-        known = (formats.value(reference.value), reference.standing) if reference else ("-", "-")
-        table.add_row(name, *known, *(_gap(row.gaps.get(name)) for row in board.ranks))
-    return table
+def _notes(grid: Grid, style: str = "dim") -> Iterator[Text]:
+    return (Text(note, style) for note in grid.notes)
 
 
-def _notes(board: Leaderboard) -> Iterator[str]:
-    standings = Counter(each.standing if each else None for each in board.references.values())
-    if known := [
-        f"{label} on {standings[key]}" for key, label in STANDINGS.items() if standings[key]
-    ]:
-        yield f"References: {', '.join(known)}."
-    if standings[None]:
-        yield f"No reference on {count(standings[None], 'instance')}: gaps are to the best run."
-    for row in filter(_incomplete, board.ranks):
-        faults = [f"{count(row.failed, 'run')} failed"] * bool(row.failed)
-        faults += [f"{count(row.missing, 'instance')} not run"] * bool(row.missing)
-        yield f"* {row.solver}: {' and '.join(faults)}, so it ranks after complete solvers."
-    if board.outdated:
-        yield f"Left out: {count(board.outdated, 'run')} of older code or data."
+def _sparklines(board: Leaderboard, bars: str) -> list[str]:
+    """On one log scale for all solvers, so that their heights compare. No solution is the top."""
+    gaps = [gap for row in board.ranks for gap in row.curve if gap is not None]
+    low = min(gaps, default=0.0)
+    span = max(gaps, default=0.0) - low or 1.0
+
+    def bar(gap: float | None) -> str:
+        if gap is None:
+            return bars[-1]
+        return bars[round((len(bars) - 1) * math.log1p(100 * (gap - low) / span) / math.log(101))]
+
+    return ["".join(map(bar, row.curve)) for row in board.ranks]
+
+
+def ranking(out: Console, board: Leaderboard, notes: bool = True) -> RenderableType:
+    grid = grids.ranking(board, wide=out.width >= _WIDE)
+    if any(row.curve for row in board.ranks):
+        lines = _sparklines(board, _PLAIN_BARS if out.options.ascii_only else _BARS)
+        place = len(grid.headers) - bool(board.significance)
+        grid = replace(
+            grid,
+            headers=[*grid.headers[:place], "Progress", *grid.headers[place:]],
+            rows=[[*r[:place], line, *r[place:]] for r, line in zip(grid.rows, lines, strict=True)],
+            words=grid.words | {place, len(grid.headers)},
+        )
+    parts = [_heading(grid.title), _table(grid, out.width)]
+    if further := grids.criteria(board):
+        parts += ["", _table(further, out.width)]
+    return Group(*parts, *(_notes(grid) if notes else ()))
+
+
+def _by_instance(grid: Grid, solvers: int, width: int) -> Iterator[RenderableType]:
+    """Long specs give way to letters, and solvers that do not fit go to a further table."""
+    lead = len(grid.headers) - solvers
+    if sum(_widths(grid)) + 2 * len(grid.headers) > width:
+        names = dict(enumerate(grid.headers[lead:], start=1))
+        short = [name if len(name) <= 8 else f"S{n}" for n, name in names.items()]
+        key = ", ".join(f"S{n} {name}" for n, name in names.items() if len(name) > 8)
+        notes = [f"{key}."] * bool(key) + grid.notes
+        grid = replace(grid, headers=grid.headers[:lead] + short, notes=notes)
+    widths, shown = _widths(grid), list(range(lead))
+    for column in range(lead, len(widths)):
+        if shown[-1] >= lead and sum(widths[c] + 1 for c in shown) + widths[column] > width:
+            yield from (_table(grid, width, shown), "")
+            shown = [0]
+        shown.append(column)
+    yield _table(grid, width, shown)
+    yield from _notes(grid)
+
+
+def print_results(out: Console, results: Results, by_instance: bool = False) -> None:
+    claims = claims_by_instance(results.claiming_suites()) if by_instance else {}
+    for board in results.boards:
+        out.print(ranking(out, board))
+        if by_instance:
+            out.print()
+            grid = grids.by_instance(board, claims)
+            out.print(Group(*_by_instance(grid, len(board.ranks), out.width)))
+        out.print()
+    if not results.boards:
+        out.print(f"{results.db} holds no runs of the current code yet.", soft_wrap=True)
+
+
+def print_versus(out: Console, results: Results, specs: Sequence[str]) -> None:
+    """The two solvers on each board that has both."""
+    shown, absent = False, set(specs)
+    for contest, board in zip(results.contests, results.boards, strict=True):
+        names = [s if s in contest.entries else str(results.solver(s, contest)) for s in specs]
+        absent -= {spec for spec, name in zip(specs, names, strict=True) if name in contest.entries}
+        if all(name in contest.entries for name in names):
+            grid, shown = grids.head_to_head(board, board.versus(*names)), True
+            if sum(_widths(grid)) + len(grid.headers) > out.width:
+                key = [f"A is {names[0]}.", f"B is {names[1]}."]
+                grid = replace(
+                    grid, headers=["Instance", "A", "B", "A − B"], notes=key + grid.notes
+                )
+            out.print(Group(_heading(grid.title), _table(grid, out.width), *_notes(grid, ""), ""))
+    for spec in absent:
+        raise unknown("stored solver", spec, {s for each in results.contests for s in each.entries})
+    if not shown:
+        raise InputError("the two solvers have no runs on the same problem at the same budget.")

@@ -18,8 +18,10 @@ from rich.text import Text
 
 from harness.references import STANDINGS
 from harness.reports import formats
+from harness.reports.standings import Standings
 from harness.running.observer import Observer
 from harness.running.records import Run
+from harness.running.store import StoredCase
 
 _WORKERS_SHOWN = 8
 _DETAILS_SHOWN = 12
@@ -63,6 +65,9 @@ class Display(Observer):
 
     def say(self, line: str | Text) -> None:
         self.out.print(line, soft_wrap=True)
+
+    def follow(self, suite: str, cases: list[StoredCase]) -> None:
+        """Show the suite's leaderboard as it fills in, if this display can."""
 
     def explain(self, run: Run) -> None:
         """Show what more there is to say of a failure, unless an earlier one said the same."""
@@ -114,6 +119,7 @@ class LiveDisplay(Display):
         self._quiet = quiet
         self._activity: dict[int, tuple[str | None, bool]] = {}
         self._files_done = 0
+        self._standings: Standings | None = None
         self._bar = _bar(out)
         self._task = self._bar.add_task("Loading", total=None)
         self._live = Live(
@@ -133,7 +139,14 @@ class LiveDisplay(Display):
             for name, searching in list(self._activity.values())[:_WORKERS_SHOWN]
             if name
         ]
-        return Group(self._bar, *lines)
+        return Group(*([self._standings.view] if self._standings else []), self._bar, *lines)
+
+    def follow(self, suite: str, cases: list[StoredCase]) -> None:
+        self._standings = Standings(self.out, suite, cases)
+
+    def waiting(self) -> None:
+        if self._standings:
+            self._standings.refresh(self.out.height - min(len(self._activity), _WORKERS_SHOWN) - 2)
 
     def downloading(self, name: str, done: int, total: int) -> None:
         self._files_done = done
@@ -153,6 +166,8 @@ class LiveDisplay(Display):
         self._activity[worker] = (label, searching)
 
     def finished(self, run: Run) -> None:
+        if self._standings:
+            self._standings.add(run)
         if not run.resumed:
             self._bar.advance(self._task)
             if not self._quiet and (line := notice(run)):

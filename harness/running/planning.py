@@ -1,5 +1,6 @@
 """From a suite and the user's choices to the list of runs. All bad input is refused here."""
 
+import pickle
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -28,6 +29,9 @@ class Subject:
     case: Case
     instance: bytes
     instance_hash: str
+
+    def load(self) -> Any:
+        return pickle.loads(self.instance)
 
 
 @dataclass(frozen=True)

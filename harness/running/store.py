@@ -2,21 +2,24 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.components import Sense
+import msgspec
+
+from harness.components import Figures, Sense, Solution
 from harness.errors import FileError
 from harness.references import Reference
 from harness.running import environment, schema
-from harness.running.records import Outcome, RunKey, Status
+from harness.running.records import Outcome, RunKey, Status, Trace
 from harness.solving import Budget
 
 _KEY = "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
+_TRACE = msgspec.json.Decoder(list[tuple[int, float, int | float]])
 _OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
 
 
@@ -45,6 +48,22 @@ class Score(NamedTuple):
     seconds_to_best: float | None
     current: bool
     criteria_json: str = "{}"
+    id: int = 0
+    seed: int = 0
+    cpu: str = ""
+
+
+class Details(NamedTuple):
+    """What a `Score` leaves out of a stored run, but for its trace."""
+
+    instance_hash: str
+    fingerprint: str
+    message: str | None
+    stopped_at: float | None
+    finished_at: str
+    parameters: dict[str, Any]
+    solution: Solution | None
+    notes: Figures
 
 
 class Sample(NamedTuple):
@@ -83,7 +102,7 @@ def open_store(path: Path, create: bool = False) -> Iterator["Store"]:
             raise FileError(path, str(error.strerror).lower()) from None
         with closing(connection):
             yield Store(connection)
-    except sqlite3.Error as error:
+    except (sqlite3.Error, msgspec.DecodeError) as error:
         raise FileError(path, f"cannot use it as a results database: {error}") from None
 
 
@@ -193,19 +212,47 @@ class Store:
         for row in rows:
             yield Sample._make((*row[:5], Budget(row[5] or None, row[6] or None), *row[7:]))
 
-    def scores(self, suite: str) -> Iterator[Score]:
+    def scores(self, suite: str) -> list[Score]:
         """Every run on one of the suite's instances, whichever suite it was made for."""
-        rows = self._db.execute(
-            "SELECT problem, instance, solver, budget_time, budget_iterations,"
-            " status, value, iterations, seconds, seconds_to_best,"
-            " runs.instance_hash = cases.instance_hash AND runs.fingerprint = code.fingerprint,"
-            " criteria"
+        cpus = dict(self._db.execute("SELECT id, cpu FROM environments"))
+        # One entry's runs at a time, so that its names are read once.
+        entries = self._db.execute(
+            "SELECT DISTINCT problem, instance, runs.instance_hash, solver, runs.fingerprint,"
+            " budget_time, budget_iterations,"
+            " runs.instance_hash = cases.instance_hash AND runs.fingerprint = code.fingerprint"
             " FROM cases JOIN runs USING (problem, instance)"
-            " JOIN current_code AS code USING (problem, solver) WHERE suite = ?",
+            " JOIN current_code AS code USING (problem, solver) WHERE suite = ? ORDER BY position",
             (suite,),
+        ).fetchall()
+        query = (
+            "SELECT status, value, iterations, seconds, seconds_to_best, ?, criteria, id, seed,"
+            f" environment FROM runs WHERE ({_KEY.removesuffix(', seed')}) = (?, ?, ?, ?, ?, ?, ?)"
         )
-        budgets: dict[tuple[float, int], Budget] = {}
-        for problem, instance, solver, time, iterations, *rest in rows:
-            if (time, iterations) not in budgets:
-                budgets[time, iterations] = Budget(time or None, iterations or None)
-            yield Score(problem, instance, solver, budgets[time, iterations], *rest)
+        scores, make = [], Score._make
+        for *key, current in entries:
+            names = (key[0], key[1], key[3], Budget(key[5] or None, key[6] or None))
+            rows = self._db.execute(query, (current, *key))
+            scores += [make((*names, *row[:-1], cpus.get(row[-1], ""))) for row in rows]
+        return scores
+
+    def traces(self, ids: Sequence[int]) -> Iterator[Trace]:
+        for run in ids:
+            (text,) = self._db.execute("SELECT trace FROM details WHERE run = ?", (run,)).fetchone()
+            yield _TRACE.decode(text)
+
+    def environments(self, ids: Sequence[int]) -> list[tuple[str, dict[str, str]]]:
+        """The CPU and the versions of each set-up that these runs were made with."""
+        rows = self._db.execute(
+            "SELECT cpu, versions FROM environments WHERE id IN"
+            " (SELECT environment FROM runs WHERE id IN (SELECT value FROM json_each(?)))",
+            (_json(ids),),
+        )
+        return [(cpu, json.loads(versions)) for cpu, versions in rows]
+
+    def details(self, run: int) -> Details:
+        row = self._db.execute(
+            "SELECT instance_hash, fingerprint, message, stopped_at, finished_at,"
+            " parameters, solution, notes FROM runs JOIN details ON run = id WHERE run = ?",
+            (run,),
+        ).fetchone()
+        return Details._make((*row[:5], *map(msgspec.json.decode, row[5:])))

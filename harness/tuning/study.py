@@ -61,7 +61,8 @@ class Tuning:
     @property
     def improved(self) -> bool:
         """Whether the tuned setting is significantly better on the held-out instances."""
-        return self.held_out.p < ALPHA and self.held_out.tuned_gap < self.held_out.default_gap
+        test = self.held_out
+        return test.p < ALPHA and test.tuned_gap < test.default_gap and test.wins > test.losses
 
 
 class _Arena:

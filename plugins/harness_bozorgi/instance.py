@@ -1,6 +1,6 @@
 """Departments on a grid: the instance, its files and its generator."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +23,7 @@ class LayoutInstance:
     flows: Array
     closeness: Array
     separation: Array
+    names: tuple[str, ...] = field(default=(), compare=False)
 
     def offsets(self) -> Array:
         """How many rows and how many columns lie between any two locations."""
@@ -38,7 +39,8 @@ def _symmetric(rng: "np.random.RandomState", size: int, low: int, high: int) -> 
 def with_ratings(rows: int, columns: int, flows: Array, seed: int) -> LayoutInstance:
     """Section 4: both kinds of rating are uniform on 1 to 10."""
     rng = np.random.RandomState([len(flows), seed])  # the one stream that NumPy never changes
-    return LayoutInstance(rows, columns, flows, *(_symmetric(rng, len(flows), 1, 10) for _ in "rs"))
+    closeness, separation = (_symmetric(rng, len(flows), 1, 10) for _ in "rs")
+    return LayoutInstance(rows, columns, flows, closeness, separation)
 
 
 Matrix = list[list[Annotated[float, Meta(ge=0, le=1e9)]]]
@@ -60,7 +62,8 @@ def read_toml(path: Path) -> LayoutInstance:
         if not rows or [len(row) for row in rows] != [size] * size:
             raise file.error(f"{key} must have a row and a column for each department", key)
         matrices.append(np.array(rows))
-    return LayoutInstance(*file.table.grid, *matrices)
+    flows, closeness, separation = matrices
+    return LayoutInstance(*file.table.grid, flows, closeness, separation)
 
 
 def read_qaplib_grid(path: Path, seed: int) -> LayoutInstance:

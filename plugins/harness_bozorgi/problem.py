@@ -3,10 +3,24 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from harness import Figures, Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness import (
+    Drawing,
+    Figures,
+    Infeasible,
+    InputError,
+    Mark,
+    Move,
+    Problem,
+    Sense,
+    Solution,
+    assignment,
+    labels,
+    param,
+)
 from harness.search import Array
 from harness_bozorgi.dea import efficiencies
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qaplib_grid, read_toml
@@ -91,6 +105,12 @@ class FacilityLayout(Problem):
         rows = np.column_stack([layouts, efficiencies(layouts)]).tolist()
         return [dict(zip(titles, row, strict=True)) for row in rows]
 
+    def objectives(self) -> dict[str, Sense]:
+        return {"cost": "min", "adjacency": "max", "separation": "max"}
+
+    def front(self, instance: LayoutInstance, solution: Solution) -> list[Figures]:
+        return [_criteria(instance, {"permutation": p}) for p in solution.get("non_dominated", ())]
+
     def recognises(self, path: Path, text: str) -> bool:
         return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
 
@@ -115,9 +135,24 @@ class FacilityLayout(Problem):
         )
 
     def format_solution(self, instance: LayoutInstance, solution: Solution) -> str:
-        grid = np.argsort(solution["permutation"]).reshape(instance.rows, instance.columns) + 1
-        rows = ("".join(f"{department:4}" for department in row) for row in grid)
-        return "\n".join(["Departments on the grid, counted from 1:", *rows])
+        return ""
+
+    def draw(self, instance: LayoutInstance, solution: Solution) -> list[Drawing]:
+        names = labels(instance.names, len(instance.flows))
+        grid = np.argsort(solution["permutation"]).reshape(instance.rows, instance.columns)
+        texts = [[names[department] for department in row] for row in grid]
+        marks, (rows, columns) = np.full(grid.shape, Mark.PLAIN), map(range, grid.shape)
+        blank = [""] * len(rows), [""] * len(columns)
+        return [Drawing("Departments on the floor", *blank, marks, texts, 0 * marks, rows, columns)]
+
+    def tabulate(self, instance: LayoutInstance, solution: Solution) -> list[dict[str, Any]]:
+        places = (divmod(location, instance.columns) for location in solution["permutation"])
+        return [
+            {"department": name, "row": row + 1, "column": column + 1}
+            for name, (row, column) in zip(
+                labels(instance.names, len(instance.flows)), places, strict=True
+            )
+        ]
 
     def default_moves(self) -> list[Move]:
         return [Exchange()]

@@ -1,11 +1,12 @@
 """Cell formation by grouping efficacy, and Ferrary et al.'s multithreading tabu search."""
 
 from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
+from harness_ferrary.drawings import cell_rows, draw_matrix, format_cells
 from harness_ferrary.generator import PlantedInstances
 from harness_ferrary.instance import Incidence, read_machine_lists
 from harness_ferrary.moves import Exchange, Transfer
 from harness_ferrary.neighbours import Insertion, TwoOpt
-from harness_ferrary.problem import CellEfficacy, format_cells
+from harness_ferrary.problem import CellEfficacy
 from harness_ferrary.solver import Ferrary
 from harness_ferrary.tabu_lists import Visited
 
@@ -18,6 +19,8 @@ __all__ = [
     "Transfer",
     "TwoOpt",
     "Visited",
+    "cell_rows",
+    "draw_matrix",
     "format_cells",
     "read_machine_lists",
 ]

@@ -1,6 +1,6 @@
 """A machine-part incidence matrix, and its list format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,8 @@ class Incidence:
     """`matrix[machine, part]` is True where the part has an operation on the machine."""
 
     matrix: Array
+    machine_names: tuple[str, ...] = field(default=(), compare=False)
+    part_names: tuple[str, ...] = field(default=(), compare=False)
 
 
 def read_machine_lists(path: Path) -> Incidence:

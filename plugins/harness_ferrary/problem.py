@@ -2,16 +2,28 @@
 
 import math
 import re
-from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from harness import Figures, Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness import (
+    Drawing,
+    Figures,
+    Infeasible,
+    InputError,
+    Move,
+    Problem,
+    Sense,
+    Solution,
+    assignment,
+    param,
+)
 from harness.search import Array
+from harness_ferrary.drawings import cell_rows, draw_matrix, draw_schedule, format_cells
 from harness_ferrary.instance import Incidence, read_machine_lists
+from harness_ferrary.magazine import tool_changes
 from harness_ferrary.moves import Transfer
 from harness_ferrary.state import CellState, build_state, most_cells
 
@@ -74,6 +86,9 @@ class CellEfficacy(Problem):
     def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
         return [{"Tool changes": criteria["tool_changes"]} for criteria in pool]
 
+    def objectives(self) -> dict[str, Sense]:
+        return {"value": "max", "tool_changes": "min"} if self.magazine else {}
+
     def recognises(self, path: Path, text: str) -> bool:
         return bool(re.match(r"(\s*#.*)*+\s*\d+[ \t]+\d+\s", text))
 
@@ -100,7 +115,17 @@ class CellEfficacy(Problem):
         return f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
 
     def format_solution(self, instance: Incidence, solution: Solution) -> str:
-        return format_cells(solution, solution["family_order"] if self.magazine else None)
+        return format_cells(instance, solution)
+
+    def draw(self, instance: Incidence, solution: Solution) -> list[Drawing]:
+        given = (instance.matrix, instance, solution)
+        return [
+            draw_matrix(*given),
+            *([draw_schedule(*given, self.magazine)] if self.magazine else []),
+        ]
+
+    def tabulate(self, instance: Incidence, solution: Solution) -> list[dict[str, Any]]:
+        return cell_rows(instance, solution)
 
     def default_moves(self) -> list[Move]:
         return [Transfer()]
@@ -125,44 +150,3 @@ class CellEfficacy(Problem):
             slots_in_order = numbers if order is None else order.tolist()
             solution["family_order"] = [numbers[slot] for slot in slots_in_order if slot in numbers]
         return solution
-
-
-def format_cells(solution: Solution, order: Sequence[int] | None = None) -> str:
-    """A line for each cell in use, with its machines and parts counted from 1."""
-    sides = [
-        (noun, solution[f"{noun}_cells"])
-        for noun in ("machine", "part")
-        if f"{noun}_cells" in solution
-    ]
-    lines: list[str] = []
-    for cell in order or sorted({cell for _, cells in sides for cell in cells}):
-        members = (
-            f"{noun}s {' '.join(str(i + 1) for i, c in enumerate(cells) if c == cell) or 'none'}"
-            for noun, cells in sides
-        )
-        lines.append(f"Cell {len(lines) + 1}: {'; '.join(members)}")
-    return "\n".join(lines)
-
-
-def tool_changes(matrix: Array, magazine: int) -> int:
-    """The tools put into a full magazine when the parts run in the order of the columns.
-
-    A part with too many tools takes them in turn, a magazine at a time. The tools that are needed
-    soonest are kept, which gives the fewest changes.
-    """
-    needs = [np.flatnonzero(column).tolist() for column in matrix.T]
-    steps = [
-        set(tools[i : i + magazine]) for tools in needs for i in range(0, len(tools), magazine)
-    ]
-    upcoming = {tool: deque([len(steps)]) for tool in range(len(matrix))}
-    for number, step in reversed(list(enumerate(steps))):
-        for tool in step:
-            upcoming[tool].appendleft(number)
-    loaded: set[int] = set()
-    changes = 0
-    for step in steps:
-        changes += max(0, len(loaded | step) - magazine)
-        loaded = set(sorted(loaded | step, key=lambda tool: upcoming[tool][0])[:magazine])
-        for tool in step:
-            upcoming[tool].popleft()
-    return changes

@@ -1,7 +1,7 @@
 """An instance of cell-criteria, and its file formats."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias, get_args
 
@@ -35,6 +35,8 @@ class CriteriaInstance:
     costs: Array | None = None
     times: Array | None = None
     thresholds: tuple[tuple[Criterion, float], ...] = ()
+    machine_names: tuple[str, ...] = field(default=(), compare=False)
+    part_names: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def cell_count(self) -> int:

@@ -9,18 +9,20 @@ from typing import Any, Literal
 import numpy as np
 
 from harness import (
+    Drawing,
     Figures,
     Infeasible,
     InputError,
     Move,
     Problem,
+    Sense,
     Solution,
     assignment,
     param,
     read_text,
 )
 from harness.search import Array
-from harness_ferrary import format_cells, read_machine_lists
+from harness_ferrary import cell_rows, draw_matrix, format_cells, read_machine_lists
 from harness_hertz.instance import (
     CRITERIA,
     MAX_CELLS,
@@ -90,6 +92,9 @@ class CellCriteria(Problem):
     def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
         return [{name: criteria[name] for name in CRITERIA[4:]} for criteria in pool]
 
+    def objectives(self) -> dict[str, Sense]:
+        return {"f8" if self.objective == "f9" else self.objective: "min", "f9": "min"}
+
     def recognises(self, path: Path, text: str) -> bool:
         return bool(_PROPERTIES.search(text) or re.search(r"^\s*costs\s*=", text, re.MULTILINE))
 
@@ -121,7 +126,13 @@ class CellCriteria(Problem):
         return ", ".join([size, cells, *(f"{f} ≤ {most:.15g}" for f, most in instance.thresholds)])
 
     def format_solution(self, instance: CriteriaInstance, solution: Solution) -> str:
-        return format_cells(solution)
+        return format_cells(instance, solution)
+
+    def draw(self, instance: CriteriaInstance, solution: Solution) -> list[Drawing]:
+        return [draw_matrix(instance.matrix, instance, solution)]
+
+    def tabulate(self, instance: CriteriaInstance, solution: Solution) -> list[dict[str, Any]]:
+        return cell_rows(instance, solution)
 
     def default_moves(self) -> list[Move]:
         return [Transfer(), Exchange()]

@@ -1,7 +1,7 @@
 """An instance of cell-sequencing, and its file format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -36,6 +36,8 @@ class SequencingInstance:
     cells: int | None = None
     cell_cost: float = 10.0
     revisit_cost: float = 1.0
+    machine_names: tuple[str, ...] = field(default=(), compare=False)
+    part_names: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def copies(self) -> Array:

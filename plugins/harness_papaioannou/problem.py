@@ -3,11 +3,13 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from harness import Figures, Infeasible, InputError, Move, Problem, Solution, param
+from harness import Drawing, Figures, Infeasible, InputError, Move, Problem, Solution, param
 from harness.search import Array
+from harness_papaioannou import drawings
 from harness_papaioannou.construction import allocate_machines
 from harness_papaioannou.instance import MAX_COPIES, TENTHS, SequencingInstance, read_toml
 from harness_papaioannou.moves import Exchange, Single
@@ -103,18 +105,13 @@ class CellSequencing(Problem):
         )
 
     def format_solution(self, instance: SequencingInstance, solution: Solution) -> str:
-        copies, loads = np.array(solution["machine_copies"]), np.array(solution["loads"])
-        lines = []
-        for cell in np.flatnonzero(copies.any(axis=0)):
-            types = np.repeat(np.arange(len(copies)) + 1, copies[:, cell])
-            lines.append(f"Cell {cell + 1}: machine types {' '.join(map(str, types))}")
-        for part, sequence in enumerate(instance.sequences):
-            steps = (
-                f"M{i + 1} in {'+'.join(map(str, np.flatnonzero(loads[i, part]) + 1))}"
-                for i in sequence
-            )
-            lines.append(f"Part {part + 1}: {', '.join(steps)}")
-        return "\n".join(lines)
+        return drawings.format_cells(instance, solution)
+
+    def draw(self, instance: SequencingInstance, solution: Solution) -> list[Drawing]:
+        return [drawings.draw_routings(instance, solution)]
+
+    def tabulate(self, instance: SequencingInstance, solution: Solution) -> list[dict[str, Any]]:
+        return drawings.rows(instance, solution)
 
     def default_moves(self) -> list[Move]:
         return [Single(), Exchange()]

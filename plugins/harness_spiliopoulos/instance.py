@@ -1,7 +1,7 @@
 """Section 2: traffic between machines from the routings of parts. Its file, and its generator."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
@@ -17,10 +17,16 @@ MAX_MACHINES = 2000
 
 @dataclass(frozen=True)
 class TrafficInstance:
-    """`traffic[i, j]` is c_ij: how often a part goes straight from i to j, or from j to i."""
+    """`traffic[i, j]` is c_ij: how often a part goes straight from i to j, or from j to i.
+
+    `routings`, with machines counted from 0, are only for drawing.
+    """
 
     traffic: Array
     max_size: int | None = None
+    routings: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
+    machine_names: tuple[str, ...] = field(default=(), compare=False)
+    part_names: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def capacity(self) -> int:
@@ -40,6 +46,13 @@ def traffic_of(routings: Iterable[Sequence[int]], machines: int) -> Array:
     return traffic + traffic.T
 
 
+def from_routings(
+    routings: Sequence[Sequence[int]], machines: int, max_size: int | None
+) -> TrafficInstance:
+    from_zero = tuple(tuple(machine - 1 for machine in routing) for routing in routings)
+    return TrafficInstance(traffic_of(routings, machines), max_size, from_zero)
+
+
 class _File(Struct, forbid_unknown_fields=True):
     machines: Annotated[int, Meta(ge=1, le=MAX_MACHINES)]
     routings: list[list[int]]
@@ -49,10 +62,9 @@ class _File(Struct, forbid_unknown_fields=True):
 def read_toml(path: Path) -> TrafficInstance:
     file = TomlFile(path, _File)
     try:
-        traffic = traffic_of(file.table.routings, file.table.machines)
+        return from_routings(file.table.routings, file.table.machines, file.table.max_size)
     except InputError as error:
         raise file.error(str(error), "routings") from None
-    return TrafficInstance(traffic, file.table.max_size)
 
 
 # For each number of machines: how many matrices, and the range of M.
@@ -89,5 +101,5 @@ class SpiliopoulosInstances(InstanceGenerator):
         rng = np.random.RandomState([machines, matrix])  # the one stream that NumPy never changes
         shortest, longest = _ROUTE_LENGTHS[(matrix - 1) // 3 % 3]
         lengths = rng.randint(shortest, longest + 1, (2 + (matrix - 1) % 3) * machines, np.int64)
-        routings = (rng.randint(1, machines + 1, length, np.int64).tolist() for length in lengths)
-        return TrafficInstance(traffic_of(routings, machines), max_size)
+        routings = [rng.randint(1, machines + 1, length, np.int64).tolist() for length in lengths]
+        return from_routings(routings, machines, max_size)

@@ -3,12 +3,14 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from harness import Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness import Drawing, Infeasible, InputError, Move, Problem, Solution, assignment, param
 from harness.search import Array
-from harness_ferrary import format_cells
+from harness_ferrary import cell_rows, format_cells
+from harness_spiliopoulos.drawings import draw_routings, draw_traffic
 from harness_spiliopoulos.instance import TrafficInstance, read_toml
 from harness_spiliopoulos.moves import Simple, Swap
 from harness_spiliopoulos.paper import CITATION
@@ -52,7 +54,14 @@ class CellPartition(Problem):
         return f"{len(instance.traffic)} machines, {trips}, at most {instance.max_size} in a cell"
 
     def format_solution(self, instance: TrafficInstance, solution: Solution) -> str:
-        return format_cells(solution)
+        return format_cells(instance, {"machine_cells": solution["machine_cells"]})
+
+    def draw(self, instance: TrafficInstance, solution: Solution) -> list[Drawing]:
+        cells = np.unique(solution["machine_cells"], return_inverse=True)[1]
+        return [(draw_routings if any(instance.routings) else draw_traffic)(instance, cells)]
+
+    def tabulate(self, instance: TrafficInstance, solution: Solution) -> list[dict[str, Any]]:
+        return cell_rows(instance, {"machine_cells": solution["machine_cells"]})
 
     def default_moves(self) -> list[Move]:
         return [Simple(), Swap()]

@@ -1,6 +1,6 @@
 """A QAP instance, and the QAPLIB file format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,8 @@ class QapInstance:
 
     flows: Array
     distances: Array
+    names: tuple[str, ...] = field(default=(), compare=False)
+    location_names: tuple[str, ...] = field(default=(), compare=False)
 
 
 def read_qaplib(path: Path) -> QapInstance:

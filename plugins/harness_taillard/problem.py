@@ -2,10 +2,11 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from harness import Infeasible, InputError, Move, Problem, Solution, assignment
+from harness import Infeasible, InputError, Move, Problem, Solution, assignment, labels
 from harness.search import Array
 from harness_taillard.instance import MAX_SIZE, QapInstance, read_qaplib
 from harness_taillard.moves import Swap
@@ -49,8 +50,17 @@ class Qap(Problem):
         return f"{len(instance.flows)} units, {'symmetric' if symmetric else 'asymmetric'}"
 
     def format_solution(self, instance: QapInstance, solution: Solution) -> str:
-        locations = " ".join(str(location + 1) for location in solution["permutation"])
-        return f"Location of each unit, counted from 1:\n{locations}"
+        rows = self.tabulate(instance, solution)
+        if instance.names:
+            return "\n".join(f"{row['unit']}: location {row['location']}" for row in rows)
+        return f"Location of each unit, counted from 1:\n{' '.join(r['location'] for r in rows)}"
+
+    def tabulate(self, instance: QapInstance, solution: Solution) -> list[dict[str, Any]]:
+        units, places = (
+            labels(n, len(instance.flows)) for n in (instance.names, instance.location_names)
+        )
+        pairs = zip(units, solution["permutation"], strict=True)
+        return [{"unit": unit, "location": places[location]} for unit, location in pairs]
 
     def default_moves(self) -> list[Move]:
         return [Swap()]

@@ -1,7 +1,8 @@
 import pytest
 
 from harness import Budget
-from harness.analysis.ranking import leaderboards
+from harness.analysis.contest import contests
+from harness.analysis.ranking import leaderboard
 from harness.references import Reference
 from harness.running.store import Score, StoredCase
 
@@ -15,6 +16,10 @@ CASES = [
 def score(solver, instance, value, time=1, current=True):
     status = "error" if value is None else "ok"
     return Score("qap", instance, solver, Budget(time), status, value, 100, 0.5, 0.25, current)
+
+
+def leaderboards(*arguments):
+    return list(map(leaderboard, contests(*arguments)))
 
 
 def board_of(*scores):
@@ -55,3 +60,16 @@ def test_other_budgets_and_older_code_are_never_pooled():
     short, long = leaderboards("suite", CASES, scores)
     assert (short.budget.time, short.ranks[0].mean_gap, short.outdated) == (1, 10, 1)
     assert (long.budget.time, long.ranks[0].mean_gap, long.outdated) == (9, 0, 0)
+
+
+def test_a_failed_run_loses_its_instance_in_the_tests_and_a_missing_one_bars_them():
+    board = board_of(
+        *(score(solver, name, 100) for solver in ("steady", "flaky") for name in "ab"),
+        score("flaky", "a", None),
+        score("steady", "a", 130),
+        score("absent", "a", 100),
+    )
+    assert board.significance.mean_ranks == {"steady": 1.25, "flaky": 1.75}
+    pair = board.versus("steady", "flaky")
+    assert pair.differences == {"a": 15 - 130 / 2, "b": 0}
+    assert (pair.wins, pair.ties, pair.losses, pair.better) == (1, 1, 0, None)

@@ -72,6 +72,8 @@ def test_a_solver_is_given_no_name_and_no_reference():
         "monitor",
         "flows",
         "distances",
+        "names",
+        "location_names",
     ]
 
 

@@ -12,7 +12,7 @@ from harness.search import Rng, blocked
 from harness_ferrary import CellEfficacy, Ferrary, Incidence, Insertion, TwoOpt, Visited
 from harness_ferrary.construction import Constructor, start_constructor
 from harness_ferrary.generator import PlantedInstances
-from harness_ferrary.problem import tool_changes
+from harness_ferrary.magazine import tool_changes
 from harness_ferrary.tabu_lists import Recent
 from harness_ferrary.tooling import start_tooling
 from support import at, move, plain_state, result_of, run_here, searching, slots_after

@@ -1,0 +1,106 @@
+"""How results come about over time: convergence, time to target, and performance profiles."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import chain, islice, zip_longest
+
+import numpy as np
+
+from harness.analysis.contest import Contest
+from harness.running.store import Score
+
+
+def hitting_times(contest: Contest, runs: Sequence[Score], within: float = 0) -> list[float | None]:
+    """When each of some runs on one instance first came within so many percent of the reference.
+
+    None for one that never did, or failed.
+    """
+    gaps = iter(contest.gaps(runs))
+    ends = [next(gaps) if run.status == "ok" else math.inf for run in runs]
+    times = [
+        run.seconds_to_best if end <= within else None for run, end in zip(runs, ends, strict=True)
+    ]
+    # A run that ended beyond the target passed it earlier, and only its trace says when.
+    earlier = [place for place, end in enumerate(ends) if end < within]
+    if earlier and contest.traces:
+        name = runs[0].instance
+        for place, trace in zip(
+            earlier, contest.traces([runs[p].id for p in earlier]), strict=True
+        ):
+            first = bisect_right(
+                trace, False, key=lambda point: contest.gap(name, point[2]) <= within
+            )
+            times[place] = trace[min(first, len(trace) - 1)][1] if trace else times[place]
+    return times
+
+
+def expected_time(runs: Sequence[Score], times: Sequence[float | None]) -> float | None:
+    """The search time spent for each success: the expected running time with restarts.
+
+    A run that never reached the target counts with all of its time, and a failed one with at
+    least its budget. None if no run reached it.
+    """
+    hits = [time for time in times if time is not None]
+    wasted = sum(
+        run.seconds if run.status == "ok" else max(run.seconds, run.budget.time or 0)
+        for run, time in zip(runs, times, strict=True)
+        if time is None
+    )
+    return (sum(hits) + wasted) / len(hits) if hits else None
+
+
+def ecdf(times: Sequence[float | None]) -> list[tuple[float, float]]:
+    """(time, share of all runs that had succeeded by then). Censored runs keep it below 1."""
+    hits = sorted(time for time in times if time is not None)
+    return list({time: count / len(times) for count, time in enumerate(hits, start=1)}.items())
+
+
+def profiles(costs: Mapping[str, Sequence[float | None]]) -> dict[str, list[tuple[float, float]]]:
+    """Dolan and Moré's profiles: the `ecdf` over instances of a cost's ratio to the lowest.
+
+    Each solver has one positive cost for each instance, or None where it has no success.
+    """
+    lowest = [
+        min(filter(None, column), default=1.0) for column in zip(*costs.values(), strict=True)
+    ]
+    return {
+        solver: ecdf([cost and cost / best for cost, best in zip(own, lowest, strict=True)])
+        for solver, own in costs.items()
+    }
+
+
+def grid(contest: Contest, points: int, span: float = 1000) -> list[float]:
+    """Moments on a log scale that end at the budget: iterations if it counts them, else seconds."""
+    budget = contest.budget
+    if budget.iterations:
+        return np.geomspace(max(1, budget.iterations / span), budget.iterations, points).tolist()
+    end = budget.time or max(score.seconds for score in contest.scores) or 1.0
+    return np.geomspace(end / span, end, points).tolist()
+
+
+def convergence(
+    contest: Contest, solver: str, moments: Sequence[float], most: int
+) -> list[float | None]:
+    """The mean gap of the best so far at each moment; None while any run has no solution yet.
+
+    It reads at most `most` runs: the lowest seeds, on instances spread over the suite. Each
+    instance weighs the same, and the last moment has the final values.
+    """
+    entries = contest.entries[solver]
+    names = [name for name in contest.cases if name in entries]
+    by_seed = (
+        sorted((run for run in entries[name] if run.status == "ok"), key=lambda run: run.seed)
+        for name in names[:: math.ceil(len(names) / most)]
+    )
+    runs = list(islice(filter(None, chain.from_iterable(zip_longest(*by_seed))), most))
+    if not (runs and contest.traces):
+        return []
+    axis = 0 if contest.budget.iterations else 1
+    curves: dict[str, list[list[float]]] = {}
+    for run, trace in zip(runs, contest.traces([run.id for run in runs]), strict=True):
+        counts = [bisect_right(trace, m, key=lambda point: point[axis]) for m in moments[:-1]]
+        gaps = [contest.gap(run.instance, trace[n - 1][2]) if n else math.nan for n in counts]
+        curves.setdefault(run.instance, []).append([*gaps, *contest.gaps([run])])
+    means = np.mean([np.mean(each, axis=0) for each in curves.values()], axis=0)
+    return [None if math.isnan(mean) else mean for mean in means.tolist()]

@@ -1,0 +1,116 @@
+"""Stored results as flat records, which `pandas.DataFrame` takes as they are."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+from harness.analysis.contest import Contest
+from harness.analysis.ranking import Leaderboard
+from harness.analysis.stored import Results
+from harness.errors import unknown
+from harness.running.store import Score
+
+Record: TypeAlias = dict[str, Any]
+
+
+def each_run(results: Results) -> Iterator[tuple[Contest, Score]]:
+    """A run that several suites share comes once, with the first of them."""
+    seen = set()
+    for contest in results.contests:
+        for score in contest.scores:
+            if score.id not in seen:
+                seen.add(score.id)
+                yield contest, score
+
+
+def _scope(board: Contest | Leaderboard) -> Record:
+    budget = {"budget_time": board.budget.time, "budget_iterations": board.budget.iterations}
+    return {"suite": board.suite, "problem": board.problem, **budget}
+
+
+def _key(contest: Contest, score: Score) -> Record:
+    return _scope(contest) | {
+        "instance": score.instance,
+        "solver": score.solver,
+        "seed": score.seed,
+    }
+
+
+def _gap(contest: Contest, score: Score, value: float | None) -> float | None:
+    known = contest.cases[score.instance].reference and value is not None and score.status == "ok"
+    return contest.gap(score.instance, value or 0) if known else None
+
+
+def _runs(results: Results) -> Iterator[Record]:
+    for contest, score in each_run(results):
+        details, reference = (
+            results.store.details(score.id),
+            contest.cases[score.instance].reference,
+        )
+        yield {
+            **_key(contest, score),
+            "status": score.status,
+            "value": score.value,
+            "reference": reference and reference.value,
+            "standing": reference and reference.standing,
+            "gap": _gap(contest, score, score.value),
+            **{
+                name: getattr(score, name)
+                for name in ("iterations", "seconds", "seconds_to_best", "cpu")
+            },
+            **{
+                name: getattr(details, name)
+                for name in ("finished_at", "instance_hash", "fingerprint", "message", "solution")
+            },
+            **{f"criteria.{name}": each for name, each in json.loads(score.criteria_json).items()},
+            **{f"notes.{name}": each for name, each in details.notes.items()},
+        }
+
+
+def _traces(results: Results) -> Iterator[Record]:
+    for contest, score in each_run(results):
+        key, (trace,) = _key(contest, score), results.store.traces([score.id])
+        for iteration, seconds, value in trace:
+            point = {"iteration": iteration, "seconds": seconds, "value": value}
+            yield key | point | {"gap": _gap(contest, score, value)}
+
+
+def _leaderboard(results: Results) -> Iterator[Record]:
+    for board in results.boards:
+        tests = board.significance
+        for row in board.ranks:
+            low, high = row.interval or (None, None)
+            yield {
+                **_scope(board),
+                **{
+                    name: x
+                    for name, x in vars(row).items()
+                    if not isinstance(x, dict | list) and name != "interval"
+                },
+                "interval_low": low,
+                "interval_high": high,
+                "mean_rank": tests.mean_ranks.get(row.solver) if tests else None,
+                "group": tests.letters(row.solver) or None if tests else None,
+                **{f"criteria.{name}": mean for name, mean in row.columns.items()},
+            }
+
+
+def _instances(results: Results) -> Iterator[Record]:
+    for contest, board in zip(results.contests, results.boards, strict=True):
+        for name, reference in board.references.items():
+            known = {key: getattr(reference, key, None) for key in ("standing", "source")}
+            known = {"reference": reference and reference.value} | known
+            for row in (row for row in board.ranks if name in row.tested_gaps):
+                runs = contest.entries[row.solver][name]
+                counts = {"runs": len(runs), "failed": sum(run.status != "ok" for run in runs)}
+                own = {"instance": name, "solver": row.solver, "mean_gap": row.gaps.get(name)}
+                yield _scope(board) | own | counts | known
+
+
+TABLES = {"runs": _runs, "traces": _traces, "leaderboard": _leaderboard, "instances": _instances}
+
+
+def records(results: Results, table: str) -> Iterator[Record]:
+    if table not in TABLES:
+        raise unknown("table", table, TABLES)
+    return TABLES[table](results)

@@ -1,0 +1,54 @@
+"""Runs as points in the space of a problem's several objectives."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness.components import Figures, Sense
+from harness.search import Array
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """The solutions on one instance. `costs` has a column per objective, negated for a max."""
+
+    solvers: Array
+    costs: Array
+
+    @classmethod
+    def of(cls, points: Iterable[tuple[str, Figures]], senses: Mapping[str, Sense]) -> "Cloud":
+        rows = sorted(
+            {
+                (solver, *(figures[n] * (1 if s == "min" else -1) for n, s in senses.items()))
+                for solver, figures in points
+                if figures.keys() >= senses.keys()
+            }
+        )
+        costs = np.array([row[1:] for row in rows], float).reshape(-1, len(senses))
+        return cls(np.array([row[0] for row in rows]), costs)
+
+    def non_dominated(self) -> Array:
+        """For each point, whether no other is as good on all objectives and better on one."""
+        costs = self.costs
+        return np.array([not ((costs <= row).all(1) & (costs < row).any(1)).any() for row in costs])
+
+    def excess(self) -> Array:
+        """How far each point is behind the best on the first objective, in percent."""
+        first = self.costs[:, 0]
+        return 100 * (first - first.min()) / (abs(first.min()) or 1)
+
+
+def threshold_curve(clouds: Sequence[Cloud], objective: int) -> list[tuple[float, float]]:
+    """(threshold on the first objective's excess, the lowest cost on another that it allows).
+
+    The cost is the mean over the instances. There is a point wherever it falls.
+    """
+    thresholds = np.unique(np.concatenate([cloud.excess() for cloud in clouds]))
+    total = np.zeros(len(thresholds))
+    for cloud in clouds:
+        order = np.argsort(cloud.excess())
+        lowest = np.minimum.accumulate(cloud.costs[order, objective])
+        total += lowest[np.searchsorted(cloud.excess()[order], thresholds, side="right") - 1]
+    falls = np.diff(total, prepend=np.inf) < 0
+    return list(zip(thresholds[falls].tolist(), (total[falls] / len(clouds)).tolist(), strict=True))

@@ -1,0 +1,46 @@
+"""A solution as a table of marks, which the host shows in a terminal, a picture or a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from harness.search import Array
+
+
+class Mark(IntEnum):
+    """What an entry of a drawing is: nothing, as it should be, a cost, or a gap."""
+
+    NONE = 0
+    PLAIN = 1
+    EXCEPTION = 2
+    VOID = 3
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`marks` has a `Mark` for each row and column, whose labels are `rows` and `columns`.
+
+    An entry shows its text if there are `texts`, and else a symbol. `colours` gives each entry a
+    group such as its cell, counted from 0, or -1 for none. `row_groups` and `column_groups` give
+    each row and column one, and a line is drawn where it changes. `legend` says what marks mean.
+    """
+
+    title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    marks: Array
+    texts: Sequence[Sequence[str]] | None = None
+    colours: Array | None = None
+    row_groups: Sequence[int] = ()
+    column_groups: Sequence[int] = ()
+    legend: dict[Mark, str] = field(default_factory=dict)
+
+
+def labels(names: Sequence[str], count: int, prefix: str = "") -> list[str]:
+    """The user's names, or else the numbers from 1."""
+    return list(names) or [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
+def breaks(groups: Sequence[int]) -> list[int]:
+    """The places before which the group changes."""
+    return [place for place in range(1, len(groups)) if groups[place] != groups[place - 1]]

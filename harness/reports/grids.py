@@ -1,0 +1,177 @@
+"""The leaderboard's views as plain text in rows and columns, for any format to render."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from harness.analysis.claims import Claim
+from harness.analysis.ranking import Leaderboard, Rank, Versus
+from harness.analysis.significance import Significance
+from harness.references import STANDINGS
+from harness.reports import formats
+from harness.reports.formats import count
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`words` are the headers of the columns that hold no numbers. `best` are (row, column)."""
+
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    words: frozenset[int]
+    best: frozenset[tuple[int, int]] = frozenset()
+    notes: list[str] = field(default_factory=list)
+
+
+def title(board: Leaderboard) -> str:
+    budget = board.budget if board.budget.own_rule else f"{board.budget} a run"
+    return f"{board.suite}: {board.problem} ({count(len(board.references), 'instance')}, {budget})"
+
+
+def _interval(ends: tuple[float, float] | None) -> str:
+    if ends is None:
+        return "-"
+    low, high = (formats.brief(end) for end in ends)
+    return f"{low} to {high}" if ends[0] < 0 else f"{low}–{high}"
+
+
+def _share(row: Rank) -> str:
+    """Only all and none print as 100% and 0%."""
+    percent = round(100 * row.reached / row.runs)
+    return f"{min(max(percent, int(row.reached > 0)), 99 + (row.reached == row.runs))}%"
+
+
+def ranking(board: Leaderboard, wide: bool = True) -> Grid:
+    tests = board.significance
+    columns = {
+        "#": [str(row.rank) for row in board.ranks],
+        "Solver": [row.solver + " *" * bool(row.failed or row.missing) for row in board.ranks],
+        "Mean gap": [formats.gap(row.mean_gap) for row in board.ranks],
+        "95% CI": [_interval(row.interval) for row in board.ranks],
+        "Reached": list(map(_share, board.ranks)),
+        "To target": [formats.duration(row.time_to_target) for row in board.ranks],
+    }
+    if wide:
+        columns["Worst gap"] = [formats.gap(row.worst_gap) for row in board.ranks]
+        columns["Runs"] = [f"{row.runs:,}" for row in board.ranks]
+        columns["Iter/s"] = [formats.rate(row.iterations_per_second) for row in board.ranks]
+    if not any(row.interval for row in board.ranks):
+        del columns["95% CI"]
+    words = {1}
+    if tests:
+        words.add(len(columns))
+        columns["Group"] = [tests.letters(row.solver) or "-" for row in board.ranks]
+    leaders = (n for n, row in enumerate(board.ranks) if row.rank == 1 and row.mean_gap is not None)
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    best = frozenset((place, 2) for place in leaders)
+    return Grid(title(board), list(columns), rows, frozenset(words), best, list(_notes(board)))
+
+
+def _test_note(tests: Significance) -> str:
+    if tests.instances < 6:
+        return f"{count(tests.instances, 'instance')} cannot tell solvers apart: that takes six."
+    if tests.friedman is None:
+        method = f"Wilcoxon, {formats.p_value(*tests.pairs.values())}"
+    else:
+        method = (
+            f"Friedman {formats.p_value(tests.friedman)}{', Wilcoxon-Holm' * bool(tests.pairs)}"
+        )
+    return f"A shared letter: not told apart at 5% ({method})."
+
+
+def _notes(board: Leaderboard) -> Iterator[str]:
+    if board.significance:
+        yield _test_note(board.significance)
+    standings = Counter(each.standing if each else None for each in board.references.values())
+    if known := [
+        f"{label} on {standings[key]}" for key, label in STANDINGS.items() if standings[key]
+    ]:
+        yield f"References: {', '.join(known)}."
+    if standings[None]:
+        yield f"No reference on {count(standings[None], 'instance')}: gaps are to the best run."
+    for row in board.ranks:
+        faults = [f"{count(row.failed, 'run')} failed"] * bool(row.failed)
+        faults += [f"{count(row.missing, 'instance')} not run"] * bool(row.missing)
+        if faults:
+            yield f"* {row.solver}: {' and '.join(faults)}, so it ranks after complete solvers."
+    if len(sizes := {row.runs for row in board.ranks if not row.missing}) > 1:
+        yield f"The solvers have unequal numbers of runs, from {min(sizes):,} to {max(sizes):,}."
+    if len(board.cpus) > 1:
+        yield f"The runs come from {len(board.cpus)} kinds of CPU, so their times do not compare."
+    if board.outdated:
+        yield f"Left out: {count(board.outdated, 'run')} of older code or data."
+
+
+def criteria(board: Leaderboard) -> Grid | None:
+    """The problem's own figures, as means over the runs."""
+    names = list(dict.fromkeys(name for row in board.ranks for name in row.columns))
+    rows = [
+        [str(row.rank), row.solver, *(formats.mean(row.columns.get(name)) for name in names)]
+        for row in board.ranks
+    ]
+    heading = f"{title(board)}: further criteria"
+    return Grid(heading, ["#", "Mean of", *names], rows, frozenset({1})) if names else None
+
+
+def by_instance(board: Leaderboard, claims: Mapping[tuple[str, str], Claim]) -> Grid:
+    """Each solver's mean gap, after the reference. Sources are numbered notes."""
+    own = {name: claims.get((board.problem, name)) for name in board.references}
+    lead = ["Instance", "Reference", "Standing"] + ["Claim"] * any(own.values())
+    sources: dict[str, int] = {}
+    rows: list[list[str]] = []
+    best = set()
+
+    def cited(text: str, source: str) -> str:
+        return f"{text} [{sources.setdefault(source, len(sources) + 1)}]"
+
+    for name, reference in board.references.items():
+        row = [name, "-", "-"]
+        if reference:
+            row[1:] = formats.value(reference.value), cited(reference.standing, reference.source)
+        if claim := own[name]:
+            row.append(cited(f"{'!' * claim.beyond}{claim.value:.10g}", f"Printed: {claim.source}"))
+        row += ["-"] * (len(lead) - len(row))
+        lowest = min(rank.tested_gaps.get(name, float("inf")) for rank in board.ranks)
+        for rank in board.ranks:
+            if name in rank.gaps and rank.tested_gaps[name] <= lowest + 1e-10:
+                best.add((len(rows), len(row)))
+            row.append(_gap_on(rank, name))
+        rows.append(row)
+    notes = [f"[{number}] {source}" for source, number in sources.items()]
+    notes += ["! A claim beyond the proven optimum."] * any(c and c.beyond for c in own.values())
+    notes += ["* Some runs failed."] * any(cell.endswith("%*") for row in rows for cell in row[1:])
+    headers = lead + [row.solver for row in board.ranks]
+    heading = f"{title(board)}: mean gap by instance"
+    return Grid(heading, headers, rows, frozenset({0, 2}), frozenset(best), notes)
+
+
+def _gap_on(row: Rank, name: str) -> str:
+    if name not in row.gaps:
+        return "failed" if name in row.tested_gaps else "-"
+    return formats.gap(row.gaps[name]) + "*" * (row.tested_gaps[name] > row.gaps[name] + 1e-9)
+
+
+def head_to_head(board: Leaderboard, pair: Versus) -> Grid:
+    first, second = pair.first.solver, pair.second.solver
+    rows = [
+        [name, _gap_on(pair.first, name), _gap_on(pair.second, name), formats.signed(difference)]
+        for name, difference in pair.differences.items()
+    ]
+    signs = enumerate(pair.differences.values())
+    best = frozenset((place, 1 if each < 0 else 2) for place, each in signs if each)
+    notes = ["They have no instance in common."]
+    if pair.differences:
+        mean = fmean(pair.differences.values())
+        verdict = f"{pair.better} is better" if pair.better else "They cannot be told apart"
+        notes = [
+            f"{first} is ahead on {pair.wins}, level on {pair.ties} and behind on {pair.losses}.",
+            f"Mean difference {formats.signed(mean)} points, 95% CI {_interval(pair.interval)}.",
+            f"{verdict} (Wilcoxon over the instances, {formats.p_value(pair.p)}).",
+        ]
+    notes += ["A failed run counts as 100 points behind the worst valid one."] * bool(
+        pair.first.failed or pair.second.failed
+    )
+    headers = ["Instance", first, second, "Difference"]
+    return Grid(f"{title(board)}: head to head", headers, rows, frozenset({0}), best, notes)

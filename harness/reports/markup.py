@@ -1,0 +1,115 @@
+"""Tables as Markdown, LaTeX, HTML and CSV. In each, a name that a user chose stays text."""
+
+import csv
+import io
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+from typing import Any
+
+from harness.reports.grids import Grid
+
+_LATEX_ROWS = 36
+_LATEX = {
+    **{letter: f"\\{letter}" for letter in "&%$#_{}"},
+    **{letter: f"{{{letter}}}" for letter in "[]*"},  # after \\ they would be its arguments
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "`": r"\textasciigrave{}",
+    "–": "--",
+    "−": "$-$",
+    "×": r"$\times$",
+}
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~@#$])", r"\\\1", " ".join(text.split()))
+
+
+def _latex_letter(letter: str) -> str:
+    """pdflatex stops at a letter that its fonts lack, so such a one is named by its number."""
+    if letter in _LATEX:
+        return _LATEX[letter]
+    base = unicodedata.normalize("NFD", letter)[0]
+    known = (
+        " " <= letter <= "~"
+        or letter in "ßæÆøØœŒłŁ"
+        or (base.isascii() and "À" <= letter <= "ž" and base != letter)
+    )
+    return letter if known else f"(U+{ord(letter):04X})"
+
+
+def latex_text(text: str) -> str:
+    plain = unicodedata.normalize("NFC", " ".join(text.split()))
+    return "".join(map(_latex_letter, re.sub("-(?=-)", "-\0", plain))).replace("(U+0000)", "{}")
+
+
+def _cells(grid: Grid, text: Any, bold: str) -> Iterator[list[str]]:
+    for place, row in enumerate(grid.rows):
+        yield [
+            bold.replace("_", text(cell)) if (place, c) in grid.best else text(cell)
+            for c, cell in enumerate(row)
+        ]
+
+
+def markdown(grid: Grid) -> str:
+    rule = ["---" if column in grid.words else "--:" for column in range(len(grid.headers))]
+    rows = [list(map(markdown_text, grid.headers)), rule, *_cells(grid, markdown_text, "**_**")]
+    blocks = [f"### {markdown_text(grid.title)}", "\n".join(f"| {' | '.join(r)} |" for r in rows)]
+    return "\n\n".join([*blocks, *map(markdown_text, grid.notes)]) + "\n"
+
+
+def latex(grid: Grid) -> str:
+    """A float for booktabs. A long table goes on in further ones."""
+    columns = "".join("l" if column in grid.words else "r" for column in range(len(grid.headers)))
+    header, *rows = (
+        " & ".join(row) + r" \\"
+        for row in (map(latex_text, grid.headers), *_cells(grid, latex_text, r"\textbf{_}"))
+    )
+    lines = []
+    for first in range(0, len(rows), _LATEX_ROWS):
+        caption = " ".join([f"{grid.title}.", *(["Continued."] if first else grid.notes)])
+        lines += [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(caption)}}}"]
+        lines += [r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"]
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule"]
+        lines += [
+            *rows[first : first + _LATEX_ROWS],
+            r"\bottomrule",
+            r"\end{tabular}}",
+            r"\end{table}",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def html(grid: Grid) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        kinds = (" class=w" * (column in grid.words) for column in range(len(cells)))
+        return "<tr>" + "".join(f"<{tag}{k}>{c}</{tag}>" for k, c in zip(kinds, cells, strict=True))
+
+    rows = [row("th", list(map(escape, grid.headers)))]
+    rows += (row("td", cells) for cells in _cells(grid, escape, "<b>_</b>"))
+    notes = "<br>".join(map(escape, grid.notes))
+    return f"<div class=scroll><table>{''.join(rows)}</table></div><p class=note>{notes}</p>"
+
+
+def _csv_cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula, unless an apostrophe leads."""
+    if isinstance(value, dict | list):
+        return json.dumps(value, separators=(",", ":"))
+    return f"'{value}" if isinstance(value, str) and re.match(r"[\t\r]|\s*[=+@-]", value) else value
+
+
+def csv_text(records: Sequence[Mapping[str, Any]]) -> str:
+    names = list({name: None for record in records for name in record})
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerows([map(_csv_cell, names)] if names else ())
+    writer.writerows([_csv_cell(record.get(name)) for name in names] for record in records)
+    return buffer.getvalue()

@@ -1,0 +1,71 @@
+"""All that is needed to repeat a board's runs."""
+
+import json
+import shlex
+from collections import defaultdict
+from collections.abc import Iterator
+from html import escape
+
+from harness.analysis.contest import Contest
+from harness.analysis.stored import Results
+from harness.reports import markup
+from harness.reports.grids import Grid
+from harness.running.store import Score
+
+
+def _ran_on(results: Results, contest: Contest, run: Score) -> bool:
+    """Whether a run went on to the end of its budget from a proven optimum."""
+    reference, budget = contest.cases[run.instance].reference, contest.budget
+    spent = run.seconds >= budget.time if budget.time else run.iterations == budget.iterations
+    if not (spent and reference and reference.standing == "proven" and contest.gaps([run]) == [0]):
+        return False
+    return results.store.details(run.id).stopped_at is None
+
+
+def commands(results: Results, contest: Contest) -> Iterator[str]:
+    """One for each set of solvers that ran on the same instances with the same seeds."""
+    suite, budget = results.suite(contest.suite), contest.budget
+    every = {case.name for case in suite.cases} if suite else set()
+    groups: dict[tuple[tuple[str, ...], int], list[str]] = defaultdict(list)
+    for solver, entries in contest.entries.items():
+        seeds = 1 + max(run.seed for runs in entries.values() for run in runs)
+        groups[tuple(entries), seeds].append(solver)
+    limit = (
+        ["--time", repr(budget.time)] if budget.time else ["--iterations", str(budget.iterations)]
+    )
+    full = any(_ran_on(results, contest, run) for run in contest.scores)
+    for (names, seeds), solvers in groups.items():
+        words = ["harness", "run", results.suite_address(contest.suite), "--seeds", str(seeds)]
+        words += ["--own-rule"] if budget.own_rule else limit + ["--full-budget"] * full
+        words += (word for solver in solvers for word in ("-s", solver))
+        words += (word for name in names if {*names} != every for word in ("-i", name))
+        yield shlex.join(words)
+
+
+def _table(headers: list[str], rows: list[list[str]]) -> str:
+    return markup.html(Grid("", headers, rows, frozenset(range(len(headers)))))
+
+
+def repeating(results: Results, contest: Contest) -> Iterator[str]:
+    yield f"<pre>{escape(chr(10).join(commands(results, contest)))}</pre>"
+    firsts = {
+        solver: next(iter(entries.values()))[0] for solver, entries in contest.entries.items()
+    }
+    details = {solver: results.store.details(run.id) for solver, run in firsts.items()}
+    yield "<details><summary>Parameters, code fingerprints, instances and machines</summary>"
+    problem = next(iter(details.values())).parameters.get("problem")
+    yield f"<pre>{escape(json.dumps(problem))}</pre>"
+    rows = [
+        [s, each.fingerprint, json.dumps(each.parameters.get("solver"))]
+        for s, each in details.items()
+    ]
+    yield _table(["Solver", "Fingerprint", "Parameters"], rows)
+    yield _table(
+        ["Instance", "Content hash"], [[n, c.instance_hash] for n, c in contest.cases.items()]
+    )
+    machines = [
+        [cpu, ", ".join(f"{name} {version}" for name, version in versions.items())]
+        for cpu, versions in results.store.environments([score.id for score in contest.scores])
+    ]
+    yield _table(["CPU", "Versions"], machines)
+    yield "</details>"

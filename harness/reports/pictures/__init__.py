@@ -1,0 +1,1 @@
+"""Figures by matplotlib, which is an extra. Only `canvas` imports it."""

@@ -1,0 +1,59 @@
+"""Making and saving figures, in one style and without a screen."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from harness.errors import import_extra
+from harness.files import write_bytes
+
+FORMATS = ("pdf", "svg", "png")
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. Dashes do that in grey print.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "os^DvPX*"
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name with $ in it stays text
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.hashsalt": "harness",
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Figures are made and saved inside this block."""
+    with import_extra("matplotlib", "plot").rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def figure(width: float, height: float) -> Any:
+    return import_extra("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
+
+
+def line_style(place: int) -> dict[str, Any]:
+    return {"color": COLOURS[place % len(COLOURS)], "linestyle": _DASHES[place % len(_DASHES)]}
+
+
+def marker_style(place: int) -> dict[str, Any]:
+    return {"color": COLOURS[place % len(COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
+
+
+def rendered(picture: Any, format: str) -> bytes:
+    buffer = io.BytesIO()
+    picture.savefig(buffer, format=format, dpi=150, metadata=_UNDATED[format], bbox_inches="tight")
+    return buffer.getvalue()
+
+
+def save(picture: Any, path: Path) -> None:
+    write_bytes(path, rendered(picture, path.suffix[1:].lower()))

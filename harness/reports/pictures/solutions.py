@@ -1,0 +1,113 @@
+"""A solution as a picture."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from harness.drawings import Drawing, Mark, breaks
+from harness.reports.pictures import canvas
+
+TINTS = ("#d6e8f5", "#d5eee3", "#f6e0ec", "#fbeccb", "#e3e0f3", "#e6e6e6")
+INK, RED = "#27313a", "#d1342b"
+
+_LETTER, _LINE, _SYMBOL = 0.075, 0.26, 0.17  # inches
+_LARGEST = 22.0
+_MOST_TEXTS = 6000
+_MARKERS: dict[Mark, dict[str, Any]] = {
+    Mark.PLAIN: {"marker": "s", "color": INK, "linewidths": 0},
+    Mark.EXCEPTION: {"marker": "X", "color": RED, "linewidths": 0},
+    Mark.VOID: {"marker": "o", "facecolors": "white", "edgecolors": "#8a949e", "linewidths": 0.6},
+}
+
+
+def _is_plan(drawing: Drawing) -> bool:
+    return not any(drawing.rows) and not any(drawing.columns)
+
+
+def _has_texts(drawing: Drawing) -> bool:
+    return bool(drawing.texts) and drawing.marks.size <= _MOST_TEXTS
+
+
+def _entry_size(drawing: Drawing) -> tuple[float, float]:
+    """The inches of one entry."""
+    rows, columns = drawing.marks.shape
+    if _has_texts(drawing):
+        longest = max(len(text) for row in drawing.texts or () for text in row)
+        width = _LETTER * longest + 0.2
+        return (max(width, 0.6),) * 2 if _is_plan(drawing) else (width, _LINE)
+    return min(_SYMBOL, _LARGEST / columns), min(_SYMBOL, _LARGEST / rows)
+
+
+def _rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))
+
+
+def _background(drawing: Drawing, as_pixels: bool) -> Any:
+    palette = np.array([*map(_rgb, TINTS), _rgb("#ffffff")], np.uint8)
+    colours = np.full(drawing.marks.shape, -1) if drawing.colours is None else drawing.colours
+    pixels = palette[np.where(colours < 0, -1, colours % len(TINTS))]
+    if as_pixels:
+        pixels[drawing.marks == Mark.PLAIN] = _rgb(INK)
+        pixels[drawing.marks == Mark.EXCEPTION] = _rgb(RED)
+    return pixels
+
+
+def _draw(axes: Any, drawing: Drawing) -> None:
+    width, height = _entry_size(drawing)
+    as_pixels = min(width, height) < 0.06
+    axes.imshow(_background(drawing, as_pixels), aspect="auto", interpolation="none")
+    for mark, style in _MARKERS.items():
+        rows, columns = np.nonzero(
+            (drawing.marks == mark) & (not (as_pixels or _has_texts(drawing)))
+        )
+        size = (72 * min(width, height) * (0.35 if mark == Mark.VOID else 0.7)) ** 2
+        axes.scatter(columns, rows, size, **style)
+        if mark in drawing.legend:
+            axes.scatter([], [], 36, label=drawing.legend[mark], **style)
+    for row, texts in enumerate(drawing.texts or () if _has_texts(drawing) else ()):
+        for column, text in enumerate(texts):
+            odd = drawing.marks[row, column] == Mark.EXCEPTION
+            colour = RED if odd else INK
+            axes.text(column, row, text + "×" * int(odd), ha="center", va="center", color=colour)
+    _frame(axes, drawing, width, height)
+
+
+def _frame(axes: Any, drawing: Drawing, width: float, height: float) -> None:
+    rows, columns = drawing.marks.shape
+    plan = _is_plan(drawing)
+    for place in range(1, rows) if plan else breaks(drawing.row_groups):
+        axes.axhline(place - 0.5, color="#b5bdc4", linewidth=0.6)
+    for place in range(1, columns) if plan else breaks(drawing.column_groups):
+        axes.axvline(place - 0.5, color="#b5bdc4", linewidth=0.6)
+    upright = max(map(len, drawing.columns)) * _LETTER * 0.85 > width
+    axes.tick_params(length=0, labeltop=True, labelbottom=False, labelsize=7.5)
+    axes.set_xticks(*((range(columns), drawing.columns) if width > 0.09 else ([],)))
+    axes.set_yticks(*((range(rows), drawing.rows) if height > 0.09 else ([],)))
+    axes.tick_params("x", labelrotation=90 * upright)
+    axes.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
+    axes.spines[:].set(visible=True, color="#8a949e")
+    axes.set_title(drawing.title, loc="left")
+    if drawing.legend:
+        axes.legend(
+            loc="upper left", bbox_to_anchor=(0, 0), ncols=3, handletextpad=0.1, borderpad=0.2
+        )
+
+
+def solution_picture(heading: str, drawings: Sequence[Drawing], text: str) -> Any:
+    """The drawings one below the other; or with none, the text."""
+    picture = canvas.figure(1, 1)
+    picture.set_layout_engine("none")  # positions are inches, and saving crops to what is drawn
+    top = 0.0
+    for drawing in (each for each in drawings if each.marks.size):
+        (rows, columns), (width, height) = drawing.marks.shape, _entry_size(drawing)
+        upright = not _has_texts(drawing) and width > 0.09
+        top += 0.55 + 0.85 * _LETTER * max(map(len, drawing.columns)) * upright + rows * height
+        _draw(picture.add_axes((0, -top, columns * width, rows * height)), drawing)
+        top += 0.3
+    picture.text(0, 0, heading, weight="bold", size=10)
+    if not top:
+        lines = [piece for line in text.splitlines() for piece in textwrap.wrap(line, 90)]
+        picture.text(0, -0.2, "\n".join(lines[:400]), va="top", family="monospace")
+    return picture

@@ -1,8 +1,8 @@
 """tabu-harness: benchmark metaheuristics against the literature.
 
-`run`, `solve`, `leaderboard`, `reproduce`, `compare`, `fetch`, `installed` and `describe` do what
-the commands do. The rest is for plugin authors, as are the compiled toolkit in `harness.search` and
-the asv benchmarks in `harness.tracking`. Nothing else is public.
+Functions such as `run` do what the commands do. The rest is for plugin authors, as are the compiled
+toolkit in `harness.search`, the file readers in `harness.tables` and the asv benchmarks in
+`harness.tracking`. Nothing else is public.
 """
 
 from importlib import import_module
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         Reproduction,
         Run,
         Tuning,
+        Verification,
         check,
         compare,
         describe,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
         fetch,
         installed,
         leaderboard,
+        merge,
         new,
         records,
         report,
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
         run,
         solve,
         tune,
+        verify,
     )
     from harness.components import (
         Aspiration,
@@ -55,7 +58,7 @@ if TYPE_CHECKING:
     from harness.files import read_integers, read_text
     from harness.hooks import hookimpl
     from harness.parameters import param
-    from harness.solutions import assignment
+    from harness.solutions import StatedSolution, assignment
     from harness.solving import Budget, Search
     from harness.toml_files import TomlFile
 
@@ -83,10 +86,12 @@ __all__ = [
     "Sense",
     "Solution",
     "Solver",
+    "StatedSolution",
     "TabuList",
     "TomlFile",
     "Tuning",
     "Unsupported",
+    "Verification",
     "assignment",
     "check",
     "compare",
@@ -97,6 +102,7 @@ __all__ = [
     "installed",
     "labels",
     "leaderboard",
+    "merge",
     "new",
     "param",
     "read_integers",
@@ -107,6 +113,7 @@ __all__ = [
     "run",
     "solve",
     "tune",
+    "verify",
 ]
 
 

@@ -1,6 +1,6 @@
 """The commands as functions. Bad input raises `InputError`; notices are `HarnessWarning`s."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -22,13 +22,16 @@ from harness.registry import Registry
 from harness.reports import exports
 from harness.reports.page.report import write_report
 from harness.reports.solution import check_outputs, save_solution
+from harness.running import verifying
 from harness.running.instances import fetch_suite
+from harness.running.merging import merge_databases
 from harness.running.observer import Observer
 from harness.running.orders import SolveOrder, SuiteOrder, database_for, run_one, run_suite
 from harness.running.records import Run
 from harness.running.resources import Resources
 from harness.running.samples import read_samples
 from harness.running.suites import Suites
+from harness.running.verifying import Verification
 from harness.scaffold import write_bundle
 from harness.tuning import study
 from harness.tuning.study import Tuning
@@ -41,6 +44,7 @@ __all__ = [
     "Reproduction",
     "Run",
     "Tuning",
+    "Verification",
     "check",
     "compare",
     "describe",
@@ -48,6 +52,7 @@ __all__ = [
     "fetch",
     "installed",
     "leaderboard",
+    "merge",
     "new",
     "records",
     "report",
@@ -55,6 +60,7 @@ __all__ = [
     "run",
     "solve",
     "tune",
+    "verify",
 ]
 
 
@@ -99,6 +105,8 @@ def run(
     allow_commands: bool = False,
     kill_after: float | None = None,
     memory: float | None = None,
+    scheduler: str | None = None,
+    shard: tuple[int, int] | None = None,
 ) -> list[Run]:
     """Run a suite, given by name or path, store the runs in `db`, and return them in order.
 
@@ -113,8 +121,10 @@ def run(
     """
     solvers = _several(solvers)
     chosen = (_suite(suite), [_spec(solver, Solver) for solver in solvers], _several(instances))
-    order = SuiteOrder(*chosen, seeds, time, iterations, own_rule, stop_at_optimum, allow_commands)
-    resources = Resources(jobs, jit, kill_after, memory)
+    order = SuiteOrder(
+        *chosen, seeds, time, iterations, own_rule, stop_at_optimum, allow_commands, shard
+    )
+    resources = Resources(jobs, jit, kill_after, memory, scheduler)
     loaded, plan = order.plan(_registry(plugins, suite, *solvers), Observer())
     runs = {}
     with (
@@ -143,15 +153,19 @@ def solve(
     kill_after: float | None = None,
     memory: float | None = None,
     output: str | Path | Sequence[str | Path] = (),
+    reading: Mapping[str, str] | None = None,
 ) -> Run:
     """Solve a file or a named instance, by default for one second. The run is not stored.
 
     The solution is saved to each `output`: a picture (.png, .svg, .pdf), .csv, or .json.
+    `reading` settles an ambiguous file, as in `{"rows": "parts", "sheet": "Plant"}`.
     """
     paths = list(map(Path, _several(output)))
     check_outputs(paths, instance)
     specs = (_spec(problem, Problem) if problem else None, _spec(solver, Solver))
-    order = SolveOrder(instance, *specs, seed, time, iterations, own_rule, stop_at_optimum)
+    order = SolveOrder(
+        instance, *specs, seed, time, iterations, own_rule, stop_at_optimum, reading or {}
+    )
     plan = order.plan(_registry(plugins, problem, solver), Observer())
     result, (subject,) = (
         run_one(plan, Resources(1, jit, kill_after, memory), Observer()),
@@ -160,6 +174,24 @@ def solve(
     for path in paths if result.status == "ok" else ():
         save_solution(path, subject.case, subject.load(), result)
     return result
+
+
+def verify(
+    instance: str | Path,
+    solution: str | Path,
+    *,
+    problem: str | Problem | None = None,
+    reading: Mapping[str, str] | None = None,
+    plugins: Plugins = (),
+) -> Verification:
+    """Check and score the solution in a file, on a file or a named instance."""
+    registry, spec = _registry(plugins, problem), _spec(problem, Problem) if problem else None
+    return verifying.verify(registry, instance, Path(solution), spec, reading or {}, Observer())[0]
+
+
+def merge(sources: str | Path | Sequence[str | Path], *, db: str | Path = DEFAULT_DATABASE) -> int:
+    """Add the runs of other databases, such as shards, to `db`, and count those that it gained."""
+    return merge_databases(list(map(Path, _several(sources))), Path(db))
 
 
 def leaderboard(

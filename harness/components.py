@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import numpy as np
 
     from harness.drawings import Drawing
+    from harness.solutions import StatedSolution
     from harness.solving import Search
 
 Solution: TypeAlias = dict[str, Any]
@@ -140,6 +141,10 @@ class Problem(Component):
     def read(self, path: Path) -> Any:
         """The instance in a file, or `FileError`."""
         raise FileError(path, f"{self.name} has no file format")
+
+    def read_solution(self, path: Path, instance: Any) -> "StatedSolution":
+        """The solution in a file of its field's format, or `FileError`. JSON needs no reader."""
+        raise FileError(path, f"{self.name} reads solutions only from JSON")
 
     def prepare(self, instance: Any) -> Any:
         """The instance as solvers get it, with any parameters that override its data applied.

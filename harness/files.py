@@ -3,15 +3,17 @@
 import codecs
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from harness.errors import FileError
+from harness.errors import FileError, HarnessWarning, InputError
 
 DEFAULT_DATABASE = Path("harness.db")
 MAX_FILE_BYTES = 256 * 2**20
 
+_SEPARATORS = str.maketrans(',;"', "   ")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,19}")
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -31,30 +33,46 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("tabu-harness")
 
 
-def read_text(path: Path, *, fallback: str | None = None) -> str:
+def _encoding_of(content: bytes) -> str:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    # UTF-16 with no mark has a zero in every other byte, where its letters are Latin.
+    start = content[:400]
+    zeros = [start[side::2].count(0) for side in (0, 1)]
+    if 4 * max(zeros) > len(start) and min(zeros) <= len(start) // 50:
+        return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _decode(path: Path, content: bytes, encoding: str | None) -> str:
+    name = encoding or _encoding_of(content)
+    try:
+        return content.decode(name).removeprefix("\ufeff")
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'. Try one such as cp1250.") from None
+    except UnicodeError:
+        if name != "utf-8-sig":
+            raise FileError(path, f"not valid {name}") from None
+    if b"\0" not in content:
+        notice = "not UTF-8, so read as Windows-1252. If names look wrong, give --encoding"
+        warnings.warn(f"{path}: {notice}", HarnessWarning, stacklevel=1)
+    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="backslashreplace")
+
+
+def read_text(path: Path, *, encoding: str | None = None) -> str:
     """A text file's content, with each line ending in a line feed.
 
-    The encoding is UTF-8 or what a byte-order mark says. Any other file is refused, unless
-    `fallback` names the code page to read it in.
+    Unless `encoding` names another, it is UTF-8, UTF-16 or UTF-32, or else, with a warning,
+    Windows-1252.
     """
-    try:
-        with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            content = b"" if too_large else file.read(MAX_FILE_BYTES)
-    except OSError as error:
-        raise FileError(path, (error.strerror or str(error)).lower()) from None
+    with as_file_error(path), path.open("rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+        content = b"" if too_large else file.read(MAX_FILE_BYTES)
     if too_large:
         raise FileError(path, f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if fallback is None:
-            line = content.count(b"\n", 0, error.start) + 1
-            raise FileError(path, "not valid UTF-8: save the file as UTF-8", line) from None
-        text = content.decode(fallback, errors="replace")
-    if "\0" in text:
-        raise FileError(path, "not a text file, or UTF-16 without a byte-order mark")
+    if "\0" in (text := _decode(path, content, encoding)):
+        raise FileError(path, "not a text file")
     return re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a"))
 
 
@@ -84,13 +102,15 @@ def make_folder(path: Path) -> None:
 def read_integers(path: Path) -> list[tuple[int, list[int]]]:
     """The line number and the integers of each line that has any.
 
-    `#` starts a comment. Anything but an integer is refused with its line, and so is a file
-    that holds no number.
+    Spaces, commas and semicolons separate them. `#` starts a comment, and lines of words above the
+    first number are a title. Anything else is refused with its line, and so is a file that holds
+    no number.
     """
-    lines = []
-    text = read_text(path, fallback="ascii")  # only comments can hold other letters
-    for number, line in enumerate(text.split("\n"), start=1):
-        words = line.partition("#")[0].split()
+    lines: list[tuple[int, list[int]]] = []
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        words = line.partition("#")[0].translate(_SEPARATORS).split()
+        if not lines and re.search(r"[^\W\d]{2}", " ".join(words)):
+            continue
         for word in words:
             if not _INTEGER.fullmatch(word):
                 cause = f"expected an integer of at most 19 digits, found {word[:30]!r}"

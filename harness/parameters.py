@@ -107,13 +107,13 @@ class Parameter:
 
 
 def parameters_of(component: object) -> tuple[Parameter, ...]:
-    """The parameters of a component or its class, in their declared order."""
+    """The parameters of a component or its class, as declared, those for reading last."""
     cls: type = component if isinstance(component, type) else type(component)
     # Kept on the class: a worker could not resolve the annotations of a notebook's class.
     if "_parameters" not in vars(cls):
         hints = typing.get_type_hints(cls)
         declared = tuple(_parameter(field, hints[field.name]) for field in dataclasses.fields(cls))
-        type.__setattr__(cls, "_parameters", declared)
+        type.__setattr__(cls, "_parameters", tuple(sorted(declared, key=lambda p: p.reading)))
     return vars(cls)["_parameters"]
 
 

@@ -1,10 +1,25 @@
-"""Help for evaluators, which must trust nothing in a solution."""
+"""Solutions from outside, in which an evaluator must trust nothing."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from harness.components import Solution
 from harness.errors import Infeasible
 from harness.search import Array
+
+
+@dataclass(frozen=True)
+class StatedSolution:
+    """What a solution file holds: perhaps also a `value`, which is rounded to `decimals`.
+
+    `note` tells the user of a choice that was made in reading it.
+    """
+
+    solution: Solution
+    value: int | float | None = None
+    decimals: int | None = None
+    note: str = ""
 
 
 def assignment(solution: Solution, key: str, length: int) -> Array:

@@ -6,13 +6,16 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager, nullcontext
+from functools import cache
 from textwrap import dedent
 
 import numpy as np
 import pytest
 
 from harness import Budget, Search
+from harness.registry import Registry
 from harness.running.execution import Job, execute
+from harness.running.finding import find_case
 from harness.search import Candidate, Context, Rng, State, blocked, interpreted
 from harness.search.recorder import Recorder
 
@@ -136,3 +139,27 @@ class Workspace:
         """The JSON objects that a command prints, in a fixed order."""
         lines = self.harness(*arguments, "--json", status=status).stdout.splitlines()
         return sorted(map(json.loads, lines), key=lambda r: (r["instance"], r["solver"], r["seed"]))
+
+
+def loaded(path, problem=None, **reading):
+    """The problem that a file is taken for, and its instance."""
+    case = find_case(_registry(), path, problem, reading)
+    return case.problem, case.reader.read(path)
+
+
+@cache
+def _registry():
+    return Registry.installed()
+
+
+def write_workbook(path, **sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

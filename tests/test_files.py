@@ -1,6 +1,6 @@
 import pytest
 
-from harness import FileError, files, read_integers, read_text
+from harness import FileError, HarnessWarning, files, read_integers, read_text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
@@ -27,11 +27,11 @@ def test_a_bad_file_gets_its_line_and_cause(tmp_path, content, message):
         read_integers(tmp_path / "f")
 
 
-def test_the_code_page_of_text_is_never_guessed(tmp_path):
+def test_a_code_page_is_guessed_only_with_a_warning(tmp_path):
     (tmp_path / "f").write_bytes("one\npièces".encode("cp1252"))
-    with pytest.raises(FileError, match="line 2: not valid UTF-8"):
-        read_text(tmp_path / "f")
-    assert read_text(tmp_path / "f", fallback="cp1252") == "one\npièces"
+    with pytest.warns(HarnessWarning, match="read as Windows-1252"):
+        assert read_text(tmp_path / "f") == "one\npièces"
+    assert read_text(tmp_path / "f", encoding="cp1250") == "one\npičces"
 
 
 def test_a_file_past_the_size_limit_is_refused(tmp_path):

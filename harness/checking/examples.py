@@ -11,7 +11,8 @@ from harness.components import InstanceGenerator, Problem
 from harness.errors import InputError
 from harness.parameters import parameters_of
 from harness.registry import Registry
-from harness.running.instances import fetch_files, find_case, load_instance
+from harness.running.finding import find_case
+from harness.running.instances import fetch_files, load_instance
 from harness.running.observer import Observer
 from harness.running.parcels import freeze_dry
 from harness.running.suites import Case, generated_cases, readable_suites, under

@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 import warnings
+from functools import cache
 from typing import Any
 
 import click
@@ -16,18 +17,22 @@ from harness.cli import (
     gate,
     leaderboard,
     listing,
+    merge,
     new,
     report,
     run,
     show,
     solve,
     tune,
+    verify,
 )
 from harness.errors import InputError
 
 _COMMANDS = (
     run,
     solve,
+    verify,
+    merge,
     leaderboard,
     report,
     export,
@@ -56,8 +61,13 @@ def _harness() -> None:
     """
 
 
+@cache
+def _say_once(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
 def _print_warning(message: Any, *details: Any, **more: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    _say_once(f"warning: {message}")
 
 
 def main() -> None:

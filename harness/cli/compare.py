@@ -1,15 +1,12 @@
 """`harness compare`, and the verdict that `harness gate` shares with it."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-from harness.cli.options import PATH
-
-F = TypeVar("F", bound=Callable[..., Any])
+from harness.cli.options import PATH, F
 
 
 def judging(function: F) -> F:

@@ -3,9 +3,10 @@
 import dataclasses
 import json
 import os
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -14,6 +15,7 @@ from harness.files import DEFAULT_DATABASE
 if TYPE_CHECKING:
     from harness.running.resources import Resources
 
+F = TypeVar("F", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
 
 solvers = partial(click.option, "-s", "--solver", "solvers", multiple=True, metavar="SOLVER")
@@ -69,6 +71,28 @@ kill_after = click.option(
     "--kill-after", type=float, metavar="S", help="Kill a run after S seconds, and no sooner."
 )
 memory = click.option("--memory", type=float, metavar="GB", help="Kill a run that takes more.")
+
+
+_READING = {
+    "rows": ("machines|parts", "What the file's rows are."),
+    "sheet": ("NAME", "The sheet of a workbook."),
+    "labels": ("none|rows|columns|both", "Which sides of its table have labels."),
+    "format": ("list|matrix|pairs", "The form of an incidence file."),
+    "decimal": ("point|comma", "Its decimal sign."),
+    "encoding": ("NAME", "Its code page, such as cp1250."),
+}
+
+
+def file_options(function: F) -> F:
+    """The options that settle an ambiguous file."""
+    for name, (metavar, help) in reversed(_READING.items()):
+        function = click.option(f"--{name}", metavar=metavar, help=help)(function)
+    return function
+
+
+def reading(arguments: dict[str, Any]) -> dict[str, str]:
+    """Take the `file_options` out of a command's arguments."""
+    return {name: value for name in _READING if (value := arguments.pop(name)) is not None}
 
 
 def resources(arguments: dict[str, Any]) -> "Resources":

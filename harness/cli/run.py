@@ -1,5 +1,6 @@
 """`harness run`."""
 
+import re
 import sys
 from contextlib import closing
 from dataclasses import replace
@@ -9,6 +10,12 @@ from typing import Any
 import click
 
 from harness.cli import options
+
+
+def _shard(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    if text is not None and not re.fullmatch(r"[0-9]{1,9}/[0-9]{1,9}", text):
+        raise click.BadParameter("write I/N, such as 2/8.")
+    return text and tuple(map(int, text.split("/")))
 
 
 @click.command("run")
@@ -29,6 +36,13 @@ from harness.cli import options
 @options.jobs
 @options.kill_after
 @options.memory
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+@click.option(
+    "--shard",
+    metavar="I/N",
+    callback=_shard,
+    help="Do only share I of N, by default into shard-I-of-N.db.",
+)
 def command(
     db: Path, plugins: tuple[Path, ...], by_instance: bool, as_json: bool, **order: Any
 ) -> None:
@@ -46,6 +60,12 @@ def command(
     from harness.running.orders import SuiteOrder, database_for, run_suite
     from harness.running.runner import stored_cases
 
+    if (
+        order["shard"]
+        and click.get_current_context().get_parameter_source("db")
+        is click.core.ParameterSource.DEFAULT
+    ):
+        db = Path("shard-{}-of-{}.db".format(*order["shard"]))
     resources = options.resources(order)
     registry, status, claimed = Registry.installed(plugins), 0, []
     with database_for(db, resources) as db:

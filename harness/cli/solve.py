@@ -24,6 +24,7 @@ from harness.cli import options
     "outputs", multiple=True, help="Save it as .png, .svg, .pdf, .csv or .json. Repeat it for more."
 )
 @options.as_json
+@options.file_options
 @options.plugins
 @options.interpreter
 @options.kill_after
@@ -37,19 +38,20 @@ def command(
     """
     from harness.registry import Registry
     from harness.reports import formats, progress
-    from harness.reports.solution import check_outputs, heading, print_run, save_solution
+    from harness.reports.solution import check_outputs, print_run, save_solution
     from harness.running.orders import SolveOrder, run_one
 
     check_outputs(outputs, order["instance"])
     resources, out = options.resources(order), formats.console(stderr=as_json)
+    reading = options.reading(order)
     with progress.display(as_json, per_run=False, live=resources.jit) as display:
-        plan = SolveOrder(**order).plan(Registry.installed(plugins), display)
+        plan = SolveOrder(reading=reading, **order).plan(Registry.installed(plugins), display)
         run = run_one(plan, resources, display)
     case, instance = plan.subjects[0].case, plan.subjects[0].load()
     saved = outputs if run.status == "ok" else ()
     for path in saved:  # first, since a pager that quits ends this process
         save_solution(path, case, instance, run)
-    out.print(heading(case, instance))
+    out.print(progress.heading(case.name, case.problem, instance), soft_wrap=True)
     if as_json:
         options.print_json(run.to_json())
     else:

@@ -16,6 +16,7 @@ from rich.progress import (
 )
 from rich.text import Text
 
+from harness.components import Problem
 from harness.references import STANDINGS
 from harness.reports import formats
 from harness.reports.standings import Standings
@@ -29,6 +30,12 @@ _DETAILS_SHOWN = 12
 
 def label(run: Run) -> str:
     return f"{run.instance} {run.solver} seed {run.seed}"
+
+
+def heading(name: str, problem: Problem, instance: Any) -> Text:
+    """What was read, so that a misread file shows at once."""
+    size = problem.describe(instance)
+    return Text.assemble((name, "bold"), f" ({problem})", f": {size}" if size else "")
 
 
 def notice(run: Run) -> Text | None:
@@ -48,10 +55,11 @@ def details(run: Run) -> str:
 
 
 class Display(Observer):
-    """Announces downloads and nothing else. It is used as a context."""
+    """Announces downloads, and unless `quiet` the files that were read. It is a context."""
 
-    def __init__(self, out: Console) -> None:
+    def __init__(self, out: Console, quiet: bool = False) -> None:
         self.out = out
+        self._quiet = quiet
         self._explained: set[int] = set()
 
     def __enter__(self) -> Self:
@@ -69,6 +77,10 @@ class Display(Observer):
     def follow(self, suite: str, cases: list[StoredCase]) -> None:
         """Show the suite's leaderboard as it fills in, if this display can."""
 
+    def read(self, name: str, problem: Problem, instance: Any) -> None:
+        if not self._quiet:
+            self.say(heading(name, problem, instance))
+
     def explain(self, run: Run) -> None:
         """Show what more there is to say of a failure, unless an earlier one said the same."""
         if (more := details(run)) and hash(more) not in self._explained:
@@ -82,6 +94,8 @@ class Display(Observer):
 def _summary(to_do: int, stored: int, workers: int) -> str:
     if not to_do:
         return f"Nothing to do: {formats.count(stored, 'run')} already stored."
+    if not workers:
+        return f"{formats.count(to_do, 'run')} to do. Waiting for the cluster's workers."
     work = f"{formats.count(to_do, 'run')} to do on {formats.count(workers, 'worker')}"
     return f"{work}; {stored:,} already stored." if stored else f"{work}."
 
@@ -115,8 +129,7 @@ class LiveDisplay(Display):
     """A bar, and below it what each worker is doing. `quiet` leaves no line behind."""
 
     def __init__(self, out: Console, quiet: bool = False) -> None:
-        super().__init__(out)
-        self._quiet = quiet
+        super().__init__(out, quiet)
         self._activity: dict[int, tuple[str | None, bool]] = {}
         self._files_done = 0
         self._standings: Standings | None = None
@@ -190,4 +203,4 @@ def display(json: bool, per_run: bool, live: bool = True) -> Display:
     # JSON lines in the same terminal would tear a live display.
     if live and out.is_interactive and formats.console().is_terminal != json:
         return LiveDisplay(out, quiet=not per_run)
-    return PlainDisplay(out) if per_run else Display(out)
+    return PlainDisplay(out) if per_run else Display(out, quiet=True)

@@ -19,12 +19,7 @@ from harness.reports.progress import details, notice
 from harness.running.records import Run
 from harness.running.solution_files import write_solution_file
 from harness.running.suites import Case
-
-
-def heading(case: Case, instance: Any) -> Text:
-    """What was read, so that a misread file shows at once."""
-    size = case.problem.describe(instance)
-    return Text.assemble((case.name, "bold"), f" ({case.problem})", f": {size}" if size else "")
+from harness.running.verifying import Verification
 
 
 def print_value(out: Console, case: Case, value: float, figures: Figures) -> None:
@@ -60,6 +55,21 @@ def print_run(out: Console, case: Case, instance: Any, run: Run) -> None:
         out.print(line, soft_wrap=True)
 
 
+def print_verification(out: Console, case: Case, instance: Any, result: Verification) -> None:
+    if result.note:
+        out.print(result.note)
+    if result.solution is not None and result.value is not None:
+        print_value(out, case, result.value, result.criteria)
+        print_solution(out, case, instance, result.solution)
+    if result.status != "ok":
+        word = "Infeasible" if result.status == "invalid" else "Feasible, but"
+        out.print(f"{word}{':' * (result.status == 'invalid')} {result.message}.", style="bold red")
+    else:
+        beats = " It beats the reference." * ((result.gap or 0) < 0)
+        stated = ", with the value that its file states" * (result.stated is not None)
+        out.print(f"Feasible{stated}.{beats}", style="bold green")
+
+
 def check_outputs(paths: Sequence[Path], source: str | Path) -> None:
     """Refuse before the search what could not be saved after it."""
     for path in paths:
@@ -77,7 +87,9 @@ def check_outputs(paths: Sequence[Path], source: str | Path) -> None:
 def save_solution(path: Path, case: Case, instance: Any, run: Run) -> None:
     problem, solution, kind = case.problem, run.solution or {}, path.suffix.lower()
     if kind == ".json":
-        write_solution_file(path, run)
+        write_solution_file(
+            path, run, str(case.reader if isinstance(case.origin, Path) else problem)
+        )
     elif kind == ".csv":  # Excel takes a file for UTF-8 only by its byte-order mark
         write_text(path, "\ufeff" + markup.csv_text(problem.tabulate(instance, solution)))
     else:

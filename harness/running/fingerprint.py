@@ -9,6 +9,8 @@ import ast
 import hashlib
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
@@ -64,6 +66,20 @@ def inline_code(problem: Problem, solver: Solver) -> InlineCode:
     return InlineCode(_classes(problem, solver))
 
 
+@dataclass(frozen=True)
+class Manifest:
+    """A fingerprint, and the hashes of all that another machine must have to earn the same one.
+
+    Inline code and single-file plugins are not among them, since they travel with each run.
+    """
+
+    fingerprint: str
+    bundles: frozenset[str]
+    host: bytes
+    modules: dict[str, bytes]
+    files: dict[str, bytes]
+
+
 class Fingerprints:
     """Reads each module once. `bundles` are the top-level packages that hold components."""
 
@@ -73,7 +89,7 @@ class Fingerprints:
         toolkit = [*sorted((_HOST / "search").rglob("*.py")), _HOST / "solving.py"]
         self._toolkit = b"".join(map(_content, toolkit))
 
-    def of(self, problem: Problem, solver: Solver) -> str:
+    def manifest(self, problem: Problem, solver: Solver) -> Manifest:
         inline = inline_code(problem, solver)
         waiting = [cls.__module__ for cls in _classes(problem, solver) if not is_inline(cls)]
         waiting += inline.modules
@@ -81,13 +97,29 @@ class Fingerprints:
         while waiting:
             name = waiting.pop()
             if name not in found and _counts(name):
-                if name not in self._modules:
-                    self._modules[name] = self._read(name)
-                found[name], imported = self._modules[name]
+                found[name], imported = self._module(name)
                 waiting += imported
-        files = list(map(_content, solver.files()))
-        content = (self._toolkit, sorted(found.items()), inline.digest(), files)
-        return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
+        files = {str(path): _content(path) for path in solver.files()}
+        content = (self._toolkit, sorted(found.items()), inline.digest(), list(files.values()))
+        fingerprint = hashlib.sha256(repr(content).encode()).hexdigest()[:16]
+        installed = {name: each for name, each in found.items() if name not in loose.SOURCES}
+        return Manifest(fingerprint, self._bundles, self._host, installed, files)
+
+    def differences(self, other: Manifest) -> list[str]:
+        """What is missing or otherwise on this machine."""
+        found = ["tabu-harness or the version of Python"] * (other.host != self._host)
+        found += (name for name, each in other.modules.items() if self._module(name)[0] != each)
+        return found + [path for path, each in other.files.items() if _content(Path(path)) != each]
+
+    @cached_property
+    def _host(self) -> bytes:
+        sources = b"".join(map(_content, sorted(_HOST.rglob("*.py"))))
+        return hashlib.sha256(sources + repr(sys.version_info[:2]).encode()).digest()
+
+    def _module(self, name: str) -> tuple[bytes, list[str]]:
+        if name not in self._modules:
+            self._modules[name] = self._read(name)
+        return self._modules[name]
 
     def _read(self, name: str) -> tuple[bytes, list[str]]:
         """A module's content hash, and the modules that it imports."""

@@ -1,5 +1,8 @@
 """What a display can hear of the work under way."""
 
+from typing import Any
+
+from harness.components import Problem
 from harness.running.records import Run
 
 
@@ -11,6 +14,9 @@ class Observer:
 
     def received(self, count: int, expected: int) -> None:
         """Bytes of the current download have arrived."""
+
+    def read(self, name: str, problem: Problem, instance: Any) -> None:
+        """A user's own file has been read."""
 
     def planned(self, to_do: int, stored: int, workers: int) -> None:
         """The runs are about to start."""

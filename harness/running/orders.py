@@ -1,15 +1,15 @@
 """What a user asks for, turned into a plan: a suite to run, or one instance to solve."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from harness.components import Solver, nested
 from harness.errors import InputError
 from harness.registry import Registry
-from harness.running.instances import find_case
+from harness.running.finding import find_case
 from harness.running.observer import Observer
 from harness.running.planning import Plan, choose_solvers, make_plan, select
 from harness.running.records import Run
@@ -33,8 +33,12 @@ class SuiteOrder:
     own_rule: bool = False
     stop_at_optimum: bool = True
     allow_commands: bool = False
+    shard: tuple[int, int] | None = None
 
     def plan(self, registry: Registry, observer: Observer) -> tuple[Suite, Plan]:
+        shard = self.shard or (1, 1)
+        if not 1 <= shard[0] <= shard[1]:
+            raise InputError("a shard is I/N, with I from 1 to N; got {}/{}.".format(*shard))
         suite, given = Suites(registry).load(self.suite), Budget(self.time, self.iterations)
         cases = select(suite.cases, self.instances)
         problems = list(dict.fromkeys(case.problem for case in cases))
@@ -62,7 +66,8 @@ class SuiteOrder:
 
         seeds = range(suite.seeds if self.seeds is None else self.seeds)
         stops = self.stop_at_optimum and not suite.full_budget
-        return suite, make_plan(registry, cases, solvers, seeds, budget_of, stops, observer)
+        plan = make_plan(registry, cases, solvers, seeds, budget_of, stops, observer)
+        return suite, replace(plan, shard=shard)
 
 
 def _refuse_programs(suite: Suite, solvers: list[Solver]) -> None:
@@ -110,12 +115,13 @@ class SolveOrder:
     iterations: int | None
     own_rule: bool
     stop_at_optimum: bool
+    reading: Mapping[str, str]
 
     def plan(self, registry: Registry, observer: Observer) -> Plan:
         if len(registry.solver_specs(self.solver)) > 1:
             raise InputError("solve takes one solver. Sweeps are for run.")
         case, given = (
-            find_case(registry, self.instance, self.problem),
+            find_case(registry, self.instance, self.problem, self.reading),
             Budget(self.time, self.iterations),
         )
         solvers = choose_solvers(registry, [case.problem], [self.solver])

@@ -4,6 +4,7 @@ import pickle
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from harness.components import Component, Problem, Solver
@@ -11,7 +12,7 @@ from harness.errors import HarnessWarning, InputError, Unsupported, unknown
 from harness.parameters import parameters_of
 from harness.registry import Registry
 from harness.running.content import content_hash
-from harness.running.fingerprint import Fingerprints
+from harness.running.fingerprint import Fingerprints, Manifest
 from harness.running.instances import fetch_files, load_instance
 from harness.running.observer import Observer
 from harness.running.parcels import freeze_dry, pack
@@ -39,7 +40,7 @@ class Entrant:
     """A solver on one problem, with the fingerprint and full parameters of the two."""
 
     solver: Solver
-    fingerprint: str
+    manifest: Manifest
     parameters: dict[str, Any]
     budget: Budget
     packed: bytes
@@ -51,16 +52,20 @@ class Plan:
     entrants: dict[Problem, list[Entrant]]
     seeds: range
     stop_at_optimum: bool
+    shard: tuple[int, int] = (1, 1)
 
     def __iter__(self) -> Iterator[tuple[RunKey, Subject, Entrant]]:
+        """Shards take turns along both seeds and solvers, so that no solver gets one machine."""
+        (shard, shards), turn = self.shard, 0
         for subject in self.subjects:
             case = subject.case
             names = (str(case.problem), case.name, subject.instance_hash)
             entrants = [(str(entrant.solver), entrant) for entrant in self.entrants[case.problem]]
             for seed in self.seeds:
-                for solver, entrant in entrants:
-                    key = RunKey(*names, solver, entrant.fingerprint, entrant.budget, seed)
-                    yield key, subject, entrant
+                for solver, entrant in entrants[(shard - 1 - turn) % shards :: shards]:
+                    code = entrant.manifest.fingerprint
+                    yield RunKey(*names, solver, code, entrant.budget, seed), subject, entrant
+                turn += 1
 
 
 def select(cases: Sequence[Case], patterns: Sequence[str]) -> list[Case]:
@@ -126,7 +131,7 @@ def make_plan(
         problem: [
             Entrant(
                 solver,
-                fingerprints.of(problem, solver),
+                fingerprints.manifest(problem, solver),
                 {"problem": all_parameters(problem), "solver": all_parameters(solver)},
                 budget_of(solver),
                 pack(problem, solver),
@@ -140,5 +145,7 @@ def make_plan(
     subjects = []
     for case in cases:
         instance = load_instance(case, files)
+        if isinstance(case.origin, Path):
+            observer.read(case.name, case.problem, instance)
         subjects.append(Subject(case, freeze_dry(instance), content_hash(instance)))
     return Plan(subjects, entrants, seeds, stop_at_optimum)

@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+from harness.running.fingerprint import Manifest
 from harness.running.limits import Limits, Watch, shared_memory
 from harness.running.observer import Observer
 from harness.running.parcels import Parcel
@@ -28,11 +29,12 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Task(Generic[T]):
-    """`tag` comes back with the outcome."""
+    """`tag` comes back with the outcome. `manifest` is for a worker on another machine."""
 
     tag: T
     label: str
     parcel: Parcel
+    manifest: Manifest | None = None
 
 
 class Executor(Protocol):

@@ -26,7 +26,10 @@ class RunKey:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a run went. `stopped_at` is the cost at which the host ended it early, if it did."""
+    """How a run went. `stopped_at` is the cost at which the host ended it early, if it did.
+
+    `environment` has the versions and the CPU of another machine, if one made the run.
+    """
 
     status: Status
     message: str | None = None
@@ -39,6 +42,7 @@ class Outcome:
     trace: Trace = field(default_factory=list)
     criteria: Figures = field(default_factory=dict)
     notes: Figures = field(default_factory=dict)
+    environment: tuple[dict[str, str], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,11 @@ def make_run(
     value = outcome.value
     return Run(
         **vars(key),
-        **{name: entry for name, entry in vars(outcome).items() if name != "stopped_at"},
+        **{
+            name: entry
+            for name, entry in vars(outcome).items()
+            if name not in ("stopped_at", "environment")
+        },
         reference=reference.value if reference else None,
         standing=reference.standing if reference else None,
         gap=reference.gap(value, sense) if reference and value is not None else None,

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TypeVar
 
 from harness.errors import InputError
+from harness.running.cluster import Cluster
 from harness.running.environment import available_cores
 from harness.running.execution import execute
 from harness.running.limits import Limits
@@ -45,15 +46,24 @@ class Resources:
     jit: bool = True
     kill_after: float | None = None
     memory: float | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
             raise InputError(f"jobs must be at least 1; got {self.jobs}.")
+        if self.scheduler and (self.jobs or not self.jit):
+            raise InputError(
+                "with --scheduler, the cluster does the runs: leave out --jobs and --no-jit."
+            )
         Limits(self.kill_after, self.memory)
 
     @contextlib.contextmanager
     def executor(self) -> Iterator[Executor]:
         limits = Limits(self.kill_after, self.memory)
-        chosen: Executor = Pool(self.jobs or available_cores(), limits) if self.jit else _Here()
+        chosen: Executor
+        if self.scheduler:
+            chosen = Cluster(self.scheduler, limits)
+        else:
+            chosen = Pool(self.jobs or available_cores(), limits) if self.jit else _Here()
         with contextlib.closing(chosen):
             yield chosen

@@ -27,7 +27,7 @@ def announce(store: Store, suite: Suite, plan: Plan) -> None:
     members = [(str(case.problem), case.name) for case in suite.cases]
     store.describe_suite(suite.name, members, stored_cases(plan))
     store.mark_current(
-        (str(problem), str(entrant.solver), entrant.fingerprint)
+        (str(problem), str(entrant.solver), entrant.manifest.fingerprint)
         for problem, entrants in plan.entrants.items()
         for entrant in entrants
     )
@@ -88,9 +88,8 @@ def carry_out(
                 case.problem, entrant.solver, key.seed, key.budget, _stop_at_cost(plan, key, case)
             )
             label = f"{key.instance} {key.solver} seed {key.seed}"
-            yield Task(
-                (key, case, entrant), label, Parcel.of(job, subject.instance, entrant.packed)
-            )
+            parcel = Parcel.of(job, subject.instance, entrant.packed)
+            yield Task((key, case, entrant), label, parcel, entrant.manifest)
 
     to_do = len(follows) - resumed
     observer.planned(to_do, resumed, min(executor.workers, to_do))

@@ -1,12 +1,24 @@
 """The layout of a results database, and opening one safely."""
 
 import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+import msgspec
+
 from harness.errors import FileError
+from harness.files import make_folder
 
 APPLICATION_ID = int.from_bytes(b"TABU")
 FORMAT = 1
+RUN_KEY = (
+    "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
+)
+OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
+
+_LOCK_SECONDS = 60
 
 # `value` and `reference` have no declared type, so that 64-bit integers stay exact.
 # A budget of 0 stands for none, since NULLs never collide in a UNIQUE index.
@@ -37,26 +49,58 @@ CREATE TABLE current_code (
 """
 
 
-def connect(path: Path, create: bool) -> sqlite3.Connection:
-    """Open a results database. Any other file is refused and left as it is."""
+@contextmanager
+def database(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
+    """A results database for the length of a block, in which SQLite's errors become `FileError`.
+
+    Any other file is refused and left as it is.
+    """
     if path.is_dir():
         raise FileError(path, "is a directory, not a results database")
     if create:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
     elif not path.exists():
         raise FileError(path, "no such results database. `harness run` makes one")
-    connection = sqlite3.connect(path, timeout=60, isolation_level=None)
     try:
-        if create and _is_blank(connection):
-            _create(connection)
-        _check(connection, path)
-        if create:
-            connection.execute("PRAGMA journal_mode = WAL")
-            connection.execute("PRAGMA synchronous = NORMAL")
-    except BaseException:
-        connection.close()
-        raise
+        with ExitStack() as stack:
+            connection = stack.enter_context(closing(_connect(path)))
+            if _is_blank(connection):
+                if not create:  # a run was killed before it could write anything
+                    connection = stack.enter_context(closing(_connect(":memory:")))
+                _create(connection)
+            _check(connection, path)
+            if create:
+                _log_ahead(connection)
+            yield connection
+    except (sqlite3.Error, msgspec.DecodeError) as error:
+        raise FileError(path, _explained(error)) from None
+
+
+def _connect(path: Path | str) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, timeout=_LOCK_SECONDS, isolation_level=None)
+    connection.execute("PRAGMA trusted_schema = OFF")
     return connection
+
+
+def _log_ahead(connection: sqlite3.Connection) -> None:
+    """Turn on WAL. SQLite does not wait for this lock by itself."""
+    deadline = time.monotonic() + _LOCK_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            break
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+    connection.execute("PRAGMA synchronous = NORMAL")
+
+
+def _explained(error: Exception) -> str:
+    if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+        advice = "Stored runs are safe. Make room, and the same command does the rest"
+        return f"cannot write to it, and the disk may be full ({error}). {advice}"
+    return f"cannot use it as a results database: {error}"
 
 
 def _pragma(connection: sqlite3.Connection, name: str) -> int:
@@ -78,8 +122,6 @@ def _create(connection: sqlite3.Connection) -> None:
 
 
 def _check(connection: sqlite3.Connection, path: Path) -> None:
-    if _is_blank(connection):
-        raise FileError(path, "is empty, not a results database")
     if _pragma(connection, "application_id") != APPLICATION_ID:
         raise FileError(path, "is an SQLite file of another program, not a results database")
     if (version := _pragma(connection, "user_version")) > FORMAT:

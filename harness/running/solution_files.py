@@ -24,18 +24,19 @@ class SolutionFile(msgspec.Struct):
     value: int | float | None = None
 
 
-def write_solution_file(path: Path, run: Run) -> None:
-    names = ("problem", "instance", "instance_hash", "solver", "seed", "value", "solution")
-    content = {"harness_solution": FORMAT} | {name: getattr(run, name) for name in names}
+def write_solution_file(path: Path, run: Run, problem: str) -> None:
+    """`problem` is the run's, with the parameters by which the instance's file was read."""
+    names = ("instance", "instance_hash", "solver", "seed", "value", "solution")
+    content = {"harness_solution": FORMAT, "problem": problem} | {
+        name: getattr(run, name) for name in names
+    }
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def read_solution_file(path: Path) -> SolutionFile | None:
     """None if the file is no JSON object. One with no key `solution` is the solution itself."""
-    if path.suffix.lower() == ".xlsx" or not (
-        text := read_text(path, fallback="cp1252").strip()
-    ).startswith("{"):
+    if path.suffix.lower() == ".xlsx" or not (text := read_text(path).strip()).startswith("{"):
         return None
     try:
         content = msgspec.json.decode(text)

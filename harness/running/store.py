@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,15 +12,13 @@ from typing import Any, NamedTuple
 import msgspec
 
 from harness.components import Figures, Sense, Solution
-from harness.errors import FileError
 from harness.references import Reference
 from harness.running import environment, schema
 from harness.running.records import Outcome, RunKey, Status, Trace
+from harness.running.schema import OUTCOME, RUN_KEY
 from harness.solving import Budget
 
-_KEY = "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
 _TRACE = msgspec.json.Decoder(list[tuple[int, float, int | float]])
-_OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
 
 
 @dataclass(frozen=True)
@@ -94,16 +92,8 @@ def _json(value: Any) -> str:
 
 @contextmanager
 def open_store(path: Path, create: bool = False) -> Iterator["Store"]:
-    """A store for the length of a block, in which SQLite's errors become `FileError`."""
-    try:
-        try:
-            connection = schema.connect(path, create)
-        except OSError as error:
-            raise FileError(path, str(error.strerror).lower()) from None
-        with closing(connection):
-            yield Store(connection)
-    except (sqlite3.Error, msgspec.DecodeError) as error:
-        raise FileError(path, f"cannot use it as a results database: {error}") from None
+    with schema.database(path, create) as connection:
+        yield Store(connection)
 
 
 class Store:
@@ -111,6 +101,7 @@ class Store:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection
+        self._environments: dict[tuple[str, str], int] = {}
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
@@ -119,11 +110,18 @@ class Store:
             yield
 
     @cached_property
-    def _environment(self) -> int:
-        row = (_json(environment.versions()), environment.processor())
-        self._db.execute("INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row)
-        query = "SELECT id FROM environments WHERE versions = ? AND cpu = ?"
-        return self._db.execute(query, row).fetchone()[0]
+    def _local(self) -> tuple[dict[str, str], str]:
+        return environment.versions(), environment.processor()
+
+    def _environment(self, versions: dict[str, str], cpu: str) -> int:
+        row = (_json(versions), cpu)
+        if row not in self._environments:
+            self._db.execute(
+                "INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row
+            )
+            query = "SELECT id FROM environments WHERE versions = ? AND cpu = ?"
+            (self._environments[row],) = self._db.execute(query, row).fetchone()
+        return self._environments[row]
 
     def describe_suite(
         self, suite: str, members: list[tuple[str, str]], cases: Iterable[StoredCase]
@@ -152,28 +150,29 @@ class Store:
 
     def find(self, key: RunKey) -> Outcome | None:
         row = self._db.execute(
-            f"SELECT {_OUTCOME}, criteria, notes, solution, trace"
+            f"SELECT {OUTCOME}, criteria, notes, solution, trace"
             " FROM runs JOIN details ON run = id"
-            f" WHERE ({_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+            f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
             _key_values(key),
         ).fetchone()
         if row is None:
             return None
-        figures = dict(zip(_OUTCOME.split(", "), row, strict=False))
+        figures = dict(zip(OUTCOME.split(", "), row, strict=False))
         criteria, notes, solution, trace = map(json.loads, row[-4:])
         steps = list(map(tuple, trace))
         return Outcome(**figures, solution=solution, trace=steps, criteria=criteria, notes=notes)
 
     def save(self, key: RunKey, parameters: dict[str, Any], outcome: Outcome) -> None:
         """Store a run. It replaces an earlier try, unless that was ok and this has no value."""
-        figures = tuple(getattr(outcome, name) for name in _OUTCOME.split(", "))
-        changed = f"{_OUTCOME}, criteria, environment, finished_at"
-        values = (*_key_values(key), *figures, _json(outcome.criteria), self._environment)
+        figures = tuple(getattr(outcome, name) for name in OUTCOME.split(", "))
+        changed = f"{OUTCOME}, criteria, environment, finished_at"
+        machine = self._environment(*outcome.environment or self._local)
+        values = (*_key_values(key), *figures, _json(outcome.criteria), machine)
         details = (parameters, outcome.solution, outcome.trace, outcome.notes)
         with self._transaction():
             saved = self._db.execute(
-                f"INSERT INTO runs ({_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
-                f" ON CONFLICT ({_KEY}) DO UPDATE"
+                f"INSERT INTO runs ({RUN_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
+                f" ON CONFLICT ({RUN_KEY}) DO UPDATE"
                 f" SET ({changed}) = (excluded.{changed.replace(', ', ', excluded.')})"
                 " WHERE runs.status != 'ok' OR excluded.value IS NOT NULL",
                 values,
@@ -181,7 +180,7 @@ class Store:
             if saved:
                 self._db.execute(
                     "INSERT OR REPLACE INTO details SELECT id, ?, ?, ?, ? FROM runs"
-                    f" WHERE ({_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+                    f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
                     (*map(_json, details), *_key_values(key)),
                 )
 
@@ -226,7 +225,8 @@ class Store:
         ).fetchall()
         query = (
             "SELECT status, value, iterations, seconds, seconds_to_best, ?, criteria, id, seed,"
-            f" environment FROM runs WHERE ({_KEY.removesuffix(', seed')}) = (?, ?, ?, ?, ?, ?, ?)"
+            " environment FROM runs"
+            f" WHERE ({RUN_KEY.removesuffix(', seed')}) = (?, ?, ?, ?, ?, ?, ?)"
         )
         scores, make = [], Score._make
         for *key, current in entries:

@@ -17,6 +17,7 @@ from harness.errors import FileError, HarnessWarning, InputError, unknown
 from harness.parameters import parameters_of
 from harness.references import Reference
 from harness.registry import Registry
+from harness.running.detection import detect_problem
 from harness.running.downloads import RemoteFile
 from harness.running.suite_file import ClaimsTable, InstanceTable, ReferenceTable, SuiteFile
 from harness.solving import Budget
@@ -144,15 +145,20 @@ class Suites:
         elif entry.generator:
             generator = self._registry.create(InstanceGenerator, entry.generator, problem)
             cases = generated_cases(self._registry, generator, entry.name, problem)
-        elif problem is None:
-            raise InputError("an instance in a file needs a problem, here or at the top")
         else:
-            cases = _file_cases(file, entry, problem)
+            cases = [self._file_case(name, problem, origin) for name, origin in _files(file, entry)]
         if len(cases) > 1 and (entry.reference or (entry.name and entry.files)):
             raise InputError(f"a name or reference cannot serve {len(cases)} instances")
         for case in cases:
             stated = entry.reference and _reference(entry.reference, file.table.sources)
             yield replace(case, reference=stated or case.reference)
+
+    def _file_case(self, name: str, problem: Problem | None, origin: Path | RemoteFile) -> Case:
+        if problem is None:
+            if isinstance(origin, RemoteFile):
+                raise InputError("an instance with a url needs a problem, here or at the top")
+            problem = detect_problem(self._registry, origin, {})
+        return file_case(name, problem, origin)
 
     def _problem(self, file: SuiteFile, entry: InstanceTable) -> Problem | None:
         if entry.problem or not file.table.problem:
@@ -216,7 +222,8 @@ def named_cases(registry: Registry) -> list[Case]:
     return sorted(cases, key=lambda case: (not case.reference, len(str(case.problem))))
 
 
-def _file_cases(file: SuiteFile, entry: InstanceTable, problem: Problem) -> list[Case]:
+def _files(file: SuiteFile, entry: InstanceTable) -> list[tuple[str, Path | RemoteFile]]:
+    """The name and the origin of each of an entry's instances."""
     folder = file.path.parent
     if entry.files:
         pattern = Path(entry.files)
@@ -224,21 +231,21 @@ def _file_cases(file: SuiteFile, entry: InstanceTable, problem: Problem) -> list
         paths = sorted(filter(Path.is_file, root.glob(entry.files.removeprefix(pattern.anchor))))
         if not paths:
             raise InputError(f"no file matches '{entry.files}'")
-        return [file_case(entry.name or path.stem, problem, path) for path in paths]
+        return [(entry.name or path.stem, path) for path in paths]
     relative = PurePosixPath(entry.file or "")
     name = entry.name or relative.stem
     url = file.table.url if entry.url is None else entry.url
     if not url:
         if entry.sha256:
             raise InputError("sha256 is for a file with a url")
-        return [file_case(name, problem, folder / relative)]
+        return [(name, folder / relative)]
     if not entry.sha256:
         raise InputError("a file with a url needs its sha256")
     mirror = file.table.mirror if entry.mirror is None else entry.mirror
     urls = tuple(each.replace("{file}", quote(relative.name)) for each in (url, mirror) if each)
     if not all(each.startswith(("http://", "https://")) for each in urls):
         raise InputError("a url or mirror must begin with https:// or http://")
-    return [file_case(name, problem, RemoteFile(relative, urls, entry.sha256.lower()))]
+    return [(name, RemoteFile(relative, urls, entry.sha256.lower()))]
 
 
 def _claims(file: SuiteFile, solvers: tuple[str, ...], cases: list[Case]) -> Iterator[ClaimsTable]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +15,22 @@ from harness import (
     InputError,
     Mark,
     Move,
-    Problem,
     Sense,
     Solution,
+    StatedSolution,
     assignment,
     labels,
     param,
 )
 from harness.search import Array
+from harness.tables import TableProblem, read_tables
+from harness_bozorgi import table_files
 from harness_bozorgi.dea import efficiencies
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qaplib_grid, read_toml
 from harness_bozorgi.moves import Exchange
 from harness_bozorgi.paper import CITATION
 from harness_bozorgi.state import LayoutState, build_state
+from harness_taillard import find_charts, is_qaplib, read_sln
 
 _CRITERIA = ("cost", "adjacency", "separation")
 
@@ -62,7 +66,7 @@ def dominance(layouts: Array) -> Array:
     return no_worse & better
 
 
-class FacilityLayout(Problem):
+class FacilityLayout(TableProblem):
     """Place equal departments on a grid at the least cost, with adjacency and separation beside it.
 
     Over all ordered pairs, cost sums flow × rectilinear distance, adjacency the closeness ratings
@@ -82,6 +86,12 @@ class FacilityLayout(Problem):
         at_most=2**32 - 1,
         reading=True,
     )
+
+    grid: str | None = param(None, "Rows and columns for a from-to chart: 3x4.", reading=True)
+
+    def validate(self) -> None:
+        if self.grid is not None:
+            table_files.parse_grid(self.grid)
 
     def criteria(self, instance: LayoutInstance, solution: Solution) -> Figures:
         figures = _criteria(instance, solution)
@@ -112,14 +122,29 @@ class FacilityLayout(Problem):
         return [_criteria(instance, {"permutation": p}) for p in solution.get("non_dominated", ())]
 
     def recognises(self, path: Path, text: str) -> bool:
-        return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
+        if path.suffix.lower() == ".toml":
+            return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
+        found = {} if is_qaplib(path) else find_charts(self.tables(path), self.labels)
+        return "flows" in found and "distances" not in found
 
     def read(self, path: Path) -> LayoutInstance:
-        is_toml = path.suffix.lower() == ".toml"
-        return read_toml(path) if is_toml else read_qaplib_grid(path, self.ratings)
+        if path.suffix.lower() == ".toml":
+            return read_toml(path)
+        if is_qaplib(path):
+            return read_qaplib_grid(path, self.ratings)
+        return table_files.read_layout(self.tables(path), self.labels, self.grid)
+
+    def read_solution(self, path: Path, instance: LayoutInstance) -> StatedSolution:
+        if records := read_tables(path)[0].records(table_files.SOLUTION):
+            return table_files.read_solution_table(records, instance)
+        return read_sln(path, len(instance.flows), partial(self.evaluate, instance))
 
     def prepare(self, instance: LayoutInstance) -> LayoutInstance:
         size, locations = len(instance.flows), instance.rows * instance.columns
+        if not locations:
+            raise InputError(
+                f"it needs a grid for {size} departments, as in 'facility-layout[grid=3x4]'."
+            )
         if size != locations:
             grid = f"a grid of {instance.rows} × {instance.columns} has {locations} locations"
             raise InputError(f"{grid}, but there are {size} departments.")
@@ -130,9 +155,9 @@ class FacilityLayout(Problem):
         return instance
 
     def describe(self, instance: LayoutInstance) -> str:
-        return (
-            f"{len(instance.flows)} departments on a grid of {instance.rows} × {instance.columns}"
-        )
+        flows = f"{np.count_nonzero(instance.flows)} flows that sum to {instance.flows.sum():.10g}"
+        grid = f"a grid of {instance.rows} × {instance.columns}"
+        return f"{len(instance.flows)} departments on {grid}, {flows}"
 
     def format_solution(self, instance: LayoutInstance, solution: Solution) -> str:
         return ""

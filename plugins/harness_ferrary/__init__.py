@@ -3,10 +3,20 @@
 from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_ferrary.drawings import cell_rows, draw_matrix, format_cells
 from harness_ferrary.generator import PlantedInstances
-from harness_ferrary.instance import Incidence, read_machine_lists
+from harness_ferrary.incidence_files import (
+    IncidenceProblem,
+    Operations,
+    Rows,
+    by_machine,
+    check_size,
+    operations_of,
+)
+from harness_ferrary.instance import Incidence
 from harness_ferrary.moves import Exchange, Transfer
 from harness_ferrary.neighbours import Insertion, TwoOpt
 from harness_ferrary.problem import CellEfficacy
+from harness_ferrary.routings import is_ordered, read_routings, routing_records
+from harness_ferrary.solution_files import read_cells, sides_of
 from harness_ferrary.solver import Ferrary
 from harness_ferrary.tabu_lists import Visited
 
@@ -15,14 +25,24 @@ __all__ = [
     "Exchange",
     "Ferrary",
     "Incidence",
+    "IncidenceProblem",
     "Insertion",
+    "Operations",
+    "Rows",
     "Transfer",
     "TwoOpt",
     "Visited",
+    "by_machine",
     "cell_rows",
+    "check_size",
     "draw_matrix",
     "format_cells",
-    "read_machine_lists",
+    "is_ordered",
+    "operations_of",
+    "read_cells",
+    "read_routings",
+    "routing_records",
+    "sides_of",
 ]
 
 

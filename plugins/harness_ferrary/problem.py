@@ -1,7 +1,6 @@
 """Cell formation by grouping efficacy."""
 
 import math
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -14,29 +13,31 @@ from harness import (
     Infeasible,
     InputError,
     Move,
-    Problem,
     Sense,
     Solution,
+    StatedSolution,
     assignment,
     param,
 )
 from harness.search import Array
+from harness.tables import only
 from harness_ferrary.drawings import cell_rows, draw_matrix, draw_schedule, format_cells
-from harness_ferrary.instance import Incidence, read_machine_lists
+from harness_ferrary.incidence_files import IncidenceProblem
+from harness_ferrary.instance import Incidence
 from harness_ferrary.magazine import tool_changes
 from harness_ferrary.moves import Transfer
+from harness_ferrary.solution_files import read_cells, sides_of
 from harness_ferrary.state import CellState, build_state, most_cells
 
 _MINIMUM = {"residual": 0, "singletons": 1, "no-singletons": 2}
 
 
-class CellEfficacy(Problem):
+class CellEfficacy(IncidenceProblem):
     """Group machines and parts into any number of cells, for the highest grouping efficacy.
 
     The value is (e − e₀) / (e + eᵥ), from 0 to 1: e counts the operations, e₀ those between
     cells, and eᵥ the voids within cells. The solution is `machine_cells` and `part_cells`. With
     a magazine it also has `family_order`, and the tool changes along it are a second criterion.
-    Files give `m p`, then each machine's number and its parts.
     """
 
     name = "cell-efficacy"
@@ -49,7 +50,6 @@ class CellEfficacy(Problem):
     )
 
     magazine: int | None = param(None, "Read machines as tools: the most in a cell.", at_least=1)
-    rows: Literal["machines", "parts"] = param("machines", "What a file's rows are.", reading=True)
 
     @property
     def minimum(self) -> int:
@@ -90,11 +90,21 @@ class CellEfficacy(Problem):
         return {"value": "max", "tool_changes": "min"} if self.magazine else {}
 
     def recognises(self, path: Path, text: str) -> bool:
-        return bool(re.match(r"(\s*#.*)*+\s*\d+[ \t]+\d+\s", text))
+        return path.suffix.lower() != ".toml" and any(map(self.is_plain, self.likely_tables(path)))
 
     def read(self, path: Path) -> Incidence:
-        listed = read_machine_lists(path)
-        return listed if self.rows == "machines" else Incidence(listed.matrix.T.copy())
+        table = only(self.likely_tables(path))
+        operations = self.read_operations(table)
+        if (other := operations.weights[~np.isin(operations.weights, (0, 1))]).size:
+            table.warn(f"each entry above 0, such as {other[0]:g}, counts as one operation")
+        return operations.incidence()
+
+    def read_solution(self, path: Path, instance: Incidence) -> StatedSolution:
+        stated = read_cells(path, sides_of(instance.matrix, instance))
+        if self.magazine:
+            cells = {cell for side in stated.solution.values() for cell in side}
+            stated.solution["family_order"] = sorted(cells)
+        return stated
 
     def prepare(self, instance: Incidence) -> Incidence:
         machines, parts = instance.matrix.shape

@@ -91,7 +91,7 @@ def read_properties(path: Path) -> CriteriaInstance:
     """Boctor's problems as Java properties: Machines, Parts, Cells, Mmax, Mmin and Matrix."""
     found: dict[str, tuple[int, str]] = {}
     key = ""
-    for number, line in enumerate(read_text(path, fallback="ascii").split("\n"), start=1):
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
         text = line.strip()
         if setting := re.match(r"(\w[\w ]*?)\s*=(.*)", text):
             key, text = setting[1].lower(), setting[2]

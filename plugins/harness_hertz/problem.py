@@ -14,15 +14,22 @@ from harness import (
     Infeasible,
     InputError,
     Move,
-    Problem,
     Sense,
     Solution,
+    StatedSolution,
     assignment,
     param,
     read_text,
 )
 from harness.search import Array
-from harness_ferrary import cell_rows, draw_matrix, format_cells, read_machine_lists
+from harness_ferrary import (
+    IncidenceProblem,
+    cell_rows,
+    draw_matrix,
+    format_cells,
+    read_cells,
+    sides_of,
+)
 from harness_hertz.instance import (
     CRITERIA,
     MAX_CELLS,
@@ -36,12 +43,13 @@ from harness_hertz.objectives import objectives
 from harness_hertz.oscillation import ROUNDING, CriteriaState, build_state
 from harness_hertz.paper import CITATION
 from harness_hertz.starts import even_start, start_within_thresholds
+from harness_hertz.table_files import has_weights, read_criteria
 
 _PROPERTIES = re.compile(r"^\s*Mmax\s*=", re.MULTILINE | re.IGNORECASE)
 _OVERRIDES = ("cells", "min_machines", "max_machines", "min_parts", "max_parts")
 
 
-class CellCriteria(Problem):
+class CellCriteria(IncidenceProblem):
     """Put machines and parts into a given number of cells, minimising one of nine criteria.
 
     f1 and f2 count the machines below and above the cells' limits, and f3 and f4 the parts. f5
@@ -96,14 +104,21 @@ class CellCriteria(Problem):
         return {"f8" if self.objective == "f9" else self.objective: "min", "f9": "min"}
 
     def recognises(self, path: Path, text: str) -> bool:
-        return bool(_PROPERTIES.search(text) or re.search(r"^\s*costs\s*=", text, re.MULTILINE))
+        if _PROPERTIES.search(text) or path.suffix.lower() == ".toml":
+            return bool(_PROPERTIES.search(text) or re.search(r"^\s*costs\s*=", text, re.MULTILINE))
+        return has_weights(self.tables(path))
 
     def read(self, path: Path) -> CriteriaInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
-        if _PROPERTIES.search(read_text(path, fallback="ascii")):
+        tables = self.tables(path)
+        if not tables[0].sheet and _PROPERTIES.search(read_text(path, encoding=self.encoding)):
             return read_properties(path)
-        return CriteriaInstance(read_machine_lists(path).matrix)
+        return read_criteria(self, tables)
+
+    def read_solution(self, path: Path, instance: CriteriaInstance) -> StatedSolution:
+        """A stated efficacy is no value of this problem."""
+        return replace(read_cells(path, sides_of(instance.matrix, instance)), value=None)
 
     def prepare(self, instance: CriteriaInstance) -> CriteriaInstance:
         given = {key: value for key in _OVERRIDES if (value := getattr(self, key)) is not None}

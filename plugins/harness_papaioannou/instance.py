@@ -54,15 +54,22 @@ class SequencingInstance:
 
 
 def from_operations(
-    types: int, parts: Sequence[Sequence[Operation]], min_size: int, max_size: int
+    types: int,
+    parts: Sequence[Sequence[Operation]],
+    min_size: int,
+    max_size: int,
+    machine_names: Sequence[str] = (),
+    part_names: Sequence[str] = (),
 ) -> SequencingInstance:
     """The instance whose parts have these operations, in order."""
     loads, setups = np.zeros((types, len(parts)), np.int64), np.zeros((types, len(parts)))
     for part, operations in enumerate(parts):
+        name = part_names[part] if part_names else part + 1
         if not operations:
-            raise InputError(f"part {part + 1} has no operation")
+            raise InputError(f"part {name} has no operation")
         for machine, utilisation, setup in operations:
-            visit, tenths = f"part {part + 1} visits machine {machine}", utilisation * TENTHS
+            label = machine_names[machine - 1] if machine_names else machine
+            visit, tenths = f"part {name} visits machine {label}", utilisation * TENTHS
             if not 1 <= machine <= types:
                 raise InputError(f"{visit}, but there are {types} types")
             if loads[machine - 1, part]:
@@ -71,7 +78,8 @@ def from_operations(
                 raise InputError(f"{visit} for {utilisation}, which is no multiple of 0.1")
             loads[machine - 1, part], setups[machine - 1, part] = round(tenths), setup
     sequences = tuple(tuple(machine - 1 for machine, _, _ in operations) for operations in parts)
-    return SequencingInstance(loads, setups, sequences, min_size, max_size)
+    instance = SequencingInstance(loads, setups, sequences, min_size, max_size)
+    return replace(instance, machine_names=tuple(machine_names), part_names=tuple(part_names))
 
 
 Size = Annotated[int, Meta(ge=1, le=MAX_COPIES)]

@@ -7,9 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from harness import Drawing, Figures, Infeasible, InputError, Move, Problem, Solution, param
+from harness import (
+    Drawing,
+    Figures,
+    Infeasible,
+    InputError,
+    Move,
+    Solution,
+    StatedSolution,
+    param,
+)
 from harness.search import Array
-from harness_papaioannou import drawings
+from harness.tables import TableProblem, read_tables
+from harness_ferrary import Rows
+from harness_papaioannou import drawings, table_files
 from harness_papaioannou.construction import allocate_machines
 from harness_papaioannou.instance import MAX_COPIES, TENTHS, SequencingInstance, read_toml
 from harness_papaioannou.moves import Exchange, Single
@@ -29,7 +40,7 @@ def _table(solution: Solution, key: str, shape: tuple[int, ...], kinds: str) -> 
     return table
 
 
-class CellSequencing(Problem):
+class CellSequencing(TableProblem):
     """Put machine copies into cells and split each operation's load over them, at the least cost.
 
     Equation (1) charges M for each cell that a part uses, a set-up for each machine that an
@@ -46,6 +57,7 @@ class CellSequencing(Problem):
         None, "E_MAX, the most machines in a cell.", at_least=1, at_most=MAX_COPIES
     )
     cells: int | None = param(None, "NC, the most cells.", at_least=1, at_most=MAX_COPIES)
+    rows: Rows = param("auto", "What the rows of a file's matrices are.", reading=True)
 
     def criteria(self, instance: SequencingInstance, solution: Solution) -> Figures:
         (types, parts), cells = instance.loads.shape, instance.cell_count
@@ -79,13 +91,25 @@ class CellSequencing(Problem):
         return round(instance.cell_cost * visits + instance.revisit_cost * revisits + setup, 9)
 
     def recognises(self, path: Path, text: str) -> bool:
-        return bool(re.search(r"^\s*machine_types\s*=", text, re.MULTILINE))
+        if path.suffix.lower() == ".toml":
+            return bool(re.search(r"^\s*machine_types\s*=", text, re.MULTILINE))
+        return table_files.has_utilisation(self.tables(path))
 
     def read(self, path: Path) -> SequencingInstance:
-        return read_toml(path)
+        if path.suffix.lower() == ".toml":
+            return read_toml(path)
+        return table_files.read_utilisation(self.tables(path), self.labels, self.rows)
+
+    def read_solution(self, path: Path, instance: SequencingInstance) -> StatedSolution:
+        return table_files.read_solution_table(read_tables(path), instance)
 
     def prepare(self, instance: SequencingInstance) -> SequencingInstance:
-        instance = replace(instance, **{key: value for key, value in vars(self).items() if value})
+        given = {
+            key: value for key in ("min_size", "max_size", "cells") if (value := getattr(self, key))
+        }
+        instance = replace(instance, **given)
+        if not instance.max_size:
+            raise InputError("it needs a cell size: write 'cell-sequencing[max_size=N]'.")
         copies, fewest = instance.copies.sum(), instance.fewest_cells
         if not 1 <= copies <= MAX_COPIES:
             raise InputError(
@@ -100,6 +124,7 @@ class CellSequencing(Problem):
     def describe(self, instance: SequencingInstance) -> str:
         types, parts = instance.loads.shape
         machines = f"{instance.copies.sum()} machines of {types} types, {parts} parts"
+        machines += f", {(instance.loads > 0).sum()} operations"
         return (
             f"{machines}, {instance.cell_count} cells of {instance.min_size} to {instance.max_size}"
         )

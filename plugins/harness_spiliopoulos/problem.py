@@ -7,17 +7,29 @@ from typing import Any
 
 import numpy as np
 
-from harness import Drawing, Infeasible, InputError, Move, Problem, Solution, assignment, param
+from harness import (
+    Drawing,
+    Infeasible,
+    InputError,
+    Move,
+    Solution,
+    StatedSolution,
+    assignment,
+    param,
+)
 from harness.search import Array
-from harness_ferrary import cell_rows, format_cells
+from harness.tables import Names, TableProblem
+from harness_ferrary import cell_rows, format_cells, read_cells, routing_records
 from harness_spiliopoulos.drawings import draw_routings, draw_traffic
 from harness_spiliopoulos.instance import TrafficInstance, read_toml
 from harness_spiliopoulos.moves import Simple, Swap
 from harness_spiliopoulos.paper import CITATION
 from harness_spiliopoulos.state import PartitionState, build_state
+from harness_spiliopoulos.table_files import ordered_routings, read_traffic
+from harness_taillard import find_charts
 
 
-class CellPartition(Problem):
+class CellPartition(TableProblem):
     """Group machines into any number of cells of bounded size, with the least traffic between them.
 
     The traffic between two machines counts the times that a part visits them in successive steps.
@@ -30,6 +42,9 @@ class CellPartition(Problem):
     max_size: int | None = param(
         None, "The most machines in a cell; none: the instance's.", at_least=1
     )
+    weights: str | None = param(
+        None, "The column of a file that weighs each routing.", reading=True
+    )
 
     def evaluate(self, instance: TrafficInstance, solution: Solution) -> int:
         cells = assignment(solution, "machine_cells", len(instance.traffic))
@@ -39,10 +54,24 @@ class CellPartition(Problem):
         return int(np.triu(instance.traffic * ~together).sum())
 
     def recognises(self, path: Path, text: str) -> bool:
-        return bool(re.search(r"^\s*routings\s*=", text, re.MULTILINE))
+        if path.suffix.lower() == ".toml":
+            return bool(re.search(r"^\s*routings\s*=", text, re.MULTILINE))
+        tables = self.tables(path)
+        loaded = (routing_records(table, {"load": "util.*|load|workload"}) for table in tables)
+        if any(records and "load" in records.columns for records in loaded):
+            return False
+        return bool(ordered_routings(tables)) or find_charts(tables, self.labels).keys() == {
+            "flows"
+        }
 
     def read(self, path: Path) -> TrafficInstance:
-        return read_toml(path)
+        if path.suffix.lower() == ".toml":
+            return read_toml(path)
+        return read_traffic(self.tables(path), self.labels, self.weights)
+
+    def read_solution(self, path: Path, instance: TrafficInstance) -> StatedSolution:
+        machines = Names.of(instance.machine_names, len(instance.traffic))
+        return replace(read_cells(path, {"machine": machines}), value=None)
 
     def prepare(self, instance: TrafficInstance) -> TrafficInstance:
         if not (self.max_size or instance.max_size):
@@ -51,7 +80,10 @@ class CellPartition(Problem):
 
     def describe(self, instance: TrafficInstance) -> str:
         trips = f"{instance.traffic.sum() // 2} trips between them"
-        return f"{len(instance.traffic)} machines, {trips}, at most {instance.max_size} in a cell"
+        steps = f"{sum(map(len, instance.routings))} operations"
+        parts = f" × {len(instance.routings)} parts, {steps}" * bool(instance.routings)
+        size = f"at most {instance.max_size} in a cell"
+        return f"{len(instance.traffic)} machines{parts}, {trips}, {size}"
 
     def format_solution(self, instance: TrafficInstance, solution: Solution) -> str:
         return format_cells(instance, {"machine_cells": solution["machine_cells"]})

@@ -2,14 +2,30 @@
 
 from harness import Aspiration, InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_taillard.aspiration import Overdue
+from harness_taillard.charts import find_charts, is_chart, read_chart
 from harness_taillard.generator import TaillardInstances
-from harness_taillard.instance import QapInstance
+from harness_taillard.instance import QapInstance, is_qaplib
 from harness_taillard.moves import Swap
 from harness_taillard.problem import Qap
+from harness_taillard.solution_files import place_of_each, read_sln
 from harness_taillard.solver import Taillard
 from harness_taillard.tabu_lists import Robust, RobustCubic
 
-__all__ = ["Overdue", "Qap", "QapInstance", "Robust", "RobustCubic", "Swap", "Taillard"]
+__all__ = [
+    "Overdue",
+    "Qap",
+    "QapInstance",
+    "Robust",
+    "RobustCubic",
+    "Swap",
+    "Taillard",
+    "find_charts",
+    "is_chart",
+    "is_qaplib",
+    "place_of_each",
+    "read_chart",
+    "read_sln",
+]
 
 
 @hookimpl

@@ -1,12 +1,17 @@
-"""A QAP instance, and the QAPLIB file format."""
+"""A QAP instance, from a QAPLIB file or from two charts."""
 
+import re
+import zipfile
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from harness import FileError, read_integers
+from harness import FileError, read_integers, read_text
 from harness.search import Array
+from harness.tables import Labels, Table
+from harness_taillard.charts import read_chart
 
 MAX_SIZE = 5000
 
@@ -19,6 +24,30 @@ class QapInstance:
     distances: Array
     names: tuple[str, ...] = field(default=(), compare=False)
     location_names: tuple[str, ...] = field(default=(), compare=False)
+
+
+def read_charts(found: Mapping[str, Table], labels: Labels) -> QapInstance:
+    flows, distances = (
+        read_chart(found[name], labels, MAX_SIZE) for name in ("flows", "distances")
+    )
+    if len(flows.values) != len(distances.values):
+        sizes = f"{len(flows.values)} units and {len(distances.values)} locations"
+        raise distances.table.error(f"it has {sizes}, but needs as many of each")
+    return QapInstance(flows.whole(), distances.whole(), flows.names, distances.names)
+
+
+def is_qaplib(path: Path) -> bool:
+    """Whether a file begins with a size, perhaps after a title, and goes on with integers only."""
+    if zipfile.is_zipfile(path):
+        return False
+    text = re.sub("#.*", "", read_text(path)[:100_000])
+    start = re.match(
+        r"(?:\s*[^\n]*[^\W\d]{2}[^\n]*\n){0,3}[\s,;]*\d+(?:[ \t,;]+\d+)?[ \t,;]*\n", text
+    )
+    alone = re.match(r"\s*\d+\s", text)
+    return bool(start and not re.search(r"(?i)flow|distance|from", text)) or bool(
+        alone and path.suffix.lower() == ".dat"
+    )
 
 
 def read_qaplib(path: Path) -> QapInstance:

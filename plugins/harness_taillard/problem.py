@@ -1,23 +1,36 @@
 """The quadratic assignment problem."""
 
-import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness import Infeasible, InputError, Move, Problem, Solution, assignment, labels
+from harness import (
+    FileError,
+    Infeasible,
+    InputError,
+    Move,
+    Solution,
+    StatedSolution,
+    assignment,
+    labels,
+)
 from harness.search import Array
-from harness_taillard.instance import MAX_SIZE, QapInstance, read_qaplib
+from harness.tables import Names, Row, TableProblem, read_tables
+from harness_taillard.charts import find_charts
+from harness_taillard.instance import MAX_SIZE, QapInstance, is_qaplib, read_charts, read_qaplib
 from harness_taillard.moves import Swap
+from harness_taillard.solution_files import place_of_each, read_sln
 from harness_taillard.state import QapState, build_state
 
 
-class Qap(Problem):
+class Qap(TableProblem):
     """Quadratic assignment: place n units on n locations at the least flow times distance.
 
     The value is Σ A[i,j]·B[p[i],p[j]], and the solution is `permutation`, p. The matrices hold
-    integers, and may be asymmetric or have diagonals. Files are in QAPLIB's format.
+    integers, and may be asymmetric or have diagonals. Files are in QAPLIB's format, or have a
+    table of flows and one of distances.
     """
 
     name = "qap"
@@ -32,10 +45,31 @@ class Qap(Problem):
         return int((instance.flows.astype(np.int64) * distances).sum())
 
     def recognises(self, path: Path, text: str) -> bool:
-        return bool(re.match(r"(\s*#.*)*+\s*\d+\s", text))
+        return is_qaplib(path) or "distances" in find_charts(self.tables(path), self.labels)
 
     def read(self, path: Path) -> QapInstance:
+        if is_qaplib(path):
+            return read_qaplib(path)
+        tables = self.tables(path)
+        found = find_charts(tables, self.labels)
+        if found.keys() >= {"flows", "distances"}:
+            return read_charts(found, self.labels)
+        if found or tables[0].sheet:
+            raise FileError(path, "it needs two tables or sheets, titled Flows and Distances")
         return read_qaplib(path)
+
+    def read_solution(self, path: Path, instance: QapInstance) -> StatedSolution:
+        size, (table, *_) = len(instance.flows), read_tables(path)
+        if not (records := table.records({"unit": "units?", "location": "locations?"})):
+            return read_sln(path, size, partial(self.evaluate, instance))
+        places = Names.of(instance.location_names, size)
+
+        def location(row: Row) -> int:
+            if (found := places.find(records.text(row, "location"))) is None:
+                raise table.error("the instance has no such location", row)
+            return found
+
+        return place_of_each(records, Names.of(instance.names, size), location)
 
     def prepare(self, instance: QapInstance) -> QapInstance:
         if len(instance.flows) > MAX_SIZE:

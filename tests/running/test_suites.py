@@ -85,7 +85,10 @@ ENTRY = '[[instances]]\ngenerator = "taillard"\nname = "tai10a"\n'
             f'{ENTRY}reference = {{ value = "1/0", standing = "ours", source = "s" }}',
             "must be a number",
         ),
-        ('[[instances]]\nfile = "x"', "needs a problem"),
+        (
+            '[[instances]]\nfile = "x"\nurl = "http://a"\nsha256 = "' + "0" * 64 + '"',
+            "needs a problem",
+        ),
         ('problem = "qap"\n[[instances]]\nfiles = "*.dat"', "no file matches"),
         (
             'problem = "qap"\n[[instances]]\nfile = "x"\nurl = "http://127.0.0.1/x"',

@@ -142,7 +142,7 @@ def test_the_reader_takes_comments_any_order_and_idle_machines(workspace):
 )
 def test_a_malformed_file_gets_its_line_and_cause(workspace, text, message):
     with pytest.raises(FileError, match=message):
-        SINGLETONS.read(workspace.write("f.txt", text))
+        CellEfficacy(format="list").read(workspace.write("f.txt", text))
 
 
 def test_the_evaluator_reproduces_every_published_solution(data):

@@ -1,0 +1,78 @@
+"""What a dask worker does with a parcel: check its own code, and pass it to a worker process."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from harness.running import environment
+from harness.running.fingerprint import Fingerprints, Manifest
+from harness.running.limits import Limits
+from harness.running.observer import Observer
+from harness.running.parcels import Parcel
+from harness.running.pool import Pool, Task
+
+_IDLE_SECONDS = 20.0
+
+_lock = threading.Lock()
+_sessions: dict[str, "_Session"] = {}
+
+
+class Cancelled(Exception):
+    """Nobody waits for the run any more."""
+
+
+@dataclass(frozen=True)
+class _Cancelling(Observer):
+    cancelled: Callable[[], bool]
+
+    def waiting(self) -> None:
+        if self.cancelled():
+            raise Cancelled
+
+
+class _Session:
+    """One client's processes. They end soon after its last run, even if that client was killed."""
+
+    def __init__(self, manifest: Manifest) -> None:
+        self.fingerprints = Fingerprints(manifest.bundles)
+        self.idle: list[Pool] = []
+        self.timer: threading.Timer | None = None
+
+    @cached_property
+    def environment(self) -> tuple[dict[str, str], str]:
+        return environment.versions(), environment.processor()
+
+
+def release(name: str) -> None:
+    with _lock:
+        if session := _sessions.pop(name, None):
+            for pool in session.idle:
+                pool.close()
+
+
+def serve(name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool]) -> bytes | str:
+    """The pickled outcome, or the names of the code that is otherwise here than on the client."""
+    parcel: Parcel
+    limits: Limits
+    parcel, manifest, limits = pickle.loads(order)
+    with _lock:
+        session = _sessions.get(name) or _sessions.setdefault(name, _Session(manifest))
+        if differences := session.fingerprints.differences(manifest):
+            return ", ".join(differences[:3]) + " and more" * (len(differences) > 3)
+        pool = session.idle.pop() if session.idle else Pool(1, limits)
+    task = Task(None, "", replace(parcel, instance=instance))
+    try:
+        ((_, outcome),) = pool.run([task], _Cancelling(cancelled))
+    except Cancelled:
+        return b""
+    with _lock:
+        session = _sessions.setdefault(name, session)
+        session.idle = [each for each in session.idle if each is not pool] + [pool]
+        if session.timer:
+            session.timer.cancel()
+        session.timer = threading.Timer(_IDLE_SECONDS, release, [name])
+        session.timer.daemon = True
+        session.timer.start()
+    return pickle.dumps(replace(outcome, environment=session.environment))

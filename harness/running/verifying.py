@@ -1,0 +1,103 @@
+"""`harness verify`: score a solution from anywhere."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from harness.components import Figures, Solution
+from harness.errors import FileError, HarnessWarning, Infeasible, InputError, summarise
+from harness.references import Reference, Standing
+from harness.registry import Registry
+from harness.running.content import content_hash
+from harness.running.execution import score
+from harness.running.finding import find_case
+from harness.running.instances import fetch_files, load_instance
+from harness.running.observer import Observer
+from harness.running.records import Outcome
+from harness.running.runner import judged
+from harness.running.solution_files import read_solution_file
+from harness.running.suites import Case
+from harness.solutions import StatedSolution
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`status` is `invalid` if it is infeasible, and `mismatch` if its file states another value.
+
+    It is `error` for a value beyond a proven optimum. `note` says how the file was read.
+    """
+
+    problem: str
+    instance: str
+    status: Literal["ok", "invalid", "mismatch", "error"]
+    message: str | None
+    value: int | float | None
+    stated: int | float | None
+    reference: int | float | None
+    standing: Standing | None
+    gap: float | None
+    criteria: Figures
+    solution: Solution | None
+    note: str
+
+
+def _agrees(stated: StatedSolution, value: float) -> bool:
+    """Papers both round and cut off their decimals."""
+    if stated.value is None:
+        return True
+    cut_off = stated.decimals is not None and 0 <= value - stated.value < 10.0**-stated.decimals
+    return cut_off or Reference(stated.value, "ours", "", stated.decimals).gap(value, "min") == 0
+
+
+def _judge(case: Case, stated: StatedSolution, outcome: Outcome) -> Verification:
+    value, reference = outcome.value, case.reference
+    result = Verification(
+        problem=str(case.problem),
+        instance=case.name,
+        status="ok" if outcome.status == "ok" else "invalid" if value is None else "error",
+        message=outcome.message,
+        value=value,
+        stated=stated.value,
+        reference=reference.value if reference else None,
+        standing=reference.standing if reference else None,
+        gap=reference.gap(value, case.problem.sense) if reference and value is not None else None,
+        criteria=outcome.criteria,
+        solution=outcome.solution,
+        note=stated.note,
+    )
+    if result.status == "ok" and not _agrees(stated, value or 0):
+        message = f"the file states {stated.value}, and the value is {value}"
+        return replace(result, status="mismatch", message=message)
+    return result
+
+
+def verify(
+    registry: Registry,
+    target: str | Path,
+    path: Path,
+    problem: str | None,
+    reading: Mapping[str, str],
+    observer: Observer,
+) -> tuple[Verification, Case, Any]:
+    """The verdict, with the case and its instance. A solution file of ours names its problem."""
+    own = read_solution_file(path)
+    case = find_case(registry, target, problem or (own.problem if own else None), reading)
+    instance = load_instance(case, fetch_files([case], observer))
+    stated = StatedSolution({})
+    if own:
+        as_saved = problem is None or own.problem in (None, str(case.problem), str(case.reader))
+        if as_saved and own.instance_hash not in (None, content_hash(instance)):
+            warnings.warn(f"{path} was made for other data than {case.name}", HarnessWarning, 2)
+        stated = StatedSolution(own.solution, own.value if as_saved else None)
+    try:
+        stated = stated if own else case.problem.read_solution(path, instance)
+        outcome = judged(score(case.problem, instance, stated.solution), case)
+    except Infeasible as reason:
+        outcome = Outcome("invalid", str(reason))
+    except InputError:
+        raise
+    except Exception as error:
+        raise FileError(path, f"{case.problem} cannot score it: {summarise(error)}") from error
+    return _judge(case, stated, outcome), case, instance

@@ -1,0 +1,111 @@
+"""A table as a matrix of numbers, below any titles and with or without labels."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+
+from harness.search import Array
+from harness.tables.layout import MARKS, SETTLE, find_grid, is_mark, labelled_sides
+from harness.tables.reading import MAX_CELLS
+from harness.tables.table import Row, Table, is_total
+
+Labels: TypeAlias = Literal["auto", "none", "rows", "columns", "both"]
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Labels are empty where the file has none. `corner` is the text above the row labels."""
+
+    table: Table
+    values: Array
+    row_labels: tuple[str, ...]
+    column_labels: tuple[str, ...]
+    corner: str
+    rows: list[Row]
+
+    @property
+    def is_binary(self) -> bool:
+        return bool(np.isin(self.values, (0, 1)).all())
+
+    def aligned(self, rows: Sequence[str], columns: Sequence[str], shape: tuple[int, ...]) -> Array:
+        """The values in the order of other labels, where both have them, and of that shape."""
+        values = self.values
+        if values.shape != shape:
+            sizes = (" × ".join(map(str, each)) for each in (values.shape, shape))
+            raise self.table.error("this table is {}, but must be {}".format(*sizes), self.rows[0])
+        for axis, (own, wanted) in enumerate(
+            ((self.row_labels, rows), (self.column_labels, columns))
+        ):
+            if own and wanted:
+                place = {label.casefold(): index for index, label in enumerate(own)}
+                for label in (each for each in wanted if each.casefold() not in place):
+                    side = ("row", "column")[axis]
+                    raise self.table.error(f"there is no {side} '{label}'", self.rows[0])
+                values = values.take([place[label.casefold()] for label in wanted], axis)
+        return values
+
+    def transposed(self) -> Self:
+        labels = {"row_labels": self.column_labels, "column_labels": self.row_labels}
+        return replace(self, values=self.values.T.copy(), **labels)  # type: ignore[arg-type]
+
+
+def _distinct(table: Table, labels: Iterable[tuple[str, Row]]) -> tuple[str, ...]:
+    seen: dict[str, str] = {}
+    for label, row in labels:
+        if not label or label.casefold() in seen:
+            cause = f"the label '{label[:30]}' is there twice" if label else "a label is missing"
+            raise table.error(f"{cause}. If these are no labels: {SETTLE}", row)
+        seen[label.casefold()] = label
+    return tuple(seen.values())
+
+
+def _values(table: Table, rows: list[Row], columns: Sequence[int]) -> Array:
+    known = dict(MARKS)
+    values = np.zeros((len(rows), len(columns)))
+    for place, row in enumerate(rows):
+        cells = [row.cells[column] for column in columns if column < len(row.cells)]
+        for cell in set(cells) - known.keys():
+            known[cell] = MARKS[cell.casefold()] if is_mark(cell) else table.number(cell, row)
+        values[place, : len(cells)] = [known[cell] for cell in cells]
+    return values
+
+
+def _check_widths(table: Table, rows: list[Row], width: int, has_header: bool) -> None:
+    """A short row ends in blanks, unless zeros are written out or blanks cannot be."""
+    spelt_out = not any("" in row.cells for row in rows) and sum(
+        "0" in r.cells for r in rows
+    ) * 2 > len(rows)
+    usual = width if has_header else Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    for row in rows:
+        exact = spelt_out or table.delimiter == " "
+        if len(row.cells) > width or (exact and len(row.cells) != usual):
+            raise table.error(f"expected {usual} cells, found {len(row.cells)}", row)
+
+
+def read_matrix(table: Table, labels: Labels = "auto") -> Matrix:
+    """Blanks, `-` and `.` are 0, and `x` is 1. A last row or column of totals is left out."""
+    rows = find_grid(table)
+    stated = (labels in ("columns", "both"), labels in ("rows", "both"))
+    has_header, has_labels = labelled_sides(table, rows) if labels == "auto" else stated
+    header, body = rows[0], rows[has_header:]
+    if body and has_labels and is_total(body[-1].cells[0]):
+        body = body[:-1]
+    width = len(header.cells) if has_header else max((len(row.cells) for row in body), default=0)
+    if not body or width <= has_labels:
+        raise table.error("it holds labels and no matrix", header)
+    if len(body) * width > MAX_CELLS:
+        raise table.error(
+            f"{len(body):,} × {width:,} is more than the limit of {MAX_CELLS:,} cells"
+        )
+    _check_widths(table, body, width, has_header)
+    columns = list(range(has_labels, width))
+    if has_header:
+        columns = [c for c in columns if header.cells[c] or any(row.get(c) for row in body)]
+        columns = columns[: len(columns) - is_total(header.cells[-1])]
+    across = _distinct(table, ((header.cells[c], header) for c in columns)) if has_header else ()
+    down = _distinct(table, ((row.cells[0], row) for row in body)) if has_labels else ()
+    corner = header.cells[0] if has_header and has_labels else ""
+    return Matrix(table, _values(table, body, columns), down, across, corner, body)

@@ -1,0 +1,92 @@
+"""From a path to its tables."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from harness.errors import FileError, unknown
+from harness.files import as_file_error, read_text
+from harness.tables.numbers import Decimal
+from harness.tables.table import Row, Table
+from harness.tables.text import text_rows
+
+MAX_CELLS = 50_000_000
+
+_UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def _clean(cell: str) -> str:
+    """Trimmed, with single spaces, and without anything that a terminal would act on."""
+    if cell.isascii() and (cell.isalnum() or not cell):
+        return cell
+    plain = unicodedata.normalize("NFC", _UNSEEN.sub("", " ".join(cell.split())).strip())
+    return cell if plain == cell else plain
+
+
+def _rows(path: Path, raw: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    rows, count = [], 0
+    for line, cells in raw:
+        if (count := count + len(cells)) > MAX_CELLS:
+            raise _too_many_cells(path)
+        cells = list(map(_clean, cells)) if any(cells) else []
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].startswith("```"):  # as around a table from Markdown
+            rows.append(Row(line, cells))
+    return rows
+
+
+def _too_many_cells(path: Path) -> FileError:
+    return FileError(path, f"it has more than the limit of {MAX_CELLS:,} cells")
+
+
+@lru_cache(maxsize=1)
+def _cached(path: Path, encoding: str | None, stamp: object) -> tuple[list[Table], list[Any]]:
+    """A file's tables and warnings, kept since each problem looks at it in turn."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return _read(path, encoding), caught or []
+
+
+def _read(path: Path, encoding: str | None) -> list[Table]:
+    with as_file_error(path), path.open("rb") as file:
+        start = file.read(4)
+    if start == _OLD_EXCEL or path.suffix.lower() == ".ods":
+        raise FileError(
+            path, "this kind of workbook is not read. Save it as xlsx or CSV, with no password"
+        )
+    if start == _ZIP:
+        from harness.tables.workbook import open_workbook
+
+        with open_workbook(path) as sheets:
+            return [Table(path, _rows(path, rows), "", name) for name, rows in sheets.items()]
+    text = read_text(path, encoding=encoding)
+    delimiter, rows = text_rows(path, text)
+    if delimiter != " " and text.count(delimiter) > MAX_CELLS:
+        raise _too_many_cells(path)
+    return [Table(path, _rows(path, rows), delimiter)]
+
+
+def read_tables(
+    path: Path, *, sheet: str | None = None, encoding: str | None = None, decimal: Decimal = "auto"
+) -> list[Table]:
+    """A workbook's visible sheets that hold anything, or a text file as one table."""
+    with as_file_error(path):
+        status = path.stat()
+    stamp = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+    found, caught = _cached(path, encoding, stamp)
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=2)
+    tables = [replace(table, decimal=decimal) for table in found if table.rows]
+    if not tables:
+        raise FileError(path, "the file holds no data", 1)
+    if sheet is None:
+        return tables
+    if chosen := [table for table in tables if table.sheet.casefold() == sheet.casefold()]:
+        return chosen
+    raise FileError(path, str(unknown("sheet", sheet, filter(None, (t.sheet for t in tables)))))

@@ -1,0 +1,50 @@
+"""A layout from a user's from-to chart, and the table of a solution."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from harness import InputError, StatedSolution
+from harness.tables import Labels, Names, Records, Row, Table, only
+from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance
+from harness_taillard import find_charts, place_of_each, read_chart
+
+SOLUTION = {"unit": "departments?", "row": "row", "column": "column|col"}
+
+
+def parse_grid(grid: str) -> tuple[int, int]:
+    sides = re.fullmatch(r"([1-9]\d{0,2})[xX×]([1-9]\d{0,2})", grid)
+    if not sides or int(sides[1]) * int(sides[2]) > MAX_DEPARTMENTS:
+        limit = f"with at most {MAX_DEPARTMENTS} places"
+        raise InputError(f"facility-layout: write a grid like 3x4, {limit}; got '{grid}'.")
+    return int(sides[1]), int(sides[2])
+
+
+def read_layout(tables: Sequence[Table], labels: Labels, grid: str | None) -> LayoutInstance:
+    """Ratings that the file lacks are 0. Places that are left over get departments with no flow."""
+    found = find_charts(tables, labels)
+    flows = read_chart(found.get("flows") or only(tables), labels, MAX_DEPARTMENTS)
+    size, (rows, columns) = len(flows.values), parse_grid(grid) if grid else (0, 0)
+    closeness, separation = (
+        read_chart(found[name], labels, MAX_DEPARTMENTS).ordered(flows.names, size)
+        if name in found
+        else np.zeros((size, size))
+        for name in ("closeness", "separation")
+    )
+    spare = max(rows * columns - size, 0)
+    names = (*Names.of(flows.names, size).shown, *(f"(empty {n + 1})" for n in range(spare)))
+    values, closeness, separation = (
+        np.pad(m, (0, spare)) for m in (flows.values, closeness, separation)
+    )
+    return LayoutInstance(rows, columns, values, closeness, separation, names)
+
+
+def read_solution_table(records: Records, instance: LayoutInstance) -> StatedSolution:
+    def location(row: Row) -> int:
+        down, across = (records.number(row, side) - 1 for side in ("row", "column"))
+        if down not in range(instance.rows) or across not in range(instance.columns):
+            raise records.table.error(f"the grid is {instance.rows} × {instance.columns}", row)
+        return int(down * instance.columns + across)
+
+    return place_of_each(records, Names.of(instance.names, len(instance.flows)), location)

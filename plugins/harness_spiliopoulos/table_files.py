@@ -1,0 +1,70 @@
+"""Traffic from a user's routings or from-to chart."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from harness.tables import Labels, Records, Table, only
+from harness_ferrary import is_ordered, read_routings, routing_records
+from harness_spiliopoulos.instance import MAX_MACHINES, TrafficInstance
+from harness_taillard import find_charts, read_chart
+
+_WEIGHT = re.compile(r"(?i)batch|volume|demand|quantity|qty|\blot")
+
+
+def ordered_routings(tables: Sequence[Table]) -> list[Table]:
+    return [t for t in tables if (records := routing_records(t)) and is_ordered(records)]
+
+
+def _choose_weights(records: Records, name: str | None) -> None:
+    headers = {cell.casefold(): place for place, cell in enumerate(records.header.cells)}
+    if name is None:
+        for cell in filter(_WEIGHT.search, records.header.cells):
+            records.table.warn(
+                f"each part counts once. To weigh it by '{cell}', set weights to that"
+            )
+    elif name.casefold() in headers:
+        records.columns["weight"] = headers[name.casefold()]
+    else:
+        known = ", ".join(records.header.cells)
+        raise records.table.error(f"there is no column '{name}' among {known}", records.header)
+
+
+def _from_routings(records: Records, weights: str | None) -> TrafficInstance:
+    _choose_weights(records, weights)
+    routings, table = read_routings(records), records.table
+    if (machines := len(routings.machines)) > MAX_MACHINES:
+        raise table.error(f"it names {machines:,} machines, but the limit is {MAX_MACHINES:,}")
+    if not routings.ordered:
+        table.warn("no column numbers the steps, so each part's rows are taken to be in order")
+    traffic = np.zeros((machines, machines), np.int64)
+    for visits in filter(None, routings.visits):
+        weight = records.number(visits[0].row, "weight") if weights else 1
+        if weight % 1 or weight > 1e9:
+            raise table.error(
+                f"a weight is a whole number up to 1e9, not {weight:g}", visits[0].row
+            )
+        for first, second in pairwise(visit.machine for visit in visits):
+            traffic[first, second] += int(weight) * (first != second)
+    steps = tuple(tuple(visit.machine for visit in visits) for visits in routings.visits)
+    return TrafficInstance(
+        traffic + traffic.T, None, steps, routings.machines.shown, routings.parts.shown
+    )
+
+
+def read_traffic(tables: Sequence[Table], labels: Labels, weights: str | None) -> TrafficInstance:
+    listed = ordered_routings(tables) or [table for table in tables if routing_records(table)]
+    if listed and (records := routing_records(only(listed))):
+        return _from_routings(records, weights)
+    table = find_charts(tables, labels).get("flows") or only(tables)
+    if weights:
+        raise table.error("weights is for routings, and this is read as a from-to chart")
+    chart = read_chart(table, labels, MAX_MACHINES)
+    flows = chart.whole() * ~np.eye(len(chart.values), dtype=bool)
+    if flows.sum(dtype=float) >= 2**52:
+        raise table.error("the flows sum to more than 2**52: scale them down")
+    if flows.any() and (flows == flows.T).all():
+        table.warn("the chart is symmetric. Both halves count, so totals in each count twice")
+    return TrafficInstance(flows + flows.T, machine_names=chart.names)

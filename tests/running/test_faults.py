@@ -47,7 +47,7 @@ class Odd(Solver):
         if self.how == "busy":
             work(search.monitor, np.zeros(2, int))
         hoard = []
-        while self.how == "hoard" and len(hoard) < 200:
+        while self.how == "hoard" and len(hoard) < 200 and search.step():
             hoard.append(np.ones(2**20))
             time.sleep(0.005)
         if self.how == "hold":  # it has a child, and keeps the GIL

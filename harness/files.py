@@ -60,6 +60,11 @@ def _decode(path: Path, content: bytes, encoding: str | None) -> str:
     return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="backslashreplace")
 
 
+def _line_ends(returns: re.Match[str]) -> str:
+    """Any number of CRs before an LF is one line end, and each CR without one is too."""
+    return "\n" if returns[0][-1] == "\n" else "\n" * len(returns[0])
+
+
 def read_text(path: Path, *, encoding: str | None = None) -> str:
     """A text file's content, with each line ending in a line feed.
 
@@ -73,7 +78,7 @@ def read_text(path: Path, *, encoding: str | None = None) -> str:
         raise FileError(path, f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
     if "\0" in (text := _decode(path, content, encoding)):
         raise FileError(path, "not a text file")
-    return re.sub(r"\r*\n|\r", "\n", text.rstrip("\x1a"))
+    return (re.sub(r"\r+\n?", _line_ends, text) if "\r" in text else text).rstrip("\x1a")
 
 
 @contextmanager

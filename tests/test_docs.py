@@ -34,6 +34,7 @@ def test_the_tutorial_runs(workspace):
     workspace.write("reactive.py", plugin)
     workspace.write("two.toml", blocks("tutorial.md", "toml")[0])
     commands = "".join(blocks("tutorial.md", "sh")).splitlines()
+    commands[0] += " --instance tai10a"  # compiling for five more problems would show nothing new
     checked, ranked, versus, tuned = (
         workspace.harness(*shlex.split(line)[1:]).stdout for line in commands
     )

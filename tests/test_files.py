@@ -3,6 +3,7 @@ import pytest
 from harness import FileError, HarnessWarning, files, read_integers, read_text
 
 
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encoding_and_line_ends_do_not_matter(tmp_path, encoding, newline):

@@ -59,7 +59,8 @@ class Cluster:
 
     def __init__(self, address: str, limits: Limits) -> None:
         self._distributed = import_extra("distributed", "cluster")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # what matters becomes an error below
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._limits, self._session = address, limits, uuid.uuid4().hex
         try:
             self._client = self._distributed.Client(
@@ -144,6 +145,8 @@ class Cluster:
                 while len(under_way) < room and (
                     sent := again.popleft() if again else next(waiting, None)
                 ):
+                    if self._client.status != "running":
+                        raise self._lost()
                     under_way[future := self._submit(sent.task)] = sent
                     future.add_done_callback(done.put)
                 if not under_way:

@@ -63,13 +63,13 @@ def _distinct(table: Table, labels: Iterable[tuple[str, Row]]) -> tuple[str, ...
 
 
 def _values(table: Table, rows: list[Row], columns: Sequence[int]) -> Array:
-    known = dict(MARKS)
+    known, unbroken = dict(MARKS), columns[-1] - columns[0] < len(columns)
     values = np.zeros((len(rows), len(columns)))
     for place, row in enumerate(rows):
-        cells = [row.cells[column] for column in columns if column < len(row.cells)]
+        cells = row.cells[columns[0] : columns[-1] + 1] if unbroken else list(map(row.get, columns))
         for cell in set(cells) - known.keys():
             known[cell] = MARKS[cell.casefold()] if is_mark(cell) else table.number(cell, row)
-        values[place, : len(cells)] = [known[cell] for cell in cells]
+        values[place, : len(cells)] = list(map(known.__getitem__, cells))
     return values
 
 
@@ -105,6 +105,8 @@ def read_matrix(table: Table, labels: Labels = "auto") -> Matrix:
     if has_header:
         columns = [c for c in columns if header.cells[c] or any(row.get(c) for row in body)]
         columns = columns[: len(columns) - is_total(header.cells[-1])]
+    if not columns:
+        raise table.error("it holds labels and no matrix", header)
     across = _distinct(table, ((header.cells[c], header) for c in columns)) if has_header else ()
     down = _distinct(table, ((row.cells[0], row) for row in body)) if has_labels else ()
     corner = header.cells[0] if has_header and has_labels else ""

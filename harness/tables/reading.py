@@ -34,7 +34,8 @@ def _rows(path: Path, raw: Iterable[tuple[int, list[str]]]) -> list[Row]:
     for line, cells in raw:
         if (count := count + len(cells)) > MAX_CELLS:
             raise _too_many_cells(path)
-        cells = list(map(_clean, cells)) if any(cells) else []
+        if not ((whole := "".join(cells)).isascii() and whole.isalnum()):
+            cells = list(map(_clean, cells)) if whole else []
         while cells and not cells[-1]:
             cells.pop()
         if cells and not cells[0].startswith("```"):  # as around a table from Markdown
@@ -47,10 +48,15 @@ def _too_many_cells(path: Path) -> FileError:
 
 
 @lru_cache(maxsize=1)
-def _cached(path: Path, encoding: str | None, stamp: object) -> tuple[list[Table], list[Any]]:
-    """A file's tables and warnings, kept since each problem looks at it in turn."""
+def _cached(
+    path: Path, encoding: str | None, stamp: object
+) -> tuple[list[Table] | FileError, list[Any]]:
+    """A file's tables or its error, and its warnings, kept since each problem looks at it."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        return _read(path, encoding), caught or []
+        try:
+            return _read(path, encoding), caught or []
+        except FileError as error:
+            return error.with_traceback(None), []
 
 
 def _read(path: Path, encoding: str | None) -> list[Table]:
@@ -67,7 +73,8 @@ def _read(path: Path, encoding: str | None) -> list[Table]:
             return [Table(path, _rows(path, rows), "", name) for name, rows in sheets.items()]
     text = read_text(path, encoding=encoding)
     delimiter, rows = text_rows(path, text)
-    if delimiter != " " and text.count(delimiter) > MAX_CELLS:
+    padding = 2 * text.count("  ") if delimiter == " " else 0
+    if text.count(delimiter) - padding > MAX_CELLS:
         raise _too_many_cells(path)
     return [Table(path, _rows(path, rows), delimiter)]
 
@@ -80,6 +87,8 @@ def read_tables(
         status = path.stat()
     stamp = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size)
     found, caught = _cached(path, encoding, stamp)
+    if isinstance(found, FileError):
+        raise found
     for warning in caught:
         warnings.warn(warning.message, stacklevel=2)
     tables = [replace(table, decimal=decimal) for table in found if table.rows]

@@ -1,7 +1,7 @@
 """Which machines each part needs, from a file in any of the forms that people keep that in."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -24,6 +24,7 @@ from harness_ferrary.routings import (
 Form: TypeAlias = Literal["list", "matrix", "pairs"]
 Rows: TypeAlias = Literal["auto", "machines", "parts"]
 
+_SAMPLE_ROWS = 60
 _MARKS = {"", "0", "1", "x", ".", "-"}
 _NO = {"", "0", "no", "n", "false", "-"}
 _YES = {"1", "x", "yes", "y", "true"}
@@ -132,12 +133,12 @@ class IncidenceProblem(TableProblem):
         if (form := self.form_of(table)) != "matrix":
             return form is not None and not re.search("(?i)=|^from", " ".join(table.rows[0].cells))
         try:
-            matrix = read_matrix(table, self.labels)
+            matrix = read_matrix(replace(table, rows=table.rows[:_SAMPLE_ROWS]), self.labels)
         except FileError:
             return True  # so that the user learns what is wrong with it
         names = {name.casefold() for name in matrix.row_labels if not name.isdecimal()}
         is_chart = re.search("(?i)from", matrix.corner) or (
-            names and names == {n.casefold() for n in matrix.column_labels}
+            names and names <= {n.casefold() for n in matrix.column_labels}
         )
         return not is_chart and np.isin(matrix.values, (0, 1)).mean() > 0.97
 

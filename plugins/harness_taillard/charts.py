@@ -83,6 +83,8 @@ def is_chart(table: Table, labels: Labels) -> bool:
     """Whether a table says that it is one, or is square and holds more than an incidence."""
     if table.records(_ENDS):
         return True
+    if len(table.rows[0].cells) > len(table.rows) + 25:  # far too wide, and costly to read
+        return False
     with suppress(FileError):
         matrix = read_matrix(table, labels)
         down, across = (

@@ -32,13 +32,17 @@ def overhead(runs=10_000):
             ended = time.perf_counter()
         host.wait()
     whole, own = (1000 * each / (runs - 100) for each in (ended - began, ended - began - searched))
-    print(f"{own:.2f} ms a run ({whole:.2f} with the search); host + worker: {' to '.join(sizes)} MB")
+    print(
+        f"{own:.2f} ms a run ({whole:.2f} with the search); host + worker: {' to '.join(sizes)} MB"
+    )
 
 
 def wall(jobs):
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
-        start(folder, "-itai50a", "--iterations=700000", "--seeds=40", f"--jobs={jobs}").communicate()
+        start(
+            folder, "-itai50a", "--iterations=700000", "--seeds=40", f"--jobs={jobs}"
+        ).communicate()
         return time.perf_counter() - began
 
 

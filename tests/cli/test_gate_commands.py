@@ -65,6 +65,7 @@ def test_compare_and_a_baseline_catch_a_solver_that_got_worse(workspace):
     assert "better" in workspace.harness("compare", "b.db", "a.db", "--slowdown=1e9").stdout
 
 
+@pytest.mark.slow
 def test_the_working_tree_is_compared_with_a_git_ref(workspace):
     workspace.env |= {"PIP_NO_INDEX": "1", "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
     workspace.write(
@@ -102,7 +103,7 @@ def altered(statement):
     ("make", "message"),
     [
         (lambda path: None, "no such results database"),
-        (lambda path: path.touch(), "is empty"),
+        (lambda path: path.touch(), "holds no runs"),
         (blank, "holds no runs"),
         (altered("PRAGMA application_id = 7"), "another program"),
         (altered("PRAGMA user_version = 99"), "has format 99"),

@@ -188,6 +188,7 @@ def test_sizes_past_the_limits_are_refused(tmp_path):
         loaded(tmp_path / "bomb.xlsx")
 
 
+@pytest.mark.filterwarnings("ignore::harness.HarnessWarning")
 @settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "150")))
 @given(
     arrays(bool, st.tuples(st.integers(3, 6), st.integers(3, 6))),

@@ -1,0 +1,78 @@
+"""Looking at, writing, checking and tuning plugins."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
+from harness.catalogue import Description, listing, lookup
+from harness.checking.bundles import CheckOrder
+from harness.checking.findings import Conformance
+from harness.components import InstanceGenerator, Solver
+from harness.registry import Registry
+from harness.running.orders import SuiteOrder
+from harness.running.resources import Resources
+from harness.scaffold import write_bundle
+from harness.tuning import study
+from harness.tuning.study import Tuning
+
+
+def installed(kind: str | None = None, *, plugins: Plugins = ()) -> list[Description]:
+    """What `harness list` shows: all installed things, or those of one kind."""
+    return listing(registry_with(plugins), kind)
+
+
+def describe(name: str, *, plugins: Plugins = ()) -> list[Description]:
+    """What `harness show` shows: everything that has this name."""
+    return lookup(registry_with(plugins), name)
+
+
+def new(name: str, kind: str = "tabu-list", *, parent: str | Path = ".") -> Path:
+    """Write a working bundle into a new folder `name` in `parent`, and return that folder."""
+    write_bundle(Registry.installed(), name, kind, Path(parent))
+    return Path(parent, name)
+
+
+def check(
+    bundle: str | None = None,
+    *,
+    plugins: Plugins = (),
+    solvers: str | Solver | Sequence[str | Solver] = (),
+    instances: str | Path | Sequence[str | Path] = (),
+    problem: str | None = None,
+    jit: bool = True,
+    jobs: int | None = None,
+) -> Conformance:
+    """Test a bundle, or else these solvers or plugins, or else all that is installed.
+
+    In a test: `result = harness.check("mine")`, and then `assert result, result`.
+    """
+    solvers = several(solvers)
+    specs = [spec_of(solver, Solver) for solver in solvers]
+    files = [str(each) for each in several(plugins) if isinstance(each, str | Path)]
+    flags = [word for path in files for word in ("--plugin", path)]
+    order = CheckOrder(bundle, specs, several(instances), problem, jit, jobs, flags)
+    return order.carry_out(registry_with(plugins, *solvers))
+
+
+def tune(
+    suite: str | Path | InstanceGenerator,
+    solver: str | Solver,
+    *,
+    parameters: str | Sequence[str] = (),
+    trials: int = 40,
+    instances: str | Sequence[str] = (),
+    seeds: int | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    plugins: Plugins = (),
+) -> Tuning:
+    """Tune on half of a suite's instances, and test on the other half with other seeds.
+
+    Each of `parameters` is NAME or NAME=LOW:HIGH. By default: all that `solver` leaves open.
+    """
+    chosen = ([spec_of(solver, Solver)], several(instances))
+    order = SuiteOrder(suite_of(suite), *chosen, seeds, time, iterations)
+    registry = registry_with(plugins, suite, solver)
+    return study.tune(registry, order, several(parameters), trials, seed, Resources(jobs))

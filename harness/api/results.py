@@ -1,0 +1,101 @@
+"""Reading stored runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from harness.analysis import gate
+from harness.analysis.claims import Reproduction, reproductions
+from harness.analysis.gate import Comparison
+from harness.analysis.ranking import Leaderboard
+from harness.analysis.records import records as flat_records
+from harness.analysis.stored import stored_results
+from harness.api.arguments import Plugins, registry_with, several
+from harness.errors import InputError
+from harness.files import DEFAULT_DATABASE
+from harness.registry import Registry
+from harness.reports import exports
+from harness.reports.page.report import write_report
+from harness.running.records import Run
+from harness.running.samples import read_samples
+from harness.running.suites import Suites
+
+
+def leaderboard(
+    suite: str | Path | None = None,
+    *,
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> list[Leaderboard]:
+    """The leaderboards of one suite in `db`, or of all: one for each problem and budget."""
+    with stored_results(registry_with(plugins), Path(db), suite, several(instances)) as results:
+        return results.boards
+
+
+def records(
+    suite: str | Path | None = None,
+    *,
+    table: str = "runs",
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> list[dict[str, Any]]:
+    """The table runs, traces, leaderboard or instances, for `pandas.DataFrame` to take."""
+    with stored_results(registry_with(plugins), Path(db), suite, several(instances)) as results:
+        return list(flat_records(results, table))
+
+
+def export(
+    suite: str | Path | None = None,
+    *,
+    output: str | Path | None = None,
+    table: str | None = None,
+    format: str | None = None,
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> str:
+    """The text of an export, which is also written to `output`. See `harness export --help`."""
+    with stored_results(registry_with(plugins), Path(db), suite, several(instances)) as results:
+        return exports.export(results, table, format, Path(output) if output else None)
+
+
+def report(
+    suite: str | Path | None = None,
+    *,
+    output: str | Path = "report.html",
+    figures: str | Path | None = None,
+    formats: str | Sequence[str] = (),
+    db: str | Path = DEFAULT_DATABASE,
+    instances: str | Sequence[str] = (),
+    plugins: Plugins = (),
+) -> None:
+    """Write an HTML page, and into the folder `figures` each figure as pdf, svg or png."""
+    if formats and not figures:
+        raise InputError("a format is for saved figures: give --figures FOLDER too.")
+    with stored_results(registry_with(plugins), Path(db), suite, several(instances)) as results:
+        write_report(results, Path(output), Path(figures) if figures else None, several(formats))
+
+
+def reproduce(suite: str | Path, runs: Sequence[Run]) -> list[Reproduction]:
+    """A suite's printed figures beside those of these runs, as `run` returned them."""
+    registry = Registry.installed()
+    return reproductions(registry, Suites(registry).load(suite), runs)
+
+
+def compare(
+    base: str | Path,
+    new: str | Path,
+    *,
+    alpha: float = gate.ALPHA,
+    quality_loss: float = gate.QUALITY_LOSS,
+    slowdown: float = gate.SLOWDOWN,
+) -> Comparison:
+    """Which solvers are worse or slower in `new`. Each is a results database or a baseline file.
+
+    A change counts if it is significant at `alpha` and at least `quality_loss` percent of the
+    value, or `slowdown` times the time per iteration.
+    """
+    samples = (read_samples(Path(base)), read_samples(Path(new)))
+    return gate.compare_samples(*samples, alpha, quality_loss, slowdown)

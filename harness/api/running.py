@@ -1,0 +1,131 @@
+"""Making runs, and checking a solution."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
+from harness.components import InstanceGenerator, Problem, Solver
+from harness.files import DEFAULT_DATABASE
+from harness.registry import Registry
+from harness.reports.solution import check_outputs, save_solution
+from harness.running import verifying
+from harness.running.instances import fetch_suite
+from harness.running.merging import merge_databases
+from harness.running.observer import Observer
+from harness.running.orders import SolveOrder, SuiteOrder, database_for, run_one, run_suite
+from harness.running.records import Run
+from harness.running.resources import Resources
+from harness.running.verifying import Verification
+
+
+def run(
+    suite: str | Path | InstanceGenerator = "quick",
+    *,
+    solvers: str | Solver | Sequence[str | Solver] = (),
+    instances: str | Sequence[str] = (),
+    seeds: int | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    jobs: int | None = None,
+    db: str | Path = DEFAULT_DATABASE,
+    own_rule: bool = False,
+    stop_at_optimum: bool = True,
+    on_run: Callable[[Run], object] | None = None,
+    plugins: Plugins = (),
+    jit: bool = True,
+    allow_commands: bool = False,
+    kill_after: float | None = None,
+    memory: float | None = None,
+    scheduler: str | None = None,
+    shard: tuple[int, int] | None = None,
+) -> list[Run]:
+    """Run a suite, given by name or path, store the runs in `db`, and return them in order.
+
+    `instances` are glob patterns. `seeds` is a count: seeds 0 to `seeds` - 1 are used. What is
+    left out comes from the suite. With `own_rule`, solvers that have a stop rule follow it.
+    `jobs` is by default the number of cores. Runs that `db` already holds are returned with the
+    new ones. `on_run` hears of each as soon as it is known.
+
+    `plugins` are component classes, or paths of Python files, that specs may then name. A solver
+    or generator that is given as an object needs no entry there. The other arguments are the
+    options of `harness run`.
+    """
+    solvers = several(solvers)
+    chosen = (suite_of(suite), [spec_of(solver, Solver) for solver in solvers], several(instances))
+    order = SuiteOrder(
+        *chosen, seeds, time, iterations, own_rule, stop_at_optimum, allow_commands, shard
+    )
+    resources = Resources(jobs, jit, kill_after, memory, scheduler)
+    loaded, plan = order.plan(registry_with(plugins, suite, *solvers), Observer())
+    runs = {}
+    with (
+        database_for(Path(db), resources) as path,
+        closing(run_suite(loaded, plan, path, resources, Observer())) as results,
+    ):
+        for result in results:
+            runs[result.problem, result.instance, result.solver, result.seed] = result
+            if on_run:
+                on_run(result)
+    return [runs[key.problem, key.instance, key.solver, key.seed] for key, _, _ in plan]
+
+
+def solve(
+    instance: str | Path,
+    *,
+    problem: str | Problem | None = None,
+    solver: str | Solver = "auto",
+    seed: int = 0,
+    time: float | None = None,
+    iterations: int | None = None,
+    own_rule: bool = False,
+    stop_at_optimum: bool = True,
+    plugins: Plugins = (),
+    jit: bool = True,
+    kill_after: float | None = None,
+    memory: float | None = None,
+    output: str | Path | Sequence[str | Path] = (),
+    reading: Mapping[str, str] | None = None,
+) -> Run:
+    """Solve a file or a named instance, by default for one second. The run is not stored.
+
+    The solution is saved to each `output`: a picture (.png, .svg, .pdf), .csv, or .json.
+    `reading` settles an ambiguous file, as in `{"rows": "parts", "sheet": "Plant"}`.
+    """
+    paths = list(map(Path, several(output)))
+    check_outputs(paths, instance)
+    specs = (spec_of(problem, Problem) if problem else None, spec_of(solver, Solver))
+    order = SolveOrder(
+        instance, *specs, seed, time, iterations, own_rule, stop_at_optimum, reading or {}
+    )
+    plan = order.plan(registry_with(plugins, problem, solver), Observer())
+    result, (subject,) = (
+        run_one(plan, Resources(1, jit, kill_after, memory), Observer()),
+        plan.subjects,
+    )
+    for path in paths if result.status == "ok" else ():
+        save_solution(path, subject.case, subject.load(), result)
+    return result
+
+
+def verify(
+    instance: str | Path,
+    solution: str | Path,
+    *,
+    problem: str | Problem | None = None,
+    reading: Mapping[str, str] | None = None,
+    plugins: Plugins = (),
+) -> Verification:
+    """Check and score the solution in a file, on a file or a named instance."""
+    registry, spec = registry_with(plugins, problem), spec_of(problem, Problem) if problem else None
+    return verifying.verify(registry, instance, Path(solution), spec, reading or {}, Observer())[0]
+
+
+def merge(sources: str | Path | Sequence[str | Path], *, db: str | Path = DEFAULT_DATABASE) -> int:
+    """Add the runs of other databases, such as shards, to `db`, and count those that it gained."""
+    return merge_databases(list(map(Path, several(sources))), Path(db))
+
+
+def fetch(suite: str | Path | None = None) -> list[Path]:
+    """Download the missing files of one suite, or of all, and return the paths of all its files."""
+    return fetch_suite(Registry.installed(), suite, Observer())

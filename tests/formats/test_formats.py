@@ -1,0 +1,43 @@
+"""Files in each released format still open. Never edit a fixture: add one for a new format."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import harness
+
+HERE = Path(__file__).parent
+
+
+def test_a_database_of_format_1(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as old:
+        old.executescript((HERE / "database-1.sql").read_text(encoding="utf-8"))
+        rows = old.execute("SELECT value, solution FROM runs JOIN details ON run = id").fetchall()
+    saved = sorted(rows)
+    assert harness.merge(tmp_path / "old.db", db=tmp_path / "new.db") == len(saved) == 6
+    for db in (tmp_path / "old.db", tmp_path / "new.db"):
+        runs = harness.records("suite-1", db=db)
+        assert (
+            sorted((r["value"], json.dumps(r["solution"], separators=(",", ":"))) for r in runs)
+            == saved
+        )
+        assert harness.leaderboard(db=db)[0].references["plant"].value == 9 / 11
+        assert harness.records(table="traces", db=db)
+
+
+def test_a_suite_of_format_1():
+    runs = harness.run(HERE / "suite-1.toml", jit=False)
+    assert [(run.instance, run.solver, run.iterations) for run in runs if run.seed == 1] == [
+        ("plant", "tabu", 20),
+        ("plant", "random", 20),
+        ("tai10a", "tabu", 20),
+    ]
+    (table,) = harness.reproduce(HERE / "suite-1.toml", runs)
+    assert table.rows["Plant"][0].printed == 90
+
+
+def test_a_solution_file_of_format_1(recwarn):
+    result = harness.verify(HERE / "plant.txt", HERE / "solution-1.json")
+    assert (result.status, result.value, result.stated) == ("ok", 9 / 11, 9 / 11)
+    assert not recwarn, "the instance's content hash must stay the same"

@@ -1,10 +1,13 @@
 """A job as bytes and numbers, which any process can pass on without importing a plugin."""
 
+import io
 import linecache
+import marshal
 import pickle
 import sys
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from types import CodeType
 from typing import Any, Self
 
 from harness import loose
@@ -15,12 +18,25 @@ from harness.running.fingerprint import inline_code
 from harness.solving import Budget
 
 
-def freeze_dry(value: Any) -> bytes:
-    """A pickle that also holds the code of whatever was defined in a script or a notebook."""
+@cache
+def _pickler() -> type[pickle.Pickler]:
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, CodeType):  # cloudpickle drops its file, which errors must name
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
+    return Pickler
+
+
+def freeze_dry(value: Any) -> bytes:
+    """A pickle that also holds the code of whatever was defined in a script or a notebook."""
+    buffer = io.BytesIO()
     try:
-        return cloudpickle.dumps(value)
+        _pickler()(buffer).dump(value)
+        return buffer.getvalue()
     except Exception as error:
         raise InputError(
             f"cannot send {value!r:.80} to a worker: {summarise(error)}. Make that object "

@@ -114,11 +114,14 @@ class Pool:
             worker.give(task.parcel)
 
     def _endings(self, observer: Observer) -> Iterator[tuple[WorkerProcess, Outcome]]:
-        """Each run's end. Limits are looked at only once all that the workers said is heard."""
+        """Each run's end. A run counts as late only once all that its worker said is heard."""
         next_round = time.monotonic() + _ROUND_SECONDS
         while self._busy:
-            if time.monotonic() >= next_round and self._events.empty():
-                if culprit := self._over_limit():
+            if time.monotonic() >= next_round:
+                if (
+                    culprit := (self._overdue() if self._events.empty() else None)
+                    or self._too_large()
+                ):
                     culprit[0].kill()
                     yield culprit
                 else:
@@ -149,10 +152,13 @@ class Pool:
             work.watch.progressed()
         return None
 
-    def _over_limit(self) -> tuple[WorkerProcess, Outcome] | None:
+    def _overdue(self) -> tuple[WorkerProcess, Outcome] | None:
         for worker, work in self._busy.items():
             if outcome := work.watch.overdue():
                 return worker, outcome
+        return None
+
+    def _too_large(self) -> tuple[WorkerProcess, Outcome] | None:
         self._rounds += 1
         sizes = {worker: worker.memory(self._rounds % 10 == 0) for worker in self._busy}
         largest, own = max(sizes, key=sizes.__getitem__), self._limits.memory

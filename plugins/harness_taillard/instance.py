@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -37,17 +38,17 @@ def read_charts(found: Mapping[str, Table], labels: Labels) -> QapInstance:
 
 
 def is_qaplib(path: Path) -> bool:
-    """Whether a file begins with a size, perhaps after a title, and goes on with integers only."""
+    """Whether a file begins with a size, perhaps below a title, and is not a titled chart."""
     if zipfile.is_zipfile(path):
         return False
-    text = re.sub("#.*", "", read_text(path)[:100_000])
-    start = re.match(
-        r"(?:\s*[^\n]*[^\W\d]{2}[^\n]*\n){0,3}[\s,;]*\d+(?:[ \t,;]+\d+)?[ \t,;]*\n", text
-    )
-    alone = re.match(r"\s*\d+\s", text)
-    return bool(start and not re.search(r"(?i)flow|distance|from", text)) or bool(
-        alone and path.suffix.lower() == ".dat"
-    )
+    lines = (line.partition("#")[0] for line in read_text(path)[:100_000].split("\n"))
+    top = list(islice(filter(None, (re.findall(r'[^\s,;"]+', line) for line in lines)), 5))
+    start = next((place for place, words in enumerate(top) if words[0].isdecimal()), None)
+    if start is None or any(re.match("(?i)flows?$|distances?$|from", w[0]) for w in top[:start]):
+        return False
+    return (
+        len(top[start]) < 3 and "".join(top[start]).isdecimal()
+    ) or path.suffix.lower() == ".dat"
 
 
 def read_qaplib(path: Path) -> QapInstance:

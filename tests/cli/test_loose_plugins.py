@@ -79,6 +79,15 @@ for given in ({"solvers": Tabu(tabu=Mine())}, {"solvers": "tabu[tabu=mine]", "pl
     assert resumed == ["False", "True", "True", "True", "False", "True"]
 
 
+def test_an_error_in_a_script_shows_its_line(workspace):
+    last = "print(harness.solve('tai10a', solver=Tabu(tabu=Mine()), iterations=5).message)"
+    broken = LIST.replace("np.zeros(", "np.zeroes(")
+    script = f"{broken}\nimport harness\nfrom harness_baselines import Tabu\n{last}"
+    out = workspace.python(workspace.write("study.py", script)).stdout
+    assert "study.py, line 23" in out
+    assert "return Memory(np.zeroes(" in out
+
+
 def test_no_jit_reaches_a_breakpoint_and_stores_nothing(workspace):
     workspace.write(
         "mine.py",

@@ -84,8 +84,8 @@ class Versus:
 class Leaderboard:
     """The solvers on one problem of a suite, at one budget.
 
-    `references` has each instance that was run. Where it holds None, gaps are to the best value
-    on this board. `outdated` counts the runs left out because their code or instance has changed.
+    `references` has each instance that was run. Where it holds None, gaps are to the value in
+    `best`. `outdated` counts the runs left out because their code or instance has changed.
     `significance` is None unless two solvers have run on all instances, and leaves the others out.
     """
 
@@ -94,6 +94,7 @@ class Leaderboard:
     budget: Budget
     ranks: list[Rank]
     references: dict[str, Reference | None]
+    best: dict[str, int | float]
     outdated: int
     cpus: list[str]
     significance: Significance | None
@@ -149,6 +150,7 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
         budget=contest.budget,
         ranks=rows,
         references={name: case.reference for name, case in contest.cases.items()},
+        best={name: run.value or 0 for name, run in contest.best.items()},
         outdated=contest.outdated,
         cpus=sorted({score.cpu for score in contest.scores}),
         significance=significance(complete) if len(complete) > 1 and not brief else None,

@@ -1,5 +1,6 @@
 """Tests of whether solvers differ. Each sample has one entry for each instance."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -87,6 +88,11 @@ class Significance:
     friedman: float | None
     pairs: dict[tuple[str, str], float]
     groups: list[list[str]]
+
+    @property
+    def fewest_instances(self) -> int:
+        """With fewer, not even a solver that wins on all could be told from another."""
+        return math.floor(math.log2(2 * math.comb(len(self.mean_ranks), 2) / ALPHA)) + 1
 
     def letters(self, solver: str) -> str:
         """A letter for each group that a solver is in."""

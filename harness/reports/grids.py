@@ -70,8 +70,9 @@ def ranking(board: Leaderboard, wide: bool = True) -> Grid:
 
 
 def _test_note(tests: Significance) -> str:
-    if tests.instances < 6:
-        return f"{count(tests.instances, 'instance')} cannot tell solvers apart: that takes six."
+    if tests.instances < tests.fewest_instances:
+        solvers = f"{len(tests.mean_ranks)} solvers apart"
+        return f"Too few instances: telling {solvers} takes at least {tests.fewest_instances}."
     if tests.friedman is None:
         method = f"Wilcoxon, {formats.p_value(*tests.pairs.values())}"
     else:
@@ -121,13 +122,13 @@ def by_instance(board: Leaderboard, claims: Mapping[tuple[str, str], Claim]) -> 
     lead = ["Instance", "Reference", "Standing"] + ["Claim"] * any(own.values())
     sources: dict[str, int] = {}
     rows: list[list[str]] = []
-    best = set()
+    best: set[tuple[int, int]] = set()
 
     def cited(text: str, source: str) -> str:
         return f"{text} [{sources.setdefault(source, len(sources) + 1)}]"
 
     for name, reference in board.references.items():
-        row = [name, "-", "-"]
+        row = [name, formats.value(board.best.get(name)), "best run" if name in board.best else "-"]
         if reference:
             row[1:] = formats.value(reference.value), cited(reference.standing, reference.source)
         if claim := own[name]:
@@ -144,6 +145,7 @@ def by_instance(board: Leaderboard, claims: Mapping[tuple[str, str], Claim]) -> 
     notes += ["* Some runs failed."] * any(cell.endswith("%*") for row in rows for cell in row[1:])
     headers = lead + [row.solver for row in board.ranks]
     heading = f"{title(board)}: mean gap by instance"
+    best = best if len(board.ranks) > 1 else set()
     return Grid(heading, headers, rows, frozenset({0, 2}), frozenset(best), notes)
 
 

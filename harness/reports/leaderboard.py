@@ -16,7 +16,7 @@ from harness.reports import formats, grids
 from harness.reports.grids import Grid
 
 _WIDE = 120
-_BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.:-=+*#"
+_BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇", "_.:-=+*"  # full blocks would join with the row above
 
 
 def _widths(grid: Grid) -> list[int]:
@@ -60,7 +60,7 @@ def _sparklines(board: Leaderboard, bars: str) -> list[str]:
     def bar(gap: float | None) -> str:
         if gap is None:
             return bars[-1]
-        return bars[round((len(bars) - 1) * math.log1p(100 * (gap - low) / span) / math.log(101))]
+        return bars[round((len(bars) - 1) * math.log1p(20 * (gap - low) / span) / math.log(21))]
 
     return ["".join(map(bar, row.curve)) for row in board.ranks]
 

@@ -86,7 +86,9 @@ def all_parameters(component: Component) -> dict[str, Any]:
             return list(map(plain, value))
         return all_parameters(value) if isinstance(value, Component) else value
 
-    values = {p.name: plain(getattr(component, p.name)) for p in parameters_of(component)}
+    values = {
+        p.name: plain(getattr(component, p.name)) for p in parameters_of(component) if not p.reading
+    }
     return {"name": component.name, **values}
 
 

@@ -38,7 +38,10 @@ def write_instance(folder: Path, problem: Problem, instance: Any, format: str) -
     """The file has the same name for all instances, so that no program can recognise one."""
     fields = _plain(instance)
     fields = fields if isinstance(fields, dict) else {"data": fields}
-    parameters = {name: _plain(value) for name, value in vars(problem).items()}
+    declared = dataclasses.fields(problem)
+    parameters = {
+        p.name: _plain(vars(problem)[p.name]) for p in declared if not p.metadata.get("reading")
+    }
     if format == "json":
         content = {"problem": problem.name, "parameters": parameters, "instance": fields}
         text = json.dumps(content, default=str)

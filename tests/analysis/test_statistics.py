@@ -71,6 +71,13 @@ def test_friedman_with_ties_and_the_groups_after_it():
     assert list(map(tests.letters, "abc")) == ["a", "a", "b"]
 
 
+@pytest.mark.parametrize(("solvers", "fewest"), [(2, 6), (3, 7), (10, 11)])
+def test_the_fewest_instances_that_can_tell_solvers_apart(solvers, fewest):
+    for count in (fewest - 1, fewest):
+        tests = significance({str(s): [s * (n + 1) for n in range(count)] for s in range(solvers)})
+        assert (tests.fewest_instances, len(tests.groups) > 1) == (fewest, count == fewest)
+
+
 def test_solvers_that_are_equal_everywhere_form_one_group():
     tests = significance(dict.fromkeys("abc", (0, 0, 1)))
     assert (tests.friedman, tests.pairs, tests.groups) == (1, {}, [["a", "b", "c"]])

@@ -71,7 +71,8 @@ def test_the_terminal_views_fit_and_keep_names_as_text(study, columns):
     out = study.harness("leaderboard", "--by-instance").stdout
     assert max(map(len, out.splitlines())) <= columns
     assert all(name in out for name in NAMES)
-    assert re.search(r"1 +guess\[tries=200\] .*[▁-█]{8} +a", out)
+    assert re.search(r"1 +guess\[tries=200\] .*[▁-▇]{8} +a", out)
+    assert "telling 3 solvers apart takes at least 7" in out
     assert "guess[tries=0]: 6 runs failed" in out
     assert ("Iter/s" in out) == (columns == 140)
 

@@ -8,7 +8,7 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from harness.analysis.contest import Contest
-from harness.running.store import Score
+from harness.running.rows import Score
 
 
 def hitting_times(contest: Contest, runs: Sequence[Score], within: float = 0) -> list[float | None]:

@@ -1,15 +1,17 @@
 """The runs that may be compared: one problem, one budget, and the current code and data."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
+from operator import attrgetter
 from typing import TypeAlias
 
 from harness.components import Problem
 from harness.references import Reference
 from harness.running.records import Trace
-from harness.running.store import Score, StoredCase
+from harness.running.rows import Environment, Score, StoredCase
 from harness.solving import Budget
 
 Traces: TypeAlias = Callable[[Sequence[int]], Iterator[Trace]]
@@ -28,14 +30,21 @@ class Contest:
     outdated: int
     traces: Traces | None = None
     plugin: Problem | None = None
+    known_environments: Mapping[int, Environment] = field(default_factory=dict)
 
     @cached_property
     def entries(self) -> dict[str, dict[str, list[Score]]]:
         """The runs by solver, and then by instance."""
-        found: dict[str, dict[str, list[Score]]] = defaultdict(lambda: defaultdict(list))
-        for score in self.scores:
-            found[score.solver][score.instance].append(score)
-        return {solver: dict(runs) for solver, runs in found.items()}
+        found: dict[str, dict[str, list[Score]]] = {}
+        for (solver, name), runs in groupby(self.scores, attrgetter("solver", "instance")):
+            found.setdefault(solver, {}).setdefault(name, []).extend(runs)
+        return found
+
+    @cached_property
+    def environments(self) -> list[Environment]:
+        """The set-ups that its runs were made with."""
+        used = set(map(attrgetter("environment"), self.scores))
+        return [each for number, each in self.known_environments.items() if number in used]
 
     @cached_property
     def best(self) -> dict[str, Score]:
@@ -44,14 +53,15 @@ class Contest:
         for name, case in self.cases.items():
             runs = (run for each in self.entries.values() for run in each.get(name, ()))
             if valid := [run for run in runs if run.status == "ok"]:
-                found[name] = (min if case.sense == "min" else max)(valid, key=_value)
+                found[name] = (min if case.sense == "min" else max)(valid, key=attrgetter("value"))
         return found
 
     @cached_property
     def yardsticks(self) -> dict[str, Reference]:
         """What gaps are measured against: the reference, or else the best run."""
         return {
-            name: self.cases[name].reference or Reference(_value(run), "ours", "the best run here")
+            name: self.cases[name].reference
+            or Reference(run.value or 0, "ours", "the best run here")
             for name, run in self.best.items()
         }
 
@@ -60,37 +70,29 @@ class Contest:
 
     def gaps(self, runs: Sequence[Score]) -> list[float]:
         """Those of the valid ones among some runs on one instance."""
-        values = [_value(run) for run in runs if run.status == "ok"]
+        values = [run.value or 0 for run in runs if run.status == "ok"]
         known = {value: self.gap(runs[0].instance, value) for value in set(values)}
         return [known[value] for value in values]
 
 
-def _value(score: Score) -> int | float:
-    return score.value or 0
-
-
-def contests(
-    suite: str,
-    cases: Sequence[StoredCase],
-    scores: Iterable[Score],
-    traces: Traces | None = None,
-    plugin_of: Callable[[str], Problem | None] = lambda spec: None,
-) -> list[Contest]:
+def contests(suite: str, cases: Sequence[StoredCase], scores: Iterable[Score]) -> list[Contest]:
+    """One for each problem and budget that has a current run."""
     by_problem: dict[str, dict[str, StoredCase]] = defaultdict(dict)
     for case in cases:
         by_problem[case.problem][case.instance] = case
-    groups: dict[tuple[str, float | None, int | None], list[Score]] = defaultdict(list)
-    for score in scores:
-        if score.instance in by_problem.get(score.problem, ()):
-            groups[score.problem, score.budget.time, score.budget.iterations].append(score)
+    current: dict[tuple[str, Budget], list[Score]] = defaultdict(list)
+    outdated: Counter[tuple[str, Budget]] = Counter()
+    alike = groupby(scores, attrgetter("problem", "instance", "budget", "current"))
+    for (problem, name, budget, is_current), runs in alike:
+        if name in by_problem.get(problem, ()) and is_current:
+            current[problem, budget] += runs
+        elif name in by_problem.get(problem, ()):
+            outdated[problem, budget] += len(list(runs))
     order, found = list(by_problem), []
-    for key in sorted(groups, key=lambda k: (order.index(k[0]), k[2] or 0, k[1] or 0)):
-        current = [score for score in groups[key] if score.current]
-        attempted = {score.instance for score in current}
+    for key in sorted(
+        current, key=lambda k: (order.index(k[0]), k[1].iterations or 0, k[1].time or 0)
+    ):
+        attempted = set(map(attrgetter("instance"), current[key]))
         run = {name: case for name, case in by_problem[key[0]].items() if name in attempted}
-        if current:
-            outdated, budget = len(groups[key]) - len(current), current[0].budget
-            found.append(
-                Contest(suite, key[0], budget, run, current, outdated, traces, plugin_of(key[0]))
-            )
+        found.append(Contest(suite, *key, run, current[key], outdated[key]))
     return found

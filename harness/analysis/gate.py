@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from harness.analysis.significance import holm
 from harness.errors import InputError
-from harness.running.store import Sample
+from harness.running.rows import Sample
 
 Verdict: TypeAlias = Literal["worse", "better", "same"]
 

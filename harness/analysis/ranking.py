@@ -19,7 +19,7 @@ from harness.analysis.significance import (
 )
 from harness.errors import unknown
 from harness.references import Reference
-from harness.running.store import Score
+from harness.running.rows import Score
 from harness.solving import Budget
 
 FAILURE_PENALTY = 100.0
@@ -152,7 +152,7 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
         references={name: case.reference for name, case in contest.cases.items()},
         best={name: run.value or 0 for name, run in contest.best.items()},
         outdated=contest.outdated,
-        cpus=sorted({score.cpu for score in contest.scores}),
+        cpus=sorted({each.cpu for each in contest.environments}),
         significance=significance(complete) if len(complete) > 1 and not brief else None,
     )
 

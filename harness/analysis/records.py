@@ -8,7 +8,7 @@ from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
 from harness.errors import unknown
-from harness.running.store import Score
+from harness.running.rows import Score
 
 Record: TypeAlias = dict[str, Any]
 
@@ -54,14 +54,12 @@ def _runs(results: Results) -> Iterator[Record]:
             "reference": reference and reference.value,
             "standing": reference and reference.standing,
             "gap": _gap(contest, score, score.value),
-            **{
-                name: getattr(score, name)
-                for name in ("iterations", "seconds", "seconds_to_best", "cpu")
-            },
+            **{name: getattr(score, name) for name in ("iterations", "seconds", "seconds_to_best")},
             **{
                 name: getattr(details, name)
                 for name in ("finished_at", "instance_hash", "fingerprint", "message", "solution")
             },
+            "cpu": contest.known_environments[score.environment].cpu,
             **{f"criteria.{name}": each for name, each in json.loads(score.criteria_json).items()},
             **{f"notes.{name}": each for name, each in details.notes.items()},
         }

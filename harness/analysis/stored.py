@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from pathlib import Path
@@ -13,7 +13,8 @@ from harness.components import Problem, Solver
 from harness.errors import FileError, InputError, unknown
 from harness.registry import Registry
 from harness.running.planning import Plan
-from harness.running.store import Store, StoredCase, open_store
+from harness.running.rows import StoredCase
+from harness.running.store import Store, open_store
 from harness.running.suites import Suite, Suites, is_path, readable_suites
 
 
@@ -69,7 +70,11 @@ def _contests(
             return registry.create(Problem, spec)
         return None
 
-    return contests(suite, cases, store.scores(suite), store.traces, plugin_of)
+    found, known = contests(suite, cases, store.scores(suite)), store.environments()
+    return [
+        replace(each, traces=store.traces, plugin=plugin_of(each.problem), known_environments=known)
+        for each in found
+    ]
 
 
 @contextmanager

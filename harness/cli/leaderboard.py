@@ -1,5 +1,6 @@
 """`harness leaderboard`."""
 
+import gc
 from pathlib import Path
 
 import click
@@ -31,6 +32,7 @@ def command(
     from harness.reports import formats
     from harness.reports.leaderboard import print_results, print_versus
 
+    gc.disable()  # it is over in a moment, and collecting would pass over every run again and again
     with stored_results(Registry.installed(plugins), db, suite, instances) as results:
         if versus:
             print_versus(formats.console(), results, versus)

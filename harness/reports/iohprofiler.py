@@ -9,7 +9,7 @@ from harness.analysis.stored import Results
 from harness.errors import FileError
 from harness.files import make_folder, write_text
 from harness.running.records import Trace
-from harness.running.store import Score
+from harness.running.rows import Score
 
 _FORMAT = "0.3.18"  # the IOHexperimenter release whose files these follow
 

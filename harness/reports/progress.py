@@ -22,7 +22,7 @@ from harness.reports import formats
 from harness.reports.standings import Standings
 from harness.running.observer import Observer
 from harness.running.records import Run
-from harness.running.store import StoredCase
+from harness.running.rows import StoredCase
 
 _WORKERS_SHOWN = 8
 _DETAILS_SHOWN = 12

@@ -8,7 +8,7 @@ from harness.analysis.contest import contests
 from harness.analysis.ranking import leaderboard
 from harness.reports.leaderboard import ranking
 from harness.running.records import Run
-from harness.running.store import Score, StoredCase
+from harness.running.rows import Score, StoredCase
 
 _SOONEST_SECONDS = 0.3
 _TIME_SHARE = 0.03

@@ -11,7 +11,8 @@ from harness.running.parcels import Parcel
 from harness.running.planning import Entrant, Plan, Subject
 from harness.running.pool import Executor, Task
 from harness.running.records import Outcome, Run, RunKey, make_run
-from harness.running.store import Store, StoredCase
+from harness.running.rows import StoredCase
+from harness.running.store import Store
 from harness.running.suites import Case, Suite
 
 

@@ -15,7 +15,8 @@ import msgspec
 from harness.components import Sense
 from harness.errors import FileError
 from harness.files import read_text, write_text
-from harness.running.store import Sample, open_store
+from harness.running.rows import Sample
+from harness.running.store import open_store
 from harness.solving import Budget
 
 FORMAT = 1

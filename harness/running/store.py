@@ -4,81 +4,22 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass
-from functools import cached_property
+from dataclasses import astuple
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import msgspec
 
-from harness.components import Figures, Sense, Solution
 from harness.references import Reference
 from harness.running import environment, schema
-from harness.running.records import Outcome, RunKey, Status, Trace
+from harness.running.records import Outcome, RunKey, Trace
+from harness.running.rows import Details, Environment, Sample, Score, StoredCase
 from harness.running.schema import OUTCOME, RUN_KEY
 from harness.solving import Budget
 
+_ENTRY = RUN_KEY.removesuffix(", seed")
 _TRACE = msgspec.json.Decoder(list[tuple[int, float, int | float]])
-
-
-@dataclass(frozen=True)
-class StoredCase:
-    """A suite's instance as the database knows it, so that reading needs no plugin or file."""
-
-    problem: str
-    instance: str
-    instance_hash: str
-    sense: Sense
-    reference: Reference | None
-
-
-class Score(NamedTuple):
-    """The part of a stored run that rankings need. `current` is false for older code or data."""
-
-    problem: str
-    instance: str
-    solver: str
-    budget: Budget
-    status: Status
-    value: int | float | None
-    iterations: int
-    seconds: float
-    seconds_to_best: float | None
-    current: bool
-    criteria_json: str = "{}"
-    id: int = 0
-    seed: int = 0
-    cpu: str = ""
-
-
-class Details(NamedTuple):
-    """What a `Score` leaves out of a stored run, but for its trace."""
-
-    instance_hash: str
-    fingerprint: str
-    message: str | None
-    stopped_at: float | None
-    finished_at: str
-    parameters: dict[str, Any]
-    solution: Solution | None
-    notes: Figures
-
-
-class Sample(NamedTuple):
-    """The part of a run that a comparison needs. From a baseline file it has no timing or CPU."""
-
-    problem: str
-    instance: str
-    solver: str
-    instance_hash: str
-    sense: Sense
-    budget: Budget
-    seed: int
-    status: Status
-    value: int | float | None
-    iterations: int = 0
-    seconds: float = 0.0
-    cpu: str = ""
 
 
 def _key_values(key: RunKey) -> tuple[Any, ...]:
@@ -213,26 +154,25 @@ class Store:
 
     def scores(self, suite: str) -> list[Score]:
         """Every run on one of the suite's instances, whichever suite it was made for."""
-        cpus = dict(self._db.execute("SELECT id, cpu FROM environments"))
-        # One entry's runs at a time, so that its names are read once.
         entries = self._db.execute(
-            "SELECT DISTINCT problem, instance, runs.instance_hash, solver, runs.fingerprint,"
-            " budget_time, budget_iterations,"
-            " runs.instance_hash = cases.instance_hash AND runs.fingerprint = code.fingerprint"
-            " FROM cases JOIN runs USING (problem, instance)"
-            " JOIN current_code AS code USING (problem, solver) WHERE suite = ? ORDER BY position",
+            f"SELECT {_ENTRY}, (instance_hash, fingerprint) = (hash, code)"
+            f" FROM (SELECT DISTINCT {_ENTRY} FROM runs)"
+            " JOIN (SELECT problem, instance, instance_hash AS hash, position FROM cases"
+            " WHERE suite = ?) USING (problem, instance)"
+            " JOIN (SELECT problem, solver, fingerprint AS code FROM current_code)"
+            " USING (problem, solver) ORDER BY position",
             (suite,),
         ).fetchall()
         query = (
             "SELECT status, value, iterations, seconds, seconds_to_best, ?, criteria, id, seed,"
-            " environment FROM runs"
-            f" WHERE ({RUN_KEY.removesuffix(', seed')}) = (?, ?, ?, ?, ?, ?, ?)"
+            f" environment FROM runs WHERE ({_ENTRY}) = (?, ?, ?, ?, ?, ?, ?)"
         )
-        scores, make = [], Score._make
+        # The seeds of one entry share their names, and no Python code runs for each of them.
+        scores: list[Score] = []
+        make = partial(tuple.__new__, Score)
         for *key, current in entries:
             names = (key[0], key[1], key[3], Budget(key[5] or None, key[6] or None))
-            rows = self._db.execute(query, (current, *key))
-            scores += [make((*names, *row[:-1], cpus.get(row[-1], ""))) for row in rows]
+            scores += map(make, map(names.__add__, self._db.execute(query, (current, *key))))
         return scores
 
     def traces(self, ids: Sequence[int]) -> Iterator[Trace]:
@@ -240,14 +180,9 @@ class Store:
             (text,) = self._db.execute("SELECT trace FROM details WHERE run = ?", (run,)).fetchone()
             yield _TRACE.decode(text)
 
-    def environments(self, ids: Sequence[int]) -> list[tuple[str, dict[str, str]]]:
-        """The CPU and the versions of each set-up that these runs were made with."""
-        rows = self._db.execute(
-            "SELECT cpu, versions FROM environments WHERE id IN"
-            " (SELECT environment FROM runs WHERE id IN (SELECT value FROM json_each(?)))",
-            (_json(ids),),
-        )
-        return [(cpu, json.loads(versions)) for cpu, versions in rows]
+    def environments(self) -> dict[int, Environment]:
+        rows = self._db.execute("SELECT id, cpu, versions FROM environments")
+        return {n: Environment(cpu, msgspec.json.decode(versions)) for n, cpu, versions in rows}
 
     def details(self, run: int) -> Details:
         row = self._db.execute(

@@ -6,8 +6,8 @@ import pytest
 from harness import Budget, FileError, InputError
 from harness.analysis.gate import compare_samples
 from harness.reports.comparison import junit, markdown
+from harness.running.rows import Sample
 from harness.running.samples import read_samples, write_baseline
-from harness.running.store import Sample
 
 
 def runs(seed=0, worse=0.0, slower=1.0, solver="s", count=20, **changes):

@@ -4,7 +4,7 @@ from harness import Budget
 from harness.analysis.contest import contests
 from harness.analysis.ranking import leaderboard
 from harness.references import Reference
-from harness.running.store import Score, StoredCase
+from harness.running.rows import Score, StoredCase
 
 CASES = [
     StoredCase("qap", "a", "", "min", Reference(100, "proven", "s")),

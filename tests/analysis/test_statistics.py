@@ -1,6 +1,7 @@
 """Worked examples. The expected figures come from the textbook formulas, not from SciPy."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -16,7 +17,7 @@ from harness.analysis.ranking import leaderboard
 from harness.analysis.significance import _groups, holm, interval, signed_rank, significance
 from harness.analysis.tradeoffs import Cloud, threshold_curve
 from harness.references import Reference
-from harness.running.store import Score, StoredCase
+from harness.running.rows import Score, StoredCase
 
 
 def mid_ranks(values):
@@ -107,7 +108,9 @@ def contest_of(reference, *runs):
         for n, run in enumerate(runs)
     ]
     case = StoredCase("p", "i", "", "min", Reference(reference, "published", ""))
-    return contests("suite", [case], scores, lambda ids: (traces[n] for n in ids))[0]
+    return replace(
+        contests("suite", [case], scores)[0], traces=lambda ids: (traces[n] for n in ids)
+    )
 
 
 def test_censored_and_failed_runs_count_in_the_time_to_target():

@@ -11,7 +11,7 @@ from harness import Budget
 from harness.references import Reference
 from harness.reports.drawing import print_drawing
 from harness.reports.standings import Standings
-from harness.running.store import StoredCase
+from harness.running.rows import StoredCase
 from harness_ferrary import CellEfficacy, Incidence
 
 PLANT = Incidence(

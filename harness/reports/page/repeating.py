@@ -10,7 +10,7 @@ from harness.analysis.contest import Contest
 from harness.analysis.stored import Results
 from harness.reports import markup
 from harness.reports.grids import Grid
-from harness.running.store import Score
+from harness.running.rows import Score
 
 
 def _ran_on(results: Results, contest: Contest, run: Score) -> bool:
@@ -65,7 +65,7 @@ def repeating(results: Results, contest: Contest) -> Iterator[str]:
     )
     machines = [
         [cpu, ", ".join(f"{name} {version}" for name, version in versions.items())]
-        for cpu, versions in results.store.environments([score.id for score in contest.scores])
+        for cpu, versions in contest.environments
     ]
     yield _table(["CPU", "Versions"], machines)
     yield "</details>"

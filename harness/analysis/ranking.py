@@ -1,8 +1,7 @@
 """Leaderboards: solvers ranked by their mean gap to the references."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, islice
 from statistics import fmean
 
 import msgspec
@@ -17,9 +16,9 @@ from harness.analysis.significance import (
     signed_rank,
     significance,
 )
+from harness.components import Figures
 from harness.errors import unknown
 from harness.references import Reference
-from harness.running.rows import Score
 from harness.solving import Budget
 
 FAILURE_PENALTY = 100.0
@@ -159,23 +158,28 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
 
 def _column_means(contest: Contest) -> dict[str, dict[str, float]]:
     """By solver, the mean of each column. The runs of all solvers on an instance are one pool."""
-    pools: dict[str, list[Score]] = defaultdict(list)
-    for score in contest.scores if contest.plugin else ():
-        if score.criteria_json != "{}" and score.status == "ok":
-            pools[score.instance].append(score)
-    samples: dict[str, list[dict[str, int | float]]] = defaultdict(list)
-    for pool in pools.values():
-        assert contest.plugin is not None
-        criteria = msgspec.json.decode(f"[{','.join(score.criteria_json for score in pool)}]")
-        for score, figures in zip(pool, contest.plugin.columns(criteria), strict=True):
-            samples[score.solver].append(figures)
-    return {
-        solver: {
-            name: fmean([row[name] for row in rows if name in row])
-            for name in dict.fromkeys(chain.from_iterable(rows))
+    if contest.plugin is None:
+        return {}
+    samples: dict[str, list[Figures]] = {solver: [] for solver in contest.entries}
+    for name in contest.cases:
+        texts = {
+            solver: [
+                run.criteria_json
+                for run in runs.get(name, ())
+                if run.status == "ok" and run.criteria_json != "{}"
+            ]
+            for solver, runs in contest.entries.items()
         }
-        for solver, rows in samples.items()
-    }
+        if pool := msgspec.json.decode(f"[{','.join(chain(*texts.values()))}]"):
+            shown = iter(contest.plugin.columns(pool))
+            for solver, own in texts.items():
+                samples[solver] += islice(shown, len(own))
+    return {solver: _means(rows) for solver, rows in samples.items() if rows}
+
+
+def _means(rows: list[Figures]) -> dict[str, float]:
+    names = [*rows[0], *sorted(set().union(*rows) - rows[0].keys())]
+    return {name: fmean([row[name] for row in rows if name in row]) for name in names}
 
 
 def _row(

@@ -29,7 +29,7 @@ _INSTANCES_KEPT = 8
 def _errands() -> tuple[Callable[..., Any], Callable[..., Any]]:
     """What workers are sent. Being local, these travel whole: a scheduler needs no tabu-harness."""
 
-    def carry_out(session: str, order: bytes, instance: bytes) -> tuple[str, bytes | str]:
+    def carry_out(tenant: str, order: bytes, instance: bytes) -> tuple[str, bytes | str]:
         import distributed
 
         worker: Any = distributed.get_worker()
@@ -38,12 +38,12 @@ def _errands() -> tuple[Callable[..., Any], Callable[..., Any]]:
             from harness.running.remote import serve
         except ImportError:
             return worker.address, "tabu-harness"
-        return worker.address, serve(session, order, instance, lambda: task.state == "cancelled")
+        return worker.address, serve(tenant, order, instance, lambda: task.state == "cancelled")
 
-    def finish(session: str) -> None:
+    def finish(tenant: str) -> None:
         from harness.running.remote import release
 
-        release(session)
+        release(tenant)
 
     return carry_out, finish
 
@@ -61,7 +61,7 @@ class Cluster:
         self._distributed = import_extra("distributed", "cluster")
         for name in ("distributed", "distributed.client"):  # what matters becomes an error below
             logging.getLogger(name).setLevel(logging.CRITICAL)
-        self._address, self._limits, self._session = address, limits, uuid.uuid4().hex
+        self._address, self._limits, self._tenant = address, limits, uuid.uuid4().hex
         try:
             self._client = self._distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -105,7 +105,7 @@ class Cluster:
         order = pickle.dumps((replace(task.parcel, instance=b""), task.manifest, self._limits))
         where = list(self._accepted()) if self._refused else None
         options = {"workers": where or None, "allow_other_workers": bool(where), "pure": False}
-        return self._client.submit(self._carry_out, self._session, order, held, **options)
+        return self._client.submit(self._carry_out, self._tenant, order, held, **options)
 
     def _refuse(self, address: str, differences: str) -> None:
         cause = (
@@ -164,6 +164,6 @@ class Cluster:
 
     def close(self) -> None:
         with suppress(Exception):  # a worker that does not hear of it cleans up by itself
-            self._client.run(self._finish, self._session, on_error="ignore", callback_timeout=0.5)
+            self._client.run(self._finish, self._tenant, on_error="ignore", callback_timeout=0.5)
         with suppress(Exception):
             self._client.close(timeout=1)

@@ -35,7 +35,8 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
         except InputError as error:
             errors.append(error)
     if not candidates:
-        cause = "no problem knows this format. Name one with --problem for the details"
+        names = ", ".join(sorted(entry.name for entry in registry.of_kind("problem")))
+        cause = f"cannot tell which problem it is for. Give --problem, one of {names}"
         raise errors[0] if errors else FileError(path, cause)
     return candidates
 

@@ -16,7 +16,7 @@ from harness.running.pool import Pool, Task
 _IDLE_SECONDS = 20.0
 
 _lock = threading.Lock()
-_sessions: dict[str, "_Session"] = {}
+_tenants: dict[str, "_Tenant"] = {}
 
 
 class Cancelled(Exception):
@@ -32,7 +32,7 @@ class _Cancelling(Observer):
             raise Cancelled
 
 
-class _Session:
+class _Tenant:
     """One client's processes. They end soon after its last run, even if that client was killed."""
 
     def __init__(self, manifest: Manifest) -> None:
@@ -47,8 +47,8 @@ class _Session:
 
 def release(name: str) -> None:
     with _lock:
-        if session := _sessions.pop(name, None):
-            for pool in session.idle:
+        if tenant := _tenants.pop(name, None):
+            for pool in tenant.idle:
                 pool.close()
 
 
@@ -58,21 +58,21 @@ def serve(name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool
     limits: Limits
     parcel, manifest, limits = pickle.loads(order)
     with _lock:
-        session = _sessions.get(name) or _sessions.setdefault(name, _Session(manifest))
-        if differences := session.fingerprints.differences(manifest):
+        tenant = _tenants.get(name) or _tenants.setdefault(name, _Tenant(manifest))
+        if differences := tenant.fingerprints.differences(manifest):
             return ", ".join(differences[:3]) + " and more" * (len(differences) > 3)
-        pool = session.idle.pop() if session.idle else Pool(1, limits)
+        pool = tenant.idle.pop() if tenant.idle else Pool(1, limits)
     task = Task(None, "", replace(parcel, instance=instance))
     try:
         ((_, outcome),) = pool.run([task], _Cancelling(cancelled))
     except Cancelled:
         return b""
     with _lock:
-        session = _sessions.setdefault(name, session)
-        session.idle = [each for each in session.idle if each is not pool] + [pool]
-        if session.timer:
-            session.timer.cancel()
-        session.timer = threading.Timer(_IDLE_SECONDS, release, [name])
-        session.timer.daemon = True
-        session.timer.start()
-    return pickle.dumps(replace(outcome, environment=session.environment))
+        tenant = _tenants.setdefault(name, tenant)
+        tenant.idle = [each for each in tenant.idle if each is not pool] + [pool]
+        if tenant.timer:
+            tenant.timer.cancel()
+        tenant.timer = threading.Timer(_IDLE_SECONDS, release, [name])
+        tenant.timer.daemon = True
+        tenant.timer.start()
+    return pickle.dumps(replace(outcome, environment=tenant.environment))

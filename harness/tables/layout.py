@@ -14,7 +14,7 @@ MARKS = dict.fromkeys(_ONES, 1.0) | dict.fromkeys(_ZEROS, 0.0)
 _PACKED = re.compile(r"[01xX.-]+")
 _WORDS = re.compile(r"(?i)(?!(yes|true|false|nan|inf)$)(.*[^\W\d]{3}|[^\W\d]+\d)")
 _CORNER = re.compile(
-    r"(machines?|parts?|tools?|from|to|departments?|units?|products?)+|mc|mp|pm|id|name|no"
+    r"(machines?|parts?|tools?|from|to|departments?|units?|products?)+|mc|mp|pm|id|name|no|index|unnamed0"
 )
 SETTLE = "Give --labels none, rows, columns or both"
 
@@ -76,13 +76,15 @@ def _is_dated_title(rows: list[Row], place: int) -> bool:
 
 
 def _counts(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and list(cells) == [str(number) for number in range(1, len(cells) + 1)]
+    """Whether they count from 1, or as a data frame does, from 0."""
+    first = int(len(cells) < 3 or cells[0] != "0")
+    return len(cells) > 1 and list(cells) == [str(first + place) for place in range(len(cells))]
 
 
 def _are_labels(cells: Sequence[str]) -> bool:
     """Beside zeros and ones: words, or numbers of which no two are equal."""
     numbers = len({*cells} - {"", "0"}) == len(cells) and not all(map(is_mark, cells))
-    return numbers or any(map(_is_text, cells))
+    return numbers or _counts(cells) or any(map(_is_text, cells))
 
 
 def _sides_of_marks(table: Table, top: Row, down: list[str], named: bool) -> tuple[bool, bool]:
@@ -97,7 +99,7 @@ def _sides_of_marks(table: Table, top: Row, down: list[str], named: bool) -> tup
         return header, (header and (named or not corner)) or _are_labels(down) or (
             not header and bool(corner)
         )
-    header = any(map(_is_text, across)) or _counts(top.cells) or (corner == "0" and _counts(across))
+    header = any(map(_is_text, across)) or _counts(top.cells)
     column = down if header else [corner, *down]
     labelled = any(map(_is_text, column)) or _counts(column)
     for side, cells, settled in (("row", top.cells, header), ("column", column, labelled)):

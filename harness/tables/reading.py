@@ -29,6 +29,12 @@ def _clean(cell: str) -> str:
     return cell if plain == cell else plain
 
 
+def _is_markdown(cells: list[str]) -> bool:
+    """Whether a row is a fence around a table, or the rule below its header."""
+    is_rule = len(cells) > 1 and all(re.fullmatch("(:?-{2,}:?)?", cell) for cell in cells)
+    return is_rule or cells[0].startswith("```")
+
+
 def _rows(path: Path, raw: Iterable[tuple[int, list[str]]]) -> list[Row]:
     rows, count = [], 0
     for line, cells in raw:
@@ -38,7 +44,7 @@ def _rows(path: Path, raw: Iterable[tuple[int, list[str]]]) -> list[Row]:
             cells = list(map(_clean, cells)) if whole else []
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith("```"):  # as around a table from Markdown
+        if cells and not _is_markdown(cells):
             rows.append(Row(line, cells))
     return rows
 

@@ -113,16 +113,14 @@ class IncidenceProblem(TableProblem):
         """None for a table that is no plain incidence, though it may be a matrix of weights."""
         if self.format:
             return self.format
-        if routing_records(table):
+        pairs = len(table.rows) > 1 and all(len(row.cells) == 2 for row in table.rows[-20:][1:])
+        headed = routing_records(table)
+        # `machines parts` is also a title that the list format may have.
+        if headed and (pairs or len(headed.header.cells) > 2 or "routing" in headed.columns):
             return "pairs"
         if is_machine_list(table) and not (table.sheet and len(table.rows[0].cells) != 2):
             return "list"
-        if (
-            len(table.rows) > 1
-            and all(len(row.cells) == 2 for row in table.rows[-20:][1:])
-            and not mostly_marks(table)
-            and not table.sheet
-        ):
+        if headed or (pairs and not (mostly_marks(table) or table.sheet)):
             return "pairs"
         return "matrix" if mostly_marks(table) else None
 
@@ -168,8 +166,9 @@ class IncidenceProblem(TableProblem):
         if self.labels == "auto" and not (recurs or "".join(rows[0].cells).isdecimal()):
             cause = "the first line may be a header or a pair. Give --labels columns or none"
             raise table.error(f"{cause}, or call the columns Machine and Part", rows[0])
-        names = ["part", "machine"] if self.rows == "parts" else ["machine", "part"]
         body = rows[self.labels in ("columns", "both") :]
+        coded = self.rows == "auto" and _all_are(tuple(row.cells[0] for row in body), f"p|{PART}")
+        names = ["part", "machine"] if self.rows == "parts" or coded else ["machine", "part"]
         return Records(table, Row(rows[0].line, names), body, {n: names.index(n) for n in names})
 
 

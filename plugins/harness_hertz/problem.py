@@ -98,7 +98,8 @@ class CellCriteria(IncidenceProblem):
         return values[self.objective]
 
     def columns(self, pool: Sequence[Figures]) -> Sequence[Figures]:
-        return [{name: criteria[name] for name in CRITERIA[4:]} for criteria in pool]
+        shown = CRITERIA[4:]
+        return [{name: criteria[name] for name in shown} for criteria in pool]
 
     def objectives(self) -> dict[str, Sense]:
         return {"f8" if self.objective == "f9" else self.objective: "min", "f9": "min"}

@@ -85,6 +85,8 @@ def is_chart(table: Table, labels: Labels) -> bool:
         return True
     if len(table.rows[0].cells) > len(table.rows) + 25:  # far too wide, and costly to read
         return False
+    if len(table.rows[0].cells) == 2 and "".join(table.rows[0].cells).isdecimal():  # a size
+        return False
     with suppress(FileError):
         matrix = read_matrix(table, labels)
         down, across = (

@@ -17,7 +17,8 @@ import numpy as np
 
 import harness
 from harness.registry import Registry
-from harness.running.instances import fetch_files, find_case, load_instance
+from harness.running.finding import find_case
+from harness.running.instances import fetch_files, load_instance
 from harness.running.observer import Observer
 
 ROUNDS = 7

@@ -44,6 +44,13 @@ FORMS = {
         "\nM1, x,,x ,\n,,,,\nM2,,x,,x\nM3,x,x,,\n\n",
         CODED,
     ),
+    "a data frame": (",0,1,2,3\n0,1,0,1,0\n1,0,1,0,1\n2,1,1,0,0", (("0", "1", "2"), tuple("0123"))),
+    "markdown": (
+        "| |P1|P2|P3|P4|\n|--|--|--|--|--|\n|M1|x| |x| |\n|M2| |x| |x|\n|M3|x|x| | |",
+        CODED,
+    ),
+    "list under words": ("machines parts\n3 4\n1 1 3\n2 2 4\n3 1 2\n", BARE),
+    "pairs turned by their codes": ("P1,M1\nP1,M3\nP2,M2\nP2,M3\nP3,M1\nP4,M2", CODED),
     "labels last": ("P1,P2,P3,P4,Machine\n1,0,1,0,M1\n0,1,0,1,M2\n1,1,0,0,M3", CODED),
     "totals": (",P1,P2,P3,P4,Total\nM1,1,,1,,2\nM2,,1,,1,2\nM3,1,1,,,2\nTotal,2,2,1,1,6", CODED),
     "parts by their codes": (",M1,M2,M3\nP1,1,0,1\nP2,0,1,1\nP3,1,0,0\nP4,0,1,0", CODED),

@@ -21,6 +21,8 @@ Plugin: TypeAlias = str | Path | type[Component] | Component
 SOURCES: dict[str, tuple[str, str]] = {}
 """The path and text of each single-file plugin in this process, by its module's name."""
 
+_loading: list[str] = []
+
 
 def run_source(name: str, path: str, text: str) -> ModuleType:
     """Make a module of a file's text. Workers get the text, so a later edit cannot reach them."""
@@ -32,7 +34,11 @@ def run_source(name: str, path: str, text: str) -> ModuleType:
     module = sys.modules[name] = module_from_spec(spec)
     module.__file__ = path
     linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
-    exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    _loading.append(path)
+    try:
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    finally:
+        _loading.pop()
     SOURCES[name] = (path, text)
     return module
 
@@ -73,6 +79,8 @@ def _load_file(name: str, path: Path, text: str) -> object:
 
 def loose_bundles(plugins: Iterable[Plugin]) -> Iterator[tuple[str, Callable[[], object]]]:
     """Each plugin as the name of a bundle, and a function that loads it."""
+    if _loading:  # each worker would do the same again
+        raise InputError('a plugin may use the harness only under `if __name__ == "__main__":`')
     classes: list[type] = []
     modules: dict[str, Path] = {}
     for plugin in plugins:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
+from zipfile import is_zipfile
 
 import numpy as np
 
@@ -112,10 +113,9 @@ class CellCriteria(IncidenceProblem):
     def read(self, path: Path) -> CriteriaInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
-        tables = self.tables(path)
-        if not tables[0].sheet and _PROPERTIES.search(read_text(path, encoding=self.encoding)):
+        if not is_zipfile(path) and _PROPERTIES.search(read_text(path, encoding=self.encoding)):
             return read_properties(path)
-        return read_criteria(self, tables)
+        return read_criteria(self, self.tables(path))
 
     def read_solution(self, path: Path, instance: CriteriaInstance) -> StatedSolution:
         """A stated efficacy is no value of this problem."""

@@ -53,11 +53,12 @@ def test_a_file_may_have_any_name_and_an_edit_outdates_its_runs(workspace):
     ("text", "said"),
     [
         ("x = (", "SyntaxError"),
+        ("import harness; harness.solve('tai10a')", "only under `if __name__"),
         ("x = 1", "defines no problem"),
         (LIST.replace('"mine"', '"robust"'), "name clash"),
         (LIST.replace('name = "mine"', ""), "Mine needs a name"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_faulty_file_is_bad_input(tmp_path, text, said):
     (tmp_path / "mine.py").write_text(text)

@@ -63,6 +63,7 @@ SOLVERS = """
 ONE = ("run", "-i", "tai12a", "--seeds", "1")
 
 
+@pytest.mark.slow
 def test_one_list_runs_on_both_problems_and_an_edit_to_its_helper_takes_effect(workspace):
     workspace.install("mine", TABU_LIST)
     command = ("run", "-i", "tai20a", "-i", "planted-24x40", "--seeds", "1", "--iterations", "3000")

@@ -11,6 +11,7 @@ from pathlib import Path
 from string import Template
 
 from harness.errors import FileError, InputError, unknown
+from harness.files import as_file_error
 from harness.registry import Registry
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -120,16 +121,15 @@ def write_bundle(registry: Registry, name: str, kind: str, parent: Path) -> Path
 
 
 def _write_all(folder: Path, texts: dict[str, str]) -> None:
-    try:
-        folder.mkdir()
-    except FileExistsError:
-        raise FileError(folder, "exists already, and nothing is overwritten") from None
-    except OSError as error:
-        raise FileError(folder, str(error.strerror).lower()) from None
-    try:
-        for name, text in texts.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_text(text, encoding="utf-8")
-    except OSError as error:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise FileError(folder, str(error.strerror).lower()) from None
+    with as_file_error(folder):
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            raise FileError(folder, "exists already, and nothing is overwritten") from None
+        try:
+            for name, text in texts.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_text(text, encoding="utf-8")
+        except OSError:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise

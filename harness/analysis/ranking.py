@@ -124,20 +124,18 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
         name: FAILURE_PENALTY + max(max(own.get(name) or [0]) for own in gaps.values())
         for name in contest.cases
     }
-    moments = anytime.grid(contest, _CURVE_POINTS, span=200)
-    extras = {} if brief else _column_means(contest)
-    rows = _ranked(
-        [
+    rows = _ranked([_row(contest, solver, own, failure) for solver, own in gaps.items()])
+    if not brief:
+        moments, extras = anytime.grid(contest, _CURVE_POINTS, span=200), _column_means(contest)
+        rows = [
             replace(
-                _row(contest, solver, gaps[solver], failure, brief),
-                curve=anytime.convergence(contest, solver, moments, _CURVE_RUNS)
-                if not brief
-                else [],
-                columns=extras.get(solver, {}),
+                row,
+                interval=interval(_resampled(row, gaps[row.solver])),
+                curve=anytime.convergence(contest, row.solver, moments, _CURVE_RUNS),
+                columns=extras.get(row.solver, {}),
             )
-            for solver in gaps
+            for row in rows
         ]
-    )
     complete = {
         row.solver: [row.tested_gaps[name] for name in contest.cases]
         for row in rows
@@ -154,6 +152,11 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
         cpus=sorted({each.cpu for each in contest.environments}),
         significance=significance(complete) if len(complete) > 1 and not brief else None,
     )
+
+
+def _resampled(row: Rank, gaps: dict[str, list[float]]) -> list[float]:
+    """What an interval is drawn from: the instances, or where there is but one, its runs."""
+    return list(row.gaps.values() if len(row.gaps) > 1 else chain(*gaps.values()))
 
 
 def _column_means(contest: Contest) -> dict[str, dict[str, float]]:
@@ -187,7 +190,6 @@ def _row(
     solver: str,
     gaps: dict[str, list[float]],
     failure: dict[str, float],
-    brief: bool,
 ) -> Rank:
     entries = contest.entries[solver]
     runs, every_gap = list(chain(*entries.values())), list(chain(*gaps.values()))
@@ -203,7 +205,7 @@ def _row(
         rank=0,
         solver=solver,
         mean_gap=fmean(means.values()) if valid else None,
-        interval=None if brief else interval(list(means.values()) if len(means) > 1 else every_gap),
+        interval=None,
         worst_gap=max(every_gap, default=None),
         reached=sum(gap <= 0 for gap in every_gap),
         runs=len(runs),

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from harness.registry import Registry
 from harness.running.planning import Plan
 from harness.running.rows import StoredCase
 from harness.running.store import Store, open_store
-from harness.running.suites import Suite, Suites, is_path, readable_suites
+from harness.running.suites import Suite, Suites, chosen_names, is_path, readable_suites
 
 
 @dataclass(frozen=True)
@@ -90,12 +89,10 @@ def stored_results(
                 raise InputError(f"{db}: {unknown('suite', name, names)}")
             names = [name]
         cases = {name: store.cases(name) for name in names}
-        chosen = known = {case.instance for each in cases.values() for case in each}
-        for place, pattern in enumerate(instances):
-            matches = {each for each in known if each == pattern or fnmatchcase(each, pattern)}
-            if not matches:
-                raise InputError(f"{db}: {unknown('instance', pattern, known)}")
-            chosen = matches | chosen if place else matches
+        try:
+            chosen = chosen_names({c.instance for each in cases.values() for c in each}, instances)
+        except InputError as error:
+            raise InputError(f"{db}: {error}") from None
         found = [
             contest
             for name, each in cases.items()

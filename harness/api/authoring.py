@@ -49,8 +49,7 @@ def check(
     solvers = several(solvers)
     specs = [spec_of(solver, Solver) for solver in solvers]
     files = [str(each) for each in several(plugins) if isinstance(each, str | Path)]
-    flags = [word for path in files for word in ("--plugin", path)]
-    order = CheckOrder(bundle, specs, several(instances), problem, jit, jobs, flags)
+    order = CheckOrder(bundle, specs, several(instances), problem, jit, jobs, files)
     return order.carry_out(registry_with(plugins, *solvers))
 
 

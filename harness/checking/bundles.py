@@ -3,8 +3,8 @@
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from harness.checking.examples import Example, Examples
@@ -16,6 +16,7 @@ from harness.registry import Entry, Registry
 from harness.running.content import content_hash
 from harness.running.environment import available_cores
 from harness.running.instances import load_instance
+from harness.running.observer import Stopping
 from harness.running.planning import choose_solvers
 from harness.running.suites import Suites, generated_cases
 
@@ -24,7 +25,7 @@ _KINDS = ("problem", "generator", "suite", "move", "tabu-list", "aspiration", "s
 
 @dataclass(frozen=True)
 class CheckOrder:
-    """The arguments of `harness.check`. `flags` are for the commands that repeat a failure."""
+    """The arguments of `harness.check`. The commands that repeat a failure load `files`."""
 
     bundle: str | None = None
     solvers: Sequence[str] = ()
@@ -32,7 +33,7 @@ class CheckOrder:
     problem: str | None = None
     jit: bool = True
     jobs: int | None = None
-    flags: Sequence[str] = ()
+    files: Sequence[str] = ()
 
     def _entries(self, registry: Registry) -> list[Entry]:
         """The named bundle; or else the given solvers, the loose plugins, or all."""
@@ -60,8 +61,9 @@ class CheckOrder:
         slow = sum(entry.kind not in ("generator", "suite") for entry in entries)
 
         def verdict(entry: Entry) -> Verdict:
-            bench = Bench(self.jit, max(1, jobs // max(slow, 1)), self.flags)
-            bench.halted = halted.is_set
+            bench = Bench(
+                self.jit, max(1, jobs // max(slow, 1)), self.files, Stopping(halted.is_set)
+            )
             return _Checker(registry, examples, bench, entry).verdict()
 
         verdicts: list[Verdict] = []
@@ -143,11 +145,9 @@ class _Checker:
         walks: list[tuple[Example, tuple[Move, ...] | None]] = []
         names = self._need_examples(self._entry.problems)
         for example in (each for name in names for each in self._examples.with_variants(name)):
-            create = partial(self._registry.create, Move, self._entry.name)
-            try:
-                walks.append((example, (create(example.problem),)))
-            except Unsupported:
-                continue
+            with suppress(Unsupported):
+                move = self._registry.create(Move, self._entry.name, example.problem)
+                walks.append((example, (move,)))
         if walks:
             self._bench.audit(walks)
         self._run(f"tabu[move={self._entry.name}]", names)

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
@@ -54,17 +54,17 @@ def _contrast(one: Outcome, other: Outcome) -> str:
 
 
 class Bench:
-    """Carries out trials, each list in a new process. `flags` end the commands that it shows."""
+    """Carries out trials, each list in a new process. The commands that it shows load `plugins`."""
 
-    def __init__(self, jit: bool, workers: int, flags: Sequence[str]) -> None:
-        self._jit, self._workers, self._flags = jit, workers, flags
+    def __init__(self, jit: bool, workers: int, plugins: Sequence[str], observer: Observer) -> None:
+        self._jit, self._workers, self._observer = jit, workers, observer
+        self._flags = [word for path in plugins for word in ("--plugin", path)]
         self.passed: list[Aspect] = []
-        self.halted: Callable[[], bool] = lambda: False
 
     def _outcomes(
         self, trials: Sequence[Trial], compiled: bool = False, workers: int = 1
     ) -> list[Outcome]:
-        """The outcomes in order. After the first that is not as it should be, some are missing."""
+        """The outcomes in order. The first that is not as it should be raises `_Failed`."""
 
         def task(place: int, trial: Trial) -> Task[int]:
             audit = isinstance(trial.solver, WalkAudit)
@@ -76,7 +76,7 @@ class Bench:
         found: dict[int, Outcome] = {}
         with closing(Pool(workers, Limits(), _COMPILED if compiled else _INTERPRETED)) as pool:
             tasks = (task(place, trial) for place, trial in enumerate(trials))
-            for place, outcome in pool.run(tasks, _Halting(self.halted)):
+            for place, outcome in pool.run(tasks, self._observer):
                 if outcome.status != "ok" and outcome.message != PASSED:
                     raise _Failed(trials[place], outcome, compiled)
                 found[place] = outcome
@@ -199,14 +199,3 @@ class Bench:
 class _Failed(Exception):
     def __init__(self, trial: Trial, outcome: Outcome, compiled: bool) -> None:
         self.trial, self.outcome, self.compiled = trial, outcome, compiled
-
-
-class _Halting(Observer):
-    """Passes an interruption on to the thread that waits for a worker."""
-
-    def __init__(self, halted: Callable[[], bool]) -> None:
-        self._halted = halted
-
-    def waiting(self) -> None:
-        if self._halted():
-            raise KeyboardInterrupt

@@ -80,7 +80,7 @@ class _Walker:
         return state
 
     def examine(self, count: int, first: int = NO_MOVE) -> None:
-        """Compare the state, the whole table, and the deltas of `count` moves."""
+        """Compare the state, the deltas of `count` moves, and ten times as many of the table."""
         state, moves = self.walk.state, self.walk.moves
         fresh = self._fresh(state.slots, "the solution here")
         cost = fresh.cost()

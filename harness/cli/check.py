@@ -37,9 +37,9 @@ def command(plugins: tuple[Path, ...], as_json: bool, **order: Any) -> None:
     from harness.reports import formats, progress
     from harness.reports.conformance import print_conformance
 
-    flags = [word for path in plugins for word in ("--plugin", str(path))]
+    files = list(map(str, plugins))
     with progress.steps("Checking") as advance:
-        result = CheckOrder(flags=flags, **order).carry_out(Registry.installed(plugins), advance)
+        result = CheckOrder(files=files, **order).carry_out(Registry.installed(plugins), advance)
     if as_json:
         for verdict in result.verdicts:
             options.print_json(asdict(verdict))

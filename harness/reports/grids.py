@@ -15,7 +15,7 @@ from harness.reports.formats import count
 
 @dataclass(frozen=True)
 class Grid:
-    """`words` are the headers of the columns that hold no numbers. `best` are (row, column)."""
+    """`words` are the places of the columns that hold no numbers. `best` are (row, column)."""
 
     title: str
     headers: list[str]

@@ -11,7 +11,7 @@ from harness.files import make_folder, write_text
 from harness.running.records import Trace
 from harness.running.rows import Score
 
-_FORMAT = "0.3.18"  # the IOHexperimenter release whose files these follow
+_FORMAT = "0.3.18"  # IOHprofiler's index files name an IOHexperimenter version
 
 
 def rows(trace: Trace, iterations: int) -> dict[int, float]:

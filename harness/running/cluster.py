@@ -58,12 +58,12 @@ class Cluster:
     """Keeps each thread of each worker busy with one run, and a few more waiting."""
 
     def __init__(self, address: str, limits: Limits) -> None:
-        self._distributed = import_extra("distributed", "cluster")
+        distributed = import_extra("distributed", "cluster")
         for name in ("distributed", "distributed.client"):  # what matters becomes an error below
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._limits, self._tenant = address, limits, uuid.uuid4().hex
         try:
-            self._client = self._distributed.Client(
+            self._client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )
         except (OSError, ValueError, TimeoutError, RuntimeError) as error:

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from harness.errors import FileError, InputError
-from harness.files import cache_folder
+from harness.files import as_file_error, cache_folder
 
 OnBytes: TypeAlias = Callable[[int, int], None]
 """Hears the bytes received and the bytes expected, which is 0 if the server does not say."""
@@ -62,11 +62,8 @@ class RemoteFile:
         raise InputError("\n".join([f"cannot download {self.path.name}.", *failures, advice]))
 
     def _matches(self, path: Path) -> bool:
-        try:
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
-        except OSError as error:
-            raise FileError(path, str(error.strerror).lower()) from None
+        with as_file_error(path), path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
 
 
 class _Bar:

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 from harness.errors import InputError
 from harness.running.parcels import Parcel
 from harness.running.records import Outcome
@@ -29,8 +31,6 @@ class Limits:
 
 def shared_memory() -> float:
     """The bytes that all workers together may take: most of the machine's, or its container's."""
-    import psutil
-
     total = psutil.virtual_memory().total
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness.errors import FileError, HarnessWarning
-from harness.running.schema import OUTCOME, RUN_KEY, database
+from harness.running.schema import OUTCOME, RUN_KEY, database, environment_id
 
 _RUN = f"{RUN_KEY}, {OUTCOME}, criteria, finished_at"
 _DETAILS = "parameters, solution, trace, notes"
@@ -18,11 +18,8 @@ def _slots(count: int) -> str:
 
 def _copy_runs(source: sqlite3.Connection, target: sqlite3.Connection) -> int:
     """A run replaces a stored one only if that failed, or was cut short where this was not."""
-    environments = {}
-    for number, *row in source.execute("SELECT id, versions, cpu FROM environments"):
-        target.execute("INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row)
-        query = "SELECT id FROM environments WHERE (versions, cpu) = (?, ?)"
-        (environments[number],) = target.execute(query, row).fetchone()
+    known = source.execute("SELECT id, versions, cpu FROM environments")
+    environments = {number: environment_id(target, *row) for number, *row in known}
     names = [*_RUN.split(", "), "environment"]
     insert = (
         f"INSERT INTO runs ({', '.join(names)}) VALUES ({_slots(len(names))})"

@@ -1,5 +1,7 @@
 """What a display can hear of the work under way."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from harness.components import Problem
@@ -29,3 +31,18 @@ class Observer:
 
     def finished(self, run: Run) -> None:
         """A run is done, or was found in the database."""
+
+
+class Stopped(BaseException):
+    """Nobody waits for the runs any more. Like an interruption, it is no fault of theirs."""
+
+
+@dataclass(frozen=True)
+class Stopping(Observer):
+    """Ends the runs that a thread waits for, once another thread wants that."""
+
+    wanted: Callable[[], bool]
+
+    def waiting(self) -> None:
+        if self.wanted():
+            raise Stopped

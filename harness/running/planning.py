@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.components import Component, Problem, Solver
-from harness.errors import HarnessWarning, InputError, Unsupported, unknown
+from harness.errors import HarnessWarning, InputError, Unsupported
 from harness.parameters import parameters_of
 from harness.registry import Registry
 from harness.running.content import content_hash
@@ -17,7 +17,7 @@ from harness.running.instances import fetch_files, load_instance
 from harness.running.observer import Observer
 from harness.running.parcels import freeze_dry, pack
 from harness.running.records import RunKey
-from harness.running.suites import Case, matching
+from harness.running.suites import Case, chosen_names
 from harness.solving import Budget
 
 MAX_SEED = 2**32 - 1
@@ -69,13 +69,8 @@ class Plan:
 
 
 def select(cases: Sequence[Case], patterns: Sequence[str]) -> list[Case]:
-    """The cases whose name matches a pattern. Each pattern must match one."""
-    chosen = set()
-    for pattern in patterns:
-        if not (matches := matching(cases, pattern)):
-            raise unknown("instance", pattern, (case.name for case in cases))
-        chosen |= {case.name for case in matches}
-    return [case for case in cases if case.name in chosen or not patterns]
+    chosen = chosen_names({case.name for case in cases}, patterns)
+    return [case for case in cases if case.name in chosen]
 
 
 def all_parameters(component: Component) -> dict[str, Any]:

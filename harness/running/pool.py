@@ -21,9 +21,10 @@ from harness.running.records import Outcome
 T = TypeVar("T")
 
 _ROUND_SECONDS = 0.1
+# By signal: a segmentation fault, and a kill.
 _CAUSES = {
-    "SIGSEGV": ". An index may be out of bounds: `harness check` finds those",
-    "SIGKILL": ". The system may have run out of memory",
+    11: ". An index may be out of bounds: `harness check` finds those",
+    9: ". The system may have run out of memory",
 }
 
 
@@ -59,10 +60,9 @@ class _Work:
 def _death(status: int, seconds: float) -> Outcome:
     if status >= 0:
         return Outcome("error", f"the worker process died (exit status {status})", seconds=seconds)
-    name = getattr(signal.Signals._value2member_map_.get(-status), "name", "")
     how = f"signal {-status}, {signal.strsignal(-status)}"
     return Outcome(
-        "error", f"the worker process died ({how}){_CAUSES.get(name, '')}", seconds=seconds
+        "error", f"the worker process died ({how}){_CAUSES.get(-status, '')}", seconds=seconds
     )
 
 

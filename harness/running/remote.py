@@ -3,13 +3,13 @@
 import pickle
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from harness.running import environment
 from harness.running.fingerprint import Fingerprints, Manifest
 from harness.running.limits import Limits
-from harness.running.observer import Observer
+from harness.running.observer import Stopped, Stopping
 from harness.running.parcels import Parcel
 from harness.running.pool import Pool, Task
 
@@ -17,19 +17,6 @@ _IDLE_SECONDS = 20.0
 
 _lock = threading.Lock()
 _tenants: dict[str, "_Tenant"] = {}
-
-
-class Cancelled(Exception):
-    """Nobody waits for the run any more."""
-
-
-@dataclass(frozen=True)
-class _Cancelling(Observer):
-    cancelled: Callable[[], bool]
-
-    def waiting(self) -> None:
-        if self.cancelled():
-            raise Cancelled
 
 
 class _Tenant:
@@ -64,12 +51,12 @@ def serve(name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool
         pool = tenant.idle.pop() if tenant.idle else Pool(1, limits)
     task = Task(None, "", replace(parcel, instance=instance))
     try:
-        ((_, outcome),) = pool.run([task], _Cancelling(cancelled))
-    except Cancelled:
+        ((_, outcome),) = pool.run([task], Stopping(cancelled))
+    except Stopped:
         return b""
     with _lock:
         tenant = _tenants.setdefault(name, tenant)
-        tenant.idle = [each for each in tenant.idle if each is not pool] + [pool]
+        tenant.idle.append(pool)
         if tenant.timer:
             tenant.timer.cancel()
         tenant.timer = threading.Timer(_IDLE_SECONDS, release, [name])

@@ -76,6 +76,14 @@ def database(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
         raise FileError(path, _explained(error)) from None
 
 
+def environment_id(connection: sqlite3.Connection, versions: str, cpu: str) -> int:
+    """The row of a set-up, which is added if it is new."""
+    row = (versions, cpu)
+    connection.execute("INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row)
+    query = "SELECT id FROM environments WHERE (versions, cpu) = (?, ?)"
+    return connection.execute(query, row).fetchone()[0]
+
+
 def _connect(path: Path | str) -> sqlite3.Connection:
     connection = sqlite3.connect(path, timeout=_LOCK_SECONDS, isolation_level=None)
     connection.execute("PRAGMA trusted_schema = OFF")

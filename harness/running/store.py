@@ -57,11 +57,7 @@ class Store:
     def _environment(self, versions: dict[str, str], cpu: str) -> int:
         row = (_json(versions), cpu)
         if row not in self._environments:
-            self._db.execute(
-                "INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row
-            )
-            query = "SELECT id FROM environments WHERE versions = ? AND cpu = ?"
-            (self._environments[row],) = self._db.execute(query, row).fetchone()
+            self._environments[row] = schema.environment_id(self._db, *row)
         return self._environments[row]
 
     def describe_suite(

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from fractions import Fraction
@@ -48,8 +48,22 @@ def file_case(name: str, problem: Problem, origin: Path | RemoteFile) -> Case:
     return Case(name, type(problem)(**kept), origin, reader=problem)
 
 
+def _fits(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)
+
+
 def matching(cases: Iterable[Case], pattern: str) -> list[Case]:
-    return [case for case in cases if case.name == pattern or fnmatchcase(case.name, pattern)]
+    return [case for case in cases if _fits(case.name, pattern)]
+
+
+def chosen_names(names: Set[str], patterns: Sequence[str]) -> Set[str]:
+    """Those that match a pattern, or with none all. Each pattern must match one."""
+    chosen: set[str] = set()
+    for pattern in patterns:
+        if not (matches := {name for name in names if _fits(name, pattern)}):
+            raise unknown("instance", pattern, names)
+        chosen |= matches
+    return chosen if patterns else names
 
 
 @dataclass(frozen=True)

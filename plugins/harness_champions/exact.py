@@ -41,9 +41,8 @@ class Exact(Solver):
         solution, bound = _METHODS[search.problem.name](search, start)
         try:
             value = search.problem.evaluate(search.instance, solution)
-        except (
-            Infeasible
-        ):  # thresholds that nothing has met; an infinite bound proves that none can
+        except Infeasible:
+            # Nothing has met the thresholds. An infinite bound proves that nothing can.
             value = math.nan
             search.notes["infeasible"] = bound == math.inf
         proven = math.isclose(value, bound, rel_tol=1e-9, abs_tol=1e-9)

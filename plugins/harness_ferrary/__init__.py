@@ -15,12 +15,13 @@ from harness_ferrary.instance import Incidence
 from harness_ferrary.moves import Exchange, Transfer
 from harness_ferrary.neighbours import Insertion, TwoOpt
 from harness_ferrary.problem import CellEfficacy
-from harness_ferrary.routings import is_ordered, read_routings, routing_records
+from harness_ferrary.routings import UTILISATION, is_ordered, read_routings, routing_records
 from harness_ferrary.solution_files import read_cells, sides_of
 from harness_ferrary.solver import Ferrary
 from harness_ferrary.tabu_lists import Visited
 
 __all__ = [
+    "UTILISATION",
     "CellEfficacy",
     "Exchange",
     "Ferrary",

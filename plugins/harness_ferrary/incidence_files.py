@@ -15,6 +15,7 @@ from harness_ferrary.machine_lists import is_machine_list, read_machine_list
 from harness_ferrary.routings import (
     MACHINE,
     PART,
+    UTILISATION,
     Routings,
     is_ordered,
     read_routings,
@@ -25,7 +26,6 @@ Form: TypeAlias = Literal["list", "matrix", "pairs"]
 Rows: TypeAlias = Literal["auto", "machines", "parts"]
 
 _SAMPLE_ROWS = 60
-_MARKS = {"", "0", "1", "x", ".", "-"}
 _NO = {"", "0", "no", "n", "false", "-"}
 _YES = {"1", "x", "yes", "y", "true"}
 
@@ -74,7 +74,7 @@ def mostly_marks(table: Table) -> bool:
     cells = [
         cell.casefold() for row in table.rows[-20:] for cell in row.cells[len(row.cells) > 1 :]
     ]
-    marks = sum(cell in _MARKS or cell in _YES | _NO or not cell.strip("01x.") for cell in cells)
+    marks = sum(cell in _YES or cell in _NO or not cell.strip("01x.") for cell in cells)
     return marks > 0.4 * len(cells)
 
 
@@ -126,7 +126,7 @@ class IncidenceProblem(TableProblem):
 
     def is_plain(self, table: Table) -> bool:
         """Whether a table holds an incidence and no more: no order of steps, loads or flows."""
-        if records := routing_records(table, {"weight": "util.*|load|workload|(handling)?costs?"}):
+        if records := routing_records(table, {"weight": f"{UTILISATION}|(handling)?costs?"}):
             return not (is_ordered(records) or "weight" in records.columns)
         if (form := self.form_of(table)) != "matrix":
             return form is not None and not re.search("(?i)=|^from", " ".join(table.rows[0].cells))

@@ -8,6 +8,7 @@ from harness.tables import Names, Records, Row, Table
 
 MACHINE = "machines?|maschinen?|tools?|workcent(er|re)s?|(work)?stations?|resources?|equipment|mc"
 PART = "parts?|products?|components?|items?|jobs?|sku|teile?|articles?"
+UTILISATION = "util.*|load|workload"
 STEP = "step|op|operation|seq|sequence|order|position|op(eration)?(seq|sequence|order)"
 ROUTING = (
     "(part|machine|process)?(routes?|routings?)|operations|machines|(op|operation|step|machine)1"
@@ -25,13 +26,12 @@ class Visit:
 
 @dataclass(frozen=True)
 class Routings:
-    """`visits` has each part's operations in order. `ordered`: the file itself gives that order."""
+    """`visits` has each part's operations in order."""
 
     records: Records
     machines: Names
     parts: Names
     visits: list[list[Visit]]
-    ordered: bool
 
 
 def routing_records(table: Table, optional: dict[str, str] | None = None) -> Records | None:
@@ -110,8 +110,9 @@ def read_routings(records: Records) -> Routings:
     visits: list[list[Visit]] = [[] for _ in parts.shown]
     for part, steps in found.items():
         visits[parts[part]] += (Visit(row, machines[machine]) for row, machine in steps)
-    return Routings(records, machines, parts, visits, is_ordered(records))
+    return Routings(records, machines, parts, visits)
 
 
 def is_ordered(records: Records) -> bool:
+    """Whether the file itself gives the order of each part's operations."""
     return "routing" in records.columns or (bool(records.rows) and _is_numbered(records))

@@ -6,10 +6,17 @@ import numpy as np
 
 from harness import InputError, StatedSolution
 from harness.tables import Labels, Names, Records, Table, only, read_matrix, sections
-from harness_ferrary import Rows, by_machine, check_size, read_routings, routing_records
+from harness_ferrary import (
+    UTILISATION,
+    Rows,
+    by_machine,
+    check_size,
+    read_routings,
+    routing_records,
+)
 from harness_papaioannou.instance import Operation, SequencingInstance, from_operations
 
-_FIELDS = {"utilisation": "util.*|load|workload", "setup": "setups?(costs?|times?)?"}
+_FIELDS = {"utilisation": UTILISATION, "setup": "setups?(costs?|times?)?"}
 _TITLES = {"utilisation": "(machine)?util", "setup": "setup", "sequence": "(operation)?(seq|order)"}
 _SOLUTION = {name: name for name in ("kind", "machine", "part", "cell", "amount")}
 

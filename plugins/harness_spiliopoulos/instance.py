@@ -34,23 +34,29 @@ class TrafficInstance:
         return min(self.max_size, len(self.traffic))
 
 
-def traffic_of(routings: Iterable[Sequence[int]], machines: int) -> Array:
+def traffic_of(
+    routings: Iterable[Sequence[int]], machines: int, weights: Sequence[int] = ()
+) -> Array:
     """Machines are counted from 1. A revisit counts again; staying on a machine does not."""
     traffic = np.zeros((machines, machines), np.int64)
     for part, routing in enumerate(routings, start=1):
         for machine in routing:
             if not 1 <= machine <= machines:
                 raise InputError(f"part {part} visits machine {machine}, but there are {machines}")
+        weight = weights[part - 1] if weights else 1
         for first, second in pairwise(routing):
-            traffic[first - 1, second - 1] += first != second
+            traffic[first - 1, second - 1] += weight * (first != second)
     return traffic + traffic.T
 
 
 def from_routings(
-    routings: Sequence[Sequence[int]], machines: int, max_size: int | None
+    routings: Sequence[Sequence[int]],
+    machines: int,
+    max_size: int | None,
+    weights: Sequence[int] = (),
 ) -> TrafficInstance:
     from_zero = tuple(tuple(machine - 1 for machine in routing) for routing in routings)
-    return TrafficInstance(traffic_of(routings, machines), max_size, from_zero)
+    return TrafficInstance(traffic_of(routings, machines, weights), max_size, from_zero)
 
 
 class _File(Struct, forbid_unknown_fields=True):

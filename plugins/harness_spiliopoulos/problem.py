@@ -19,7 +19,7 @@ from harness import (
 )
 from harness.search import Array
 from harness.tables import Names, TableProblem
-from harness_ferrary import cell_rows, format_cells, read_cells, routing_records
+from harness_ferrary import UTILISATION, cell_rows, format_cells, read_cells, routing_records
 from harness_spiliopoulos.drawings import draw_routings, draw_traffic
 from harness_spiliopoulos.instance import TrafficInstance, read_toml
 from harness_spiliopoulos.moves import Simple, Swap
@@ -57,7 +57,7 @@ class CellPartition(TableProblem):
         if path.suffix.lower() == ".toml":
             return bool(re.search(r"^\s*routings\s*=", text, re.MULTILINE))
         tables = self.tables(path)
-        loaded = (routing_records(table, {"load": "util.*|load|workload"}) for table in tables)
+        loaded = (routing_records(table, {"load": UTILISATION}) for table in tables)
         if any(records and "load" in records.columns for records in loaded):
             return False
         return bool(ordered_routings(tables)) or find_charts(tables, self.labels).keys() == {

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
-from harness.tables import Labels, Records, Table, only
+from harness.tables import Labels, Records, Row, Table, only
 from harness_ferrary import is_ordered, read_routings, routing_records
-from harness_spiliopoulos.instance import MAX_MACHINES, TrafficInstance
+from harness_spiliopoulos.instance import MAX_MACHINES, TrafficInstance, from_routings
 from harness_taillard import find_charts, read_chart
 
 _WEIGHT = re.compile(r"(?i)batch|volume|demand|quantity|qty|\blot")
@@ -32,32 +32,30 @@ def _choose_weights(records: Records, name: str | None) -> None:
         raise records.table.error(f"there is no column '{name}' among {known}", records.header)
 
 
-def _from_routings(records: Records, weights: str | None) -> TrafficInstance:
+def _weight(records: Records, row: Row) -> int:
+    weight = records.number(row, "weight")
+    if weight % 1 or weight > 1e9:
+        raise records.table.error(f"a weight is a whole number up to 1e9, not {weight:g}", row)
+    return int(weight)
+
+
+def _from_records(records: Records, weights: str | None) -> TrafficInstance:
     _choose_weights(records, weights)
     routings, table = read_routings(records), records.table
     if (machines := len(routings.machines)) > MAX_MACHINES:
         raise table.error(f"it names {machines:,} machines, but the limit is {MAX_MACHINES:,}")
-    if not routings.ordered:
+    if not is_ordered(records):
         table.warn("no column numbers the steps, so each part's rows are taken to be in order")
-    traffic = np.zeros((machines, machines), np.int64)
-    for visits in filter(None, routings.visits):
-        weight = records.number(visits[0].row, "weight") if weights else 1
-        if weight % 1 or weight > 1e9:
-            raise table.error(
-                f"a weight is a whole number up to 1e9, not {weight:g}", visits[0].row
-            )
-        for first, second in pairwise(visit.machine for visit in visits):
-            traffic[first, second] += int(weight) * (first != second)
-    steps = tuple(tuple(visit.machine for visit in visits) for visits in routings.visits)
-    return TrafficInstance(
-        traffic + traffic.T, None, steps, routings.machines.shown, routings.parts.shown
-    )
+    counts = [_weight(records, v[0].row) if weights and v else 1 for v in routings.visits]
+    steps = [[visit.machine + 1 for visit in visits] for visits in routings.visits]
+    instance = from_routings(steps, machines, None, counts)
+    return replace(instance, machine_names=routings.machines.shown, part_names=routings.parts.shown)
 
 
 def read_traffic(tables: Sequence[Table], labels: Labels, weights: str | None) -> TrafficInstance:
     listed = ordered_routings(tables) or [table for table in tables if routing_records(table)]
     if listed and (records := routing_records(only(listed))):
-        return _from_routings(records, weights)
+        return _from_records(records, weights)
     table = find_charts(tables, labels).get("flows") or only(tables)
     if weights:
         raise table.error("weights is for routings, and this is read as a from-to chart")

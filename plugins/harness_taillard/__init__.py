@@ -2,7 +2,7 @@
 
 from harness import Aspiration, InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
 from harness_taillard.aspiration import Overdue
-from harness_taillard.charts import find_charts, is_chart, read_chart
+from harness_taillard.charts import find_charts, read_chart
 from harness_taillard.generator import TaillardInstances
 from harness_taillard.instance import QapInstance, is_qaplib
 from harness_taillard.moves import Swap
@@ -20,7 +20,6 @@ __all__ = [
     "Swap",
     "Taillard",
     "find_charts",
-    "is_chart",
     "is_qaplib",
     "place_of_each",
     "read_chart",

@@ -202,6 +202,10 @@ class InstanceGenerator(Component):
         """One or two small instances, on which `harness check` tries components."""
         return self.names()[:2]
 
+    def family_of(self, name: str) -> str:
+        """One name for all instances that share their data. Statistics count them as one."""
+        return name
+
     def build(self, name: str) -> Any:
         """The instance of this name: the same one, every time and on every machine."""
         raise NotImplementedError("this InstanceGenerator needs the method build")

@@ -1,34 +1,42 @@
-"""A paper's printed figures beside ours."""
+"""A paper's printed figures beside ours, and the verdicts on what it says of them."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from statistics import fmean, stdev
+from dataclasses import dataclass, field, replace
 
+from harness.analysis.estimates import Estimate, margin
+from harness.analysis.significance import ALPHA
+from harness.analysis.verdicts import Evidence, Verdict, judge
 from harness.components import Solver
 from harness.errors import Unsupported
 from harness.registry import Registry
 from harness.running.records import Run
-from harness.running.suite_file import ClaimColumn, ClaimRow, ClaimsTable
+from harness.running.suite_file import ClaimColumn, ClaimRow, ClaimsTable, Statement
 from harness.running.suites import Case, Suite, matching
 
 
 @dataclass(frozen=True)
 class Figure:
-    """One printed figure and ours. `beyond` is the proven optimum that the printed one beats."""
+    """One printed figure and ours. `beyond` is the proven optimum that the printed one beats.
+
+    `interval` is the 95% interval of ours over the seeds. A minimum or maximum has none.
+    """
 
     printed: float | None
     ours: float | None
     decimals: int
     beyond: float | None
+    interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
 class Reproduction:
     """One table of a paper: `rows` maps each label to one figure for each of `columns`.
 
-    `complete` is false if a row lacks some of its instances, or runs that failed.
+    `complete` is false if a row lacks some of its instances, or runs that failed. `seeds` is the
+    fewest behind any figure. Each of `verdicts` has a `claim`, its `verdict` (holds, does not hold
+    or undecided), the `reason`, and whether regenerated instances make it `weak`.
     """
 
     title: str
@@ -37,6 +45,45 @@ class Reproduction:
     columns: list[str]
     rows: dict[str, list[Figure]]
     complete: bool
+    seeds: int = 0
+    verdicts: list[Verdict] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class _Row:
+    """A row's instances, and the valid runs on those that have any."""
+
+    stated: ClaimRow
+    cases: list[Case]
+    groups: list[tuple[Case, list[Run]]]
+    complete: bool
+    on_budget: bool
+
+    def evidence(self, table: ClaimsTable, place: int) -> Evidence:
+        column, number = table.columns[place], (self.stated.printed or {place: math.nan})[place]
+        printed = None if math.isnan(number) else number
+        comparable = printed is not None and table.same_instances and len(self.cases) == 1
+        beyond = _optimum_beaten(column, number, self.cases[0]) if comparable else None
+        return Evidence(self._estimate(column), printed, beyond, self._flaw())
+
+    def _flaw(self) -> str:
+        if not self.complete:
+            return (
+                "some of its runs are missing or failed" if self.groups else "it has no valid run"
+            )
+        return "" if self.on_budget else "its runs are not at the suite's own budget"
+
+    def _estimate(self, column: ClaimColumn) -> Estimate | None:
+        samples = [
+            (
+                case.family,
+                {r.seed: m for r in runs if (m := _measure(r, column.measure)) is not None},
+            )
+            for case, runs in self.groups
+        ]
+        if not (samples and all(len(own) > (column.statistic == "sd") for _, own in samples)):
+            return None
+        return Estimate(samples, column.statistic, column.scale)
 
 
 def reproductions(registry: Registry, suite: Suite, runs: Sequence[Run]) -> list[Reproduction]:
@@ -45,43 +92,63 @@ def reproductions(registry: Registry, suite: Suite, runs: Sequence[Run]) -> list
     for run in runs:
         by_entry[run.problem, run.instance, run.solver].append(run)
 
-    def runs_on(case: Case, spec: str) -> list[Run]:
-        try:
-            solver = registry.create(Solver, spec, case.problem)
-        except Unsupported:
-            return []
-        return by_entry[str(case.problem), case.name, str(solver)]
+    def row_of(stated: ClaimRow) -> _Row:
+        cases = matching(suite.cases, stated.instances or "*")
+        groups, complete, on_budget = [], True, True
+        for case in cases:
+            try:
+                solver = registry.create(Solver, stated.solver or "", case.problem)
+            except Unsupported:
+                complete = False
+                continue
+            found = by_entry[str(case.problem), case.name, str(solver)]
+            if valid := [run for run in found if run.status == "ok"]:
+                groups.append((case, valid))
+            complete &= len(valid) == len(found) > 0
+            on_budget &= all(run.budget == suite.budget_of(solver) for run in valid)
+        return _Row(stated, cases, groups, complete, on_budget)
 
-    tables = []
-    for table in suite.claims:
-        rows, complete = {}, True
-        for row in table.rows:
-            cases = matching(suite.cases, row.instances or "*")
-            found = [runs_on(case, row.solver or "") for case in cases]
-            groups = [valid for group in found if (valid := [r for r in group if r.status == "ok"])]
-            if groups:
-                rows[row.label] = _figures(table, row, cases, groups)
-                complete &= groups == found
-        if rows:
-            titles = [column.title for column in table.columns]
-            tables.append(
-                Reproduction(table.title, table.same_instances, table.note, titles, rows, complete)
-            )
-    return tables
+    tables = (_table(table, list(map(row_of, table.rows))) for table in suite.claims)
+    return [table for table in tables if table.rows]
 
 
-def _figures(
-    table: ClaimsTable, row: ClaimRow, cases: list[Case], groups: list[list[Run]]
-) -> list[Figure]:
-    figures = []
-    for column, number in zip(
-        table.columns, row.printed or [math.nan] * len(table.columns), strict=True
-    ):
-        printed = None if math.isnan(number) else number
-        comparable = printed is not None and table.same_instances and len(cases) == 1
-        beyond = _optimum_beaten(column, number, cases[0]) if comparable else None
-        figures.append(Figure(printed, _ours(column, groups), column.decimals, beyond))
-    return figures
+def _table(table: ClaimsTable, rows: list[_Row]) -> Reproduction:
+    titles, shown = [column.title for column in table.columns], [row for row in rows if row.groups]
+    evidence = [
+        {row.stated.label: row.evidence(table, place) for row in rows}
+        for place in range(len(titles))
+    ]
+    figures = {
+        label: [_figure(own[label], c) for own, c in zip(evidence, table.columns, strict=True)]
+        for label in (row.stated.label for row in shown)
+    }
+
+    def verdict(statement: Statement) -> Verdict:
+        if statement.untested:
+            return Verdict(statement.says, "undecided", statement.untested)
+        place = titles.index(statement.column)
+        return judge(statement, table.columns[place], evidence[place], not table.same_instances)
+
+    return Reproduction(
+        table.title,
+        table.same_instances,
+        table.note,
+        titles,
+        figures,
+        complete=all(row.complete for row in shown),
+        seeds=min((len(runs) for row in shown for _, runs in row.groups), default=0),
+        verdicts=list(map(verdict, table.statements)),
+    )
+
+
+def _figure(evidence: Evidence, column: ClaimColumn) -> Figure:
+    ours, interval = None, None
+    if estimate := evidence.estimate:
+        ours = estimate.value
+        if spread := estimate.over_seeds():
+            half = margin([spread], ALPHA)
+            interval = (ours - half, ours + half)
+    return Figure(evidence.printed, ours, column.decimals, evidence.beyond, interval)
 
 
 def _measure(run: Run, name: str) -> float | None:
@@ -90,19 +157,6 @@ def _measure(run: Run, name: str) -> float | None:
     if name in ("value", "gap", "reference", "iterations", "seconds", "seconds_to_best"):
         return getattr(run, name)
     return run.criteria.get(name, run.notes.get(name))
-
-
-def _ours(column: ClaimColumn, groups: list[list[Run]]) -> float | None:
-    """The statistic over each instance's seeds, then its mean over the instances, or its total."""
-    samples = [
-        [m for run in group if (m := _measure(run, column.measure)) is not None] for group in groups
-    ]
-    if not all(len(sample) > (column.statistic == "sd") for sample in samples):
-        return None
-    if column.statistic == "total":
-        return column.scale * sum(map(fmean, samples))
-    by_statistic = {"mean": map(fmean, samples), "min": map(min, samples), "max": map(max, samples)}
-    return column.scale * fmean(by_statistic.get(column.statistic, map(stdev, samples)))
 
 
 def _optimum_beaten(column: ClaimColumn, printed: float, case: Case) -> float | None:

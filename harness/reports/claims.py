@@ -1,10 +1,16 @@
 """A reproduction in the terminal."""
 
+from collections.abc import Iterator
+
 from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
 from rich.text import Text
 
 from harness.analysis.claims import Figure, Reproduction
 from harness.reports import formats
+
+_COLOURS = {"holds": "green", "does not hold": "red", "undecided": "yellow"}
 
 
 def _number(number: float | None, decimals: int) -> str:
@@ -16,29 +22,69 @@ def _printed(figure: Figure) -> Text:
     return Text(text, "dim") if figure.beyond is None else Text(f"!{text}", "red")
 
 
+def _half(figure: Figure) -> str:
+    ends = figure.interval
+    return f"±{_number((ends[1] - ends[0]) / 2, figure.decimals)}" if ends else ""
+
+
+def _columns(title: str, figures: list[Figure]) -> list[list[Text]]:
+    """The paper's column, if it prints any of these, and ours. Each begins with its header."""
+    halves = list(map(_half, figures))
+    width = max(map(len, halves))
+    ours = [
+        Text.assemble(_number(figure.ours, figure.decimals), (f" {half:>{width}}", "dim"))
+        if width
+        else Text(_number(figure.ours, figure.decimals))
+        for figure, half in zip(figures, halves, strict=True)
+    ]
+    if all(figure.printed is None for figure in figures):
+        return [[Text(f"{title}\nours"), *ours]]
+    return [[Text(f"{title}\npaper"), *map(_printed, figures)], [Text("ours"), *ours]]
+
+
+def _width(columns: list[list[Text]]) -> int:
+    lines = ((line for cell in column for line in cell.plain.split("\n")) for column in columns)
+    return sum(max(map(len, each)) + 2 for each in lines) - 2
+
+
+def _grids(table: Reproduction, width: int) -> Iterator[Table]:
+    """Measures that do not fit go to a further table."""
+    labels = [Text(""), *map(Text, table.rows)]
+    pages = [[labels]]
+    for place, title in enumerate(table.columns):
+        more = _columns(title, [row[place] for row in table.rows.values()])
+        if len(pages[-1]) > 1 and _width(pages[-1] + more) > width:
+            pages.append([labels])
+        pages[-1] += more
+    for page in pages:
+        grid = formats.table(formats.words(""), *(formats.figures(each[0]) for each in page[1:]))
+        for cells in list(zip(*page, strict=True))[1:]:
+            grid.add_row(*cells)
+        yield grid
+
+
 def print_reproduction(out: Console, table: Reproduction, own_rule: bool) -> None:
     instances = "the same instances" if table.same_instances else "regenerated instances"
     out.print(Text.assemble((table.title, "bold"), f" ({instances})"))
-    rows = table.rows.values()
-    has_paper = [any(row[i].printed is not None for row in rows) for i in range(len(table.columns))]
-    columns = [formats.words("")]
-    for title, both in zip(table.columns, has_paper, strict=True):
-        headers = (f"{title}\npaper", "ours") if both else (f"{title}\nours",)
-        columns += map(formats.figures, headers)
-    grid = formats.table(*columns)
-    for label, figures in table.rows.items():
-        cells: list[Text | str] = []
-        for figure, both in zip(figures, has_paper, strict=True):
-            cells += [_printed(figure)] * both + [_number(figure.ours, figure.decimals)]
-        grid.add_row(label, *cells)
-    out.print(grid)
+    for place, grid in enumerate(_grids(table, out.width)):
+        out.print(*[""] * bool(place), grid)
     for label, figures in table.rows.items():
         if claim := next((each for each in figures if each.beyond is not None), None):
             optimum = _number(claim.beyond, claim.decimals)
             out.print(f"! {label}: a claim beyond the proven optimum {optimum}.", style="red")
-    notes = [table.note]
+    spread = any(figure.interval for row in table.rows.values() for figure in row)
+    notes = [f"± gives the 95% interval over {table.seeds} seeds."] * spread + [table.note]
     notes += ["Ours are from a fixed budget, not the paper's stop rule."] * (not own_rule)
     notes += ["Ours lack some instances or failed runs."] * (not table.complete)
     if any(notes):
         out.print(" ".join(filter(None, notes)), style="dim")
     out.print()
+    for each in table.verdicts:
+        word = (f"{each.label.capitalize()}:", f"bold {_COLOURS[each.verdict]}")
+        out.print(Text.assemble(word, f" {each.claim}"))
+        out.print(Padding(Text(each.reason, "dim"), (0, 0, 0, 2), expand=False))
+    if any(each.weak for each in table.verdicts):
+        weaker = "A verdict on regenerated instances is weaker: the paper's own may differ."
+        out.print(weaker, style="dim")
+    if table.verdicts:
+        out.print()

@@ -57,12 +57,9 @@ class SuiteOrder:
                     _refuse_programs(suite, chosen)
 
         def budget_of(solver: Solver) -> Budget:
-            if solver.has_own_rule and (self.own_rule or (suite.own_rule and given.own_rule)):
+            if self.own_rule and solver.has_own_rule:
                 return Budget()
-            if not given.own_rule:
-                return given
-            special = suite.iterations_of.get(solver.name)
-            return Budget(iterations=special) if special else suite.budget
+            return suite.budget_of(solver) if given.own_rule else given
 
         seeds = range(suite.seeds if self.seeds is None else self.seeds)
         stops = self.stop_at_optimum and not suite.full_budget

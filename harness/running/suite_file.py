@@ -1,5 +1,6 @@
 """The TOML format of a suite."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -33,6 +34,7 @@ class InstanceTable(Struct, forbid_unknown_fields=True):
     mirror: str | None = None
     sha256: Annotated[str, Meta(pattern="^[0-9a-fA-F]{64}$")] | None = None
     reference: ReferenceTable | None = None
+    family: Text | None = None
 
 
 class ClaimColumn(Struct, forbid_unknown_fields=True):
@@ -50,12 +52,24 @@ class ClaimRow(Struct, forbid_unknown_fields=True):
     instances: Text | None = None
 
 
+class Statement(Struct, forbid_unknown_fields=True):
+    says: Text
+    column: str = ""
+    rows: tuple[Text, ...] = ()
+    against: tuple[Text, ...] = ()
+    at_least: float = -math.inf
+    at_most: float = math.inf
+    within: Annotated[float, Meta(ge=0, le=1e9)] | None = None
+    untested: str = ""
+
+
 class ClaimsTable(Struct, forbid_unknown_fields=True):
     title: Text
     same_instances: bool
     columns: Annotated[tuple[ClaimColumn, ...], Meta(min_length=1)]
     rows: Annotated[tuple[ClaimRow, ...], Meta(min_length=1)]
     note: str = ""
+    statements: tuple[Statement, ...] = ()
 
 
 class SuiteTable(Struct, forbid_unknown_fields=True):

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from fractions import Fraction
+from functools import partial
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
-import msgspec
-
 from harness import specs
-from harness.components import InstanceGenerator, Problem
+from harness.components import InstanceGenerator, Problem, Solver
 from harness.errors import FileError, HarnessWarning, InputError, unknown
 from harness.parameters import parameters_of
 from harness.references import Reference
 from harness.registry import Registry
+from harness.running.claim_tables import claim_tables
 from harness.running.detection import detect_problem
 from harness.running.downloads import RemoteFile
 from harness.running.suite_file import ClaimsTable, InstanceTable, ReferenceTable, SuiteFile
@@ -33,11 +33,15 @@ class Generated:
 
 @dataclass(frozen=True)
 class Case:
-    """An instance as a suite names it: where it comes from, its problem and its reference."""
+    """An instance as a suite names it: where it comes from, its problem and its reference.
+
+    Instances of one `family` share their data. One that stands alone has its own name there.
+    """
 
     name: str
     problem: Problem
     origin: Path | RemoteFile | Generated
+    family: str
     reference: Reference | None = None
     reader: Problem | None = None
 
@@ -45,7 +49,7 @@ class Case:
 def file_case(name: str, problem: Problem, origin: Path | RemoteFile) -> Case:
     """The parameters that only say how to read the file go to `reader`, and leave the problem."""
     kept = {p.name: getattr(problem, p.name) for p in parameters_of(problem) if not p.reading}
-    return Case(name, type(problem)(**kept), origin, reader=problem)
+    return Case(name, type(problem)(**kept), origin, name, reader=problem)
 
 
 def _fits(name: str, pattern: str) -> bool:
@@ -79,6 +83,13 @@ class Suite:
     iterations_of: dict[str, int] = field(default_factory=dict)
     solvers_on: dict[str, tuple[str, ...]] = field(default_factory=dict)
     claims: tuple[ClaimsTable, ...] = ()
+
+    def budget_of(self, solver: Solver) -> Budget:
+        """What a solver gets unless the user gives another budget."""
+        if self.own_rule and solver.has_own_rule:
+            return Budget()
+        special = self.iterations_of.get(solver.name)
+        return Budget(iterations=special) if special else self.budget
 
 
 def is_path(suite: str | Path) -> bool:
@@ -147,7 +158,7 @@ class Suites:
             full_budget=table.full_budget,
             iterations_of=table.iterations_of,
             solvers_on=table.solvers_on,
-            claims=tuple(_claims(file, solvers, list(cases.values()))),
+            claims=tuple(claim_tables(file, solvers, partial(matching, cases.values()))),
         )
 
     def _cases(self, file: SuiteFile, entry: InstanceTable) -> Iterator[Case]:
@@ -165,7 +176,9 @@ class Suites:
             raise InputError(f"a name or reference cannot serve {len(cases)} instances")
         for case in cases:
             stated = entry.reference and _reference(entry.reference, file.table.sources)
-            yield replace(case, reference=stated or case.reference)
+            yield replace(
+                case, reference=stated or case.reference, family=entry.family or case.family
+            )
 
     def _file_case(self, name: str, problem: Problem | None, origin: Path | RemoteFile) -> Case:
         if problem is None:
@@ -195,9 +208,9 @@ def under(case: Case, problem: Problem | None) -> Case:
     if problem is None or problem == case.problem:
         return case
     if not isinstance(case.origin, Generated):
-        return file_case(case.name, problem, case.origin)
+        return replace(file_case(case.name, problem, case.origin), family=case.family)
     case.origin.generator.check_problem(problem)
-    return Case(case.name, problem, case.origin)
+    return Case(case.name, problem, case.origin, case.family)
 
 
 def generated_cases(
@@ -210,7 +223,9 @@ def generated_cases(
         raise InputError(f"generator {generator.name} needs a problem")
     problem = problem or registry.create(Problem, generator.problems[0])
     names = [name] if name else generator.names()
-    return [Case(each, problem, Generated(generator, each)) for each in names]
+    return [
+        Case(each, problem, Generated(generator, each), generator.family_of(each)) for each in names
+    ]
 
 
 def readable_suites(registry: Registry) -> Iterator[Suite]:
@@ -260,25 +275,6 @@ def _files(file: SuiteFile, entry: InstanceTable) -> list[tuple[str, Path | Remo
     if not all(each.startswith(("http://", "https://")) for each in urls):
         raise InputError("a url or mirror must begin with https:// or http://")
     return [(name, RemoteFile(relative, urls, entry.sha256.lower()))]
-
-
-def _claims(file: SuiteFile, solvers: tuple[str, ...], cases: list[Case]) -> Iterator[ClaimsTable]:
-    """Rows that name no solver take the suite's: one each if their numbers agree, or the first."""
-    for index, table in enumerate(file.table.claims):
-        paired = len(table.rows) == len(solvers) and not any(
-            r.solver or r.instances for r in table.rows
-        )
-        for row in table.rows:
-            if len(row.printed) not in (0, len(table.columns)):
-                cause = f"row '{row.label}' needs {len(table.columns)} printed figures; nan is none"
-                raise file.error(cause, "rows", "claims", index)
-            if not matching(cases, row.instances or "*"):
-                raise file.error(f"no instance matches '{row.instances}'", "rows", "claims", index)
-        rows = (
-            msgspec.structs.replace(row, solver=row.solver or solvers[place if paired else 0])
-            for place, row in enumerate(table.rows)
-        )
-        yield msgspec.structs.replace(table, rows=tuple(rows))
 
 
 def _reference(table: ReferenceTable, sources: dict[str, str]) -> Reference:

@@ -1,0 +1,148 @@
+"""Whether a paper's statement holds, by our figures and their intervals."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from harness.analysis.estimates import Estimate, difference, margin
+from harness.analysis.significance import ALPHA
+from harness.running.suite_file import ClaimColumn, Statement
+
+FEWEST_SEEDS = 5
+
+Word: TypeAlias = Literal["holds", "does not hold", "undecided"]
+
+_WORST_FIRST: tuple[Word, ...] = ("does not hold", "undecided", "holds")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`weak` says that it was reached on regenerated instances, and not on the paper's own."""
+
+    claim: str
+    verdict: Word
+    reason: str
+    weak: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.verdict + " on regenerated instances" * self.weak
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One row's figure in a statement's column.
+
+    `beyond` is the proven optimum that the printed figure beats. `flaw` says why these runs are
+    not the paper's experiment.
+    """
+
+    estimate: Estimate | None
+    printed: float | None
+    beyond: float | None
+    flaw: str = ""
+
+
+@dataclass(frozen=True)
+class _Range:
+    """Where a tested quantity lies. `basis` says how we know."""
+
+    value: float
+    low: float
+    high: float
+    basis: str
+
+    def verdict(self, least: float, most: float) -> Word:
+        low, high = round(self.low, 9), round(self.high, 9)
+        if least <= low and high <= most:
+            return "holds"
+        return "does not hold" if high < least or low > most else "undecided"
+
+    def room(self, least: float, most: float) -> float:
+        return min(self.value - least, most - self.value)
+
+
+def _range(ours: Estimate, other: Estimate | None, regenerated: bool, alpha: float) -> _Range:
+    """Our instances are a sample like the paper's, if regenerated: then the wider spread counts."""
+    base = other.value if other else 0.0
+    factor = 100 / (abs(base) or 1) if other else 1.0
+    value, found = factor * (ours.value - base), []
+    for spread_of in (Estimate.over_seeds, Estimate.over_families)[: 1 + regenerated]:
+        own, theirs = spread_of(ours), other and spread_of(other)
+        if own and (theirs or not other):
+            half = factor * margin(difference(own, theirs) if theirs else [own], alpha)
+            found.append((round(half, 9), len(found), f"over {len(own.without)} {own.unit}"))
+    if found:
+        half, _, basis = max(found)
+        return _Range(value, value - half, value + half, basis)
+    low = value if ours.statistic == "max" and not other else -math.inf
+    high = value if ours.statistic == "min" and not other else math.inf
+    return _Range(value, low, high, f"in {ours.seeds} runs, which more runs could pass")
+
+
+def _bounds(statement: Statement, printed: float | None, decimals: int) -> tuple[float, float]:
+    if statement.within is None or printed is None:
+        return statement.at_least, statement.at_most
+    room = abs(printed) * statement.within / 100 + 0.5 * 10.0**-decimals
+    return printed - room, printed + room
+
+
+def _reason(found: _Range, statement: Statement, printed: float | None, decimals: int) -> str:
+    unit, digits = ("%", 1) if statement.against else ("", decimals)
+    text = f"{found.value:{'+' * bool(unit)},.{digits}f}{unit}"
+    if math.isfinite(half := found.high - found.low):
+        text += f" ±{half / 2:,.{digits}f}"
+    if statement.within is not None:
+        close = f"within {statement.within:g}% of " * bool(statement.within)
+        return f"{text} {found.basis}; claimed: {close}{printed:,.{decimals}f}."
+    limits = (("at least", statement.at_least), ("at most", statement.at_most))
+    claimed = (f"{words} {x:,.10g}{unit}" for words, x in limits if math.isfinite(x))
+    return f"{text} {found.basis}; claimed: {' and '.join(claimed)}."
+
+
+def _obstacle(label: str, evidence: Evidence) -> str:
+    if evidence.flaw or not evidence.estimate:
+        return f"{label}: {evidence.flaw or 'its runs do not give this figure'}."
+    if (seeds := evidence.estimate.seeds) < FEWEST_SEEDS:
+        return f"A verdict takes {FEWEST_SEEDS} seeds, and {label} has {seeds}."
+    return ""
+
+
+def _disproved(statement: Statement, rows: Mapping[str, Evidence], decimals: int) -> str:
+    """A claim of a figure that beats a proven optimum needs no run."""
+    return " ".join(
+        f"{label}: {each.printed:,.{decimals}f} beats the proven optimum {optimum:,.{decimals}f}."
+        for label in (() if statement.against else statement.rows)
+        if (optimum := (each := rows[label]).beyond) is not None
+        for least, most in [_bounds(statement, each.printed, decimals)]
+        if statement.within is not None or not least <= optimum <= most
+    )
+
+
+def judge(
+    statement: Statement, column: ClaimColumn, rows: Mapping[str, Evidence], regenerated: bool
+) -> Verdict:
+    """A statement about several rows is as true as for the worst, with Bonferroni's correction."""
+    if proof := _disproved(statement, rows, column.decimals):
+        return Verdict(statement.says, "does not hold", proof)
+    obstacles = (_obstacle(label, rows[label]) for label in statement.rows + statement.against)
+    if obstacle := next(filter(None, obstacles), ""):
+        return Verdict(statement.says, "undecided", obstacle)
+    pairs = [(own, other) for own in statement.rows for other in statement.against or ("",)]
+    parts = []
+    for own, other in pairs:
+        ours, printed = rows[own].estimate, rows[own].printed
+        assert ours is not None
+        theirs = rows[other].estimate if other else None
+        found = _range(ours, theirs, regenerated, ALPHA / len(pairs))
+        bounds = _bounds(statement, printed, column.decimals)
+        name = f"{own} against {other}" if other else own
+        reason = f"{name}: {_reason(found, statement, printed, column.decimals)}"
+        parts.append((_WORST_FIRST.index(found.verdict(*bounds)), found.room(*bounds), reason))
+    worst, _, reason = min(parts)
+    if len(parts) > 1:
+        held = sum(_WORST_FIRST[part[0]] == "holds" for part in parts)
+        reason = f"Shown for {held} of {len(parts)}. Weakest: {reason}"
+    word = _WORST_FIRST[worst]
+    return Verdict(statement.says, word, reason, regenerated and word != "undecided")

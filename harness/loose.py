@@ -22,12 +22,19 @@ SOURCES: dict[str, tuple[str, str]] = {}
 """The path and text of each single-file plugin in this process, by its module's name."""
 
 _loading: list[str] = []
+_spent: set[str] = set()
+
+
+def forget_runs() -> None:
+    """Runs in this process may have changed the modules, so `run_source` is to make them anew."""
+    _spent.update(SOURCES)
 
 
 def run_source(name: str, path: str, text: str) -> ModuleType:
     """Make a module of a file's text. Workers get the text, so a later edit cannot reach them."""
-    if SOURCES.get(name) == (path, text):
+    if SOURCES.get(name) == (path, text) and name not in _spent:
         return sys.modules[name]
+    _spent.discard(name)
     SOURCES.pop(name, None)
     spec = spec_from_loader(name, None, origin=path)
     assert spec is not None

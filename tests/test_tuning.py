@@ -62,6 +62,17 @@ def test_it_finds_the_best_setting_without_seeing_what_is_held_out(tmp_path):
     assert len({x for x, *_ in tested}) == 2
 
 
+def test_a_family_stays_on_one_side_and_counts_once(tmp_path):
+    problem, targets, solver = toys(str(tmp_path / "log"))
+    targets.family_of = lambda self, name: f"family {int(name) % 4}"
+    options = {"trials": 8, "seeds": 1, "iterations": 1, "jobs": 1, "parameters": "x"}
+    result = harness.tune("targets", "guess", plugins=[problem, targets, solver], **options)
+    sides = [{int(n) % 4 for n in side.instances} for side in (result.training, result.held_out)]
+    assert (len(sides[0]), len(sides[1]), sides[0] & sides[1]) == (2, 2, set())
+    assert result.held_out.wins >= 6
+    assert (result.held_out.p, result.improved) == (0.5, False)
+
+
 def test_ranges_come_from_the_declarations_and_what_the_spec_sets_stays_fixed():
     assert [(d.path, str(d)) for d in dimensions(Tabu(), "tabu[all_tabu=best]", [])] == [
         ("tabu.tenure", "0.03 to 3")

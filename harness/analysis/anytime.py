@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice, zip_longest
+from statistics import median
 
 import numpy as np
 
@@ -38,6 +39,7 @@ def hitting_times(contest: Contest, runs: Sequence[Score], within: float = 0) ->
 def expected_time(runs: Sequence[Score], times: Sequence[float | None]) -> float | None:
     """The search time spent for each success: the expected running time with restarts.
 
+    The runs must be on one instance.
     A run that never reached the target counts with all of its time, and a failed one with at
     least its budget. None if no run reached it.
     """
@@ -50,8 +52,21 @@ def expected_time(runs: Sequence[Score], times: Sequence[float | None]) -> float
     return (sum(hits) + wasted) / len(hits) if hits else None
 
 
+def expected_times(contest: Contest, solver: str, within: float = 0) -> dict[str, float | None]:
+    """A solver's `expected_time` on each instance, which is None too where it has no run."""
+    entries = contest.entries[solver]
+    runs = {name: entries.get(name, []) for name in contest.cases}
+    return {n: expected_time(own, hitting_times(contest, own, within)) for n, own in runs.items()}
+
+
+def median_time(times: Iterable[float | None]) -> float | None:
+    """None counts as longer than any time, so the median is None unless most are known."""
+    middle = median(math.inf if time is None else time for time in times)
+    return None if math.isinf(middle) else middle
+
+
 def ecdf(times: Sequence[float | None]) -> list[tuple[float, float]]:
-    """(time, share of all runs that had succeeded by then). Censored runs keep it below 1."""
+    """(time, share of all that had succeeded by then). Those that never did keep it below 1."""
     hits = sorted(time for time in times if time is not None)
     return list({time: count / len(times) for count, time in enumerate(hits, start=1)}.items())
 

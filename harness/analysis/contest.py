@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from harness.components import Problem
 from harness.references import Reference
+from harness.running.families import linked
 from harness.running.records import Trace
 from harness.running.rows import Environment, Score, StoredCase
 from harness.solving import Budget
@@ -39,6 +40,13 @@ class Contest:
         for (solver, name), runs in groupby(self.scores, attrgetter("solver", "instance")):
             found.setdefault(solver, {}).setdefault(name, []).extend(runs)
         return found
+
+    @cached_property
+    def families(self) -> dict[str, str]:
+        """Each instance's family. Two that hold the same content are one, named as the first."""
+        names = [case.family or case.instance for case in self.cases.values()]
+        marks = list(zip(names, (case.instance_hash for case in self.cases.values()), strict=True))
+        return {name: names[first] for name, first in zip(self.cases, linked(marks), strict=True)}
 
     @cached_property
     def environments(self) -> list[Environment]:

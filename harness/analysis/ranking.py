@@ -1,5 +1,6 @@
 """Leaderboards: solvers ranked by their mean gap to the references."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from statistics import fmean
@@ -11,6 +12,7 @@ from harness.analysis.contest import Contest
 from harness.analysis.significance import (
     ALPHA,
     Significance,
+    by_family,
     interval,
     leaning,
     signed_rank,
@@ -19,6 +21,7 @@ from harness.analysis.significance import (
 from harness.components import Figures
 from harness.errors import unknown
 from harness.references import Reference
+from harness.running.records import cpu_use
 from harness.solving import Budget
 
 FAILURE_PENALTY = 100.0
@@ -32,10 +35,13 @@ class Rank:
 
     `interval` is its 95% bootstrap interval. `reached` counts the runs that matched or beat the
     reference, `failed` those that were not ok, and `missing` the instances that it has no run on.
-    `time_to_target` is the search time spent for each run that reached the reference. `curve`
-    is the mean gap at moments on a log scale. `gaps` is the mean gap of the valid runs on each
-    instance; `tested_gaps`, which the tests use, counts a failed run as 100 points behind the
+    `curve` is the mean gap at moments on a log scale. `gaps` is the mean gap of the valid runs on
+    each instance; `tested_gaps`, which the tests use, counts a failed run as 100 points behind the
     worst valid one. `columns` has the means of what the problem adds to the leaderboard.
+
+    `times_to_target` has each instance's expected time to its reference, or None if no run reached
+    it. `time_to_target` is their median, which is None unless `instances_reached` is more than half
+    of them. `starved` and `parallel` count the runs that got clearly less or more than one core.
     """
 
     rank: int
@@ -54,13 +60,18 @@ class Rank:
     gaps: dict[str, float]
     tested_gaps: dict[str, float]
     columns: dict[str, float] = field(default_factory=dict)
+    times_to_target: dict[str, float | None] = field(default_factory=dict)
+    instances_reached: int = 0
+    starved: int = 0
+    parallel: int = 0
 
 
 @dataclass(frozen=True)
 class Versus:
     """Two solvers on the instances that both have run. Negative differences favour the first.
 
-    `p` is that of Wilcoxon's test, uncorrected: choose the pair before you look at the ranking.
+    `p` is that of Wilcoxon's test on `family_differences`, the mean difference in each family. It
+    is uncorrected: choose the pair before you look at the ranking.
     """
 
     first: Rank
@@ -71,11 +82,12 @@ class Versus:
     losses: int
     interval: tuple[float, float] | None
     p: float
+    family_differences: list[float] = field(default_factory=list)
 
     @property
     def better(self) -> str | None:
         """The solver that is significantly better, if one is."""
-        ahead = self.first if leaning(list(self.differences.values())) < 0 else self.second
+        ahead = self.first if leaning(self.family_differences) < 0 else self.second
         return ahead.solver if self.p < ALPHA else None
 
 
@@ -86,6 +98,7 @@ class Leaderboard:
     `references` has each instance that was run. Where it holds None, gaps are to the value in
     `best`. `outdated` counts the runs left out because their code or instance has changed.
     `significance` is None unless two solvers have run on all instances, and leaves the others out.
+    `families` has each instance's family, which is the unit of tests and intervals.
     """
 
     suite: str
@@ -97,6 +110,7 @@ class Leaderboard:
     outdated: int
     cpus: list[str]
     significance: Significance | None
+    families: dict[str, str] = field(default_factory=dict)
 
     def versus(self, first: str, second: str) -> Versus:
         """Two of its solvers head to head."""
@@ -109,9 +123,10 @@ class Leaderboard:
         sample = list(differences.values())
         wins, losses = sum(each < 0 for each in sample), sum(each > 0 for each in sample)
         counts = (wins, len(sample) - wins - losses, losses)
-        return Versus(
-            rows[first], rows[second], differences, *counts, interval(sample), signed_rank(sample)
-        )
+        families = by_family(differences, self.families)
+        means = [round(fmean(own), 10) for own in families]
+        tests = (interval(families), signed_rank(means), means)
+        return Versus(rows[first], rows[second], differences, *counts, *tests)
 
 
 def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
@@ -130,16 +145,17 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
         rows = [
             replace(
                 row,
-                interval=interval(_resampled(row, gaps[row.solver])),
+                interval=interval(_resampled(contest, row)),
                 curve=anytime.convergence(contest, row.solver, moments, _CURVE_RUNS),
                 columns=extras.get(row.solver, {}),
             )
             for row in rows
         ]
     complete = {
-        row.solver: [row.tested_gaps[name] for name in contest.cases]
+        row.solver: list(map(fmean, by_family(own, contest.families)))
         for row in rows
-        if not row.missing
+        if not (row.missing or brief)
+        for own in [{name: row.tested_gaps[name] for name in contest.cases}]
     }
     return Leaderboard(
         suite=contest.suite,
@@ -150,13 +166,23 @@ def leaderboard(contest: Contest, brief: bool = False) -> Leaderboard:
         best={name: run.value or 0 for name, run in contest.best.items()},
         outdated=contest.outdated,
         cpus=sorted({each.cpu for each in contest.environments}),
-        significance=significance(complete) if len(complete) > 1 and not brief else None,
+        significance=significance(complete, len(contest.cases)) if len(complete) > 1 else None,
+        families=contest.families,
     )
 
 
-def _resampled(row: Rank, gaps: dict[str, list[float]]) -> list[float]:
-    """What an interval is drawn from: the instances, or where there is but one, its runs."""
-    return list(row.gaps.values() if len(row.gaps) > 1 else chain(*gaps.values()))
+def _resampled(contest: Contest, row: Rank) -> list[list[float]]:
+    """What an interval is drawn from: the families, or where there is but one, its seeds."""
+    if len(families := by_family(row.gaps, contest.families)) > 1:
+        return families
+    if len(row.gaps) == 1:
+        return [
+            [gap] for name in row.gaps for gap in contest.gaps(contest.entries[row.solver][name])
+        ]
+    by_seed: dict[int, list[float]] = defaultdict(list)
+    for run in chain(*contest.entries[row.solver].values()):
+        by_seed[run.seed] += contest.gaps([run])
+    return list(filter(None, by_seed.values()))
 
 
 def _column_means(contest: Contest) -> dict[str, dict[str, float]]:
@@ -199,7 +225,8 @@ def _row(
         name: (sum(own) + failure[name] * (len(entries[name]) - len(own))) / len(entries[name])
         for name, own in gaps.items()
     }
-    times = [time for each in entries.values() for time in anytime.hitting_times(contest, each)]
+    times = anytime.expected_times(contest, solver)
+    uses = Counter(cpu_use(run.seconds, run.cpu_seconds) for run in valid)
     iterations, seconds = sum(run.iterations for run in valid), sum(run.seconds for run in valid)
     return Rank(
         rank=0,
@@ -211,12 +238,16 @@ def _row(
         runs=len(runs),
         failed=len(runs) - len(valid),
         missing=len(contest.cases) - len(entries),
-        time_to_target=anytime.expected_time(runs, times),
+        time_to_target=anytime.median_time(times.values()),
         seconds_to_best=fmean([run.seconds_to_best or 0 for run in valid]) if valid else None,
         iterations_per_second=iterations / seconds if iterations and seconds else None,
         curve=[],
         gaps=means,
         tested_gaps=tested,
+        times_to_target=times,
+        instances_reached=sum(time is not None for time in times.values()),
+        starved=uses["starved"],
+        parallel=uses["parallel"],
     )
 
 

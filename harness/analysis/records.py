@@ -8,6 +8,7 @@ from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
 from harness.errors import unknown
+from harness.running.records import cpu_use
 from harness.running.rows import Score
 
 Record: TypeAlias = dict[str, Any]
@@ -59,6 +60,8 @@ def _runs(results: Results) -> Iterator[Record]:
                 name: getattr(details, name)
                 for name in ("finished_at", "instance_hash", "fingerprint", "message", "solution")
             },
+            "cpu_seconds": score.cpu_seconds,
+            "cpu_use": cpu_use(score.seconds, score.cpu_seconds),
             "cpu": contest.known_environments[score.environment].cpu,
             **{f"criteria.{name}": each for name, each in json.loads(score.criteria_json).items()},
             **{f"notes.{name}": each for name, each in details.notes.items()},
@@ -85,6 +88,7 @@ def _leaderboard(results: Results) -> Iterator[Record]:
                     for name, x in vars(row).items()
                     if not isinstance(x, dict | list) and name != "interval"
                 },
+                "instances": len(board.references),
                 "interval_low": low,
                 "interval_high": high,
                 "mean_rank": tests.mean_ranks.get(row.solver) if tests else None,
@@ -102,7 +106,8 @@ def _instances(results: Results) -> Iterator[Record]:
                 runs = contest.entries[row.solver][name]
                 counts = {"runs": len(runs), "failed": sum(run.status != "ok" for run in runs)}
                 own = {"instance": name, "solver": row.solver, "mean_gap": row.gaps.get(name)}
-                yield _scope(board) | own | counts | known
+                more = {"family": board.families[name], "time_to_target": row.times_to_target[name]}
+                yield _scope(board) | own | counts | known | more
 
 
 TABLES = {"runs": _runs, "traces": _traces, "leaderboard": _leaderboard, "instances": _instances}

@@ -1,4 +1,4 @@
-"""Tests of whether solvers differ. Each sample has one entry for each instance."""
+"""Tests of whether solvers differ. Each sample has one entry for each family of instances."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -56,27 +56,40 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted
 
 
-def interval(sample: Sequence[float]) -> tuple[float, float] | None:
-    """A 95% percentile bootstrap interval of the mean. The same sample gives the same one."""
+def by_family(figures: Mapping[Any, float], families: Mapping[Any, Any]) -> list[list[float]]:
+    """The figures of some instances, in one list for each family."""
+    found: dict[Any, list[float]] = {}
+    for name, figure in figures.items():
+        found.setdefault(families.get(name, name), []).append(figure)
+    return list(found.values())
+
+
+def interval(families: Sequence[Sequence[float]]) -> tuple[float, float] | None:
+    """A 95% percentile bootstrap interval of the mean of all figures, which draws whole families.
+
+    The same figures give the same one.
+    """
     from scipy import stats
 
-    if len(sample) < 2:
+    if len(families) < 2:
         return None
-    if min(sample) == max(sample):
-        return sample[0], sample[0]
-    options: dict[str, Any] = {
-        "n_resamples": _RESAMPLES,
-        "method": "percentile",
-        "batch": 500,
-        "random_state": 0,
-    }
-    low, high = stats.bootstrap((np.sort(sample),), np.mean, **options).confidence_interval
+    if (lowest := min(map(min, families))) == max(map(max, families)):
+        return lowest, lowest
+    low, high = stats.bootstrap(
+        tuple(np.array(sorted((sum(own), len(own)) for own in families)).T),
+        lambda totals, sizes, axis: totals.sum(axis) / sizes.sum(axis),
+        paired=True,
+        n_resamples=_RESAMPLES,
+        method="percentile",
+        batch=500,
+        random_state=0,
+    ).confidence_interval
     return float(low), float(high)
 
 
 @dataclass(frozen=True)
 class Significance:
-    """Which solvers can be told apart, with the instances as the unit.
+    """Which solvers can be told apart, with the families as the unit.
 
     `friedman` is None for two solvers. `pairs` has Wilcoxon's p for each two, after Holm's
     correction, and is empty unless Friedman's test finds a difference. No two in one of
@@ -88,10 +101,11 @@ class Significance:
     friedman: float | None
     pairs: dict[tuple[str, str], float]
     groups: list[list[str]]
+    families: int
 
     @property
     def fewest_instances(self) -> int:
-        """With fewer, not even a solver that wins on all could be told from another."""
+        """With fewer families, not even a solver that wins on all could be told from another."""
         return math.floor(math.log2(2 * math.comb(len(self.mean_ranks), 2) / ALPHA)) + 1
 
     def letters(self, solver: str) -> str:
@@ -100,8 +114,8 @@ class Significance:
         return "".join(ascii_letters[place] if place < 52 else f"+{place}" for place in own)
 
 
-def significance(gaps: Mapping[str, Sequence[float]]) -> Significance:
-    """From each solver's gaps on the same instances. The order of the solvers is kept."""
+def significance(gaps: Mapping[str, Sequence[float]], instances: int = 0) -> Significance:
+    """From each solver's mean gaps on the same families. The order of the solvers is kept."""
     from scipy import stats
 
     names, table = list(gaps), np.round(list(gaps.values()), _DECIMALS)
@@ -116,7 +130,8 @@ def significance(gaps: Mapping[str, Sequence[float]]) -> Significance:
         len(names), [pair for pair, p in zip(tested, adjusted, strict=True) if p < ALPHA]
     )
     return Significance(
-        instances=table.shape[1],
+        instances=instances or table.shape[1],
+        families=table.shape[1],
         mean_ranks=dict(
             zip(names, stats.rankdata(table, axis=0).mean(axis=1).tolist(), strict=True)
         ),

@@ -39,6 +39,14 @@ class Results:
         nearby = (folder / f"{name}.toml" for folder in (Path(), self.db.parent))
         return name if installed else next((str(p) for p in nearby if p.is_file()), name)
 
+    def cases(self, name: str) -> list[StoredCase]:
+        """Those of a stored suite. Format 1 has no families, so they come from the suite's file."""
+        cases = self.store.cases(name)
+        if all(case.family for case in cases) or not (suite := self.suite(name)):
+            return cases
+        known = {(str(case.problem), case.name): case.family for case in suite.cases}
+        return [replace(c, family=c.family or known.get((c.problem, c.instance))) for c in cases]
+
     def suite(self, name: str) -> Suite | None:
         with suppress(InputError):
             return Suites(self.registry).load(self.suite_address(name))
@@ -88,7 +96,8 @@ def stored_results(
             if names and name not in names:
                 raise InputError(f"{db}: {unknown('suite', name, names)}")
             names = [name]
-        cases = {name: store.cases(name) for name in names}
+        results = Results(registry, store, db, suite, [])
+        cases = {name: results.cases(name) for name in names}
         try:
             chosen = chosen_names({c.instance for each in cases.values() for c in each}, instances)
         except InputError as error:
@@ -100,7 +109,7 @@ def stored_results(
                 registry, store, name, [c for c in each if c.instance in chosen]
             )
         ]
-        yield Results(registry, store, db, suite, found)
+        yield replace(results, contests=found)
 
 
 @contextmanager

@@ -67,7 +67,8 @@ def _range(ours: Estimate, other: Estimate | None, regenerated: bool, alpha: flo
     """Our instances are a sample like the paper's, if regenerated: then the wider spread counts."""
     base = other.value if other else 0.0
     factor = 100 / (abs(base) or 1) if other else 1.0
-    value, found = factor * (ours.value - base), []
+    value = factor * (ours.value - base)
+    found: list[tuple[float, int, str]] = []
     for spread_of in (Estimate.over_seeds, Estimate.over_families)[: 1 + regenerated]:
         own, theirs = spread_of(ours), other and spread_of(other)
         if own and (theirs or not other):

@@ -39,6 +39,7 @@ def run(
     memory: float | None = None,
     scheduler: str | None = None,
     shard: tuple[int, int] | None = None,
+    redo_starved: bool = False,
 ) -> list[Run]:
     """Run a suite, given by name or path, store the runs in `db`, and return them in order.
 
@@ -54,7 +55,15 @@ def run(
     solvers = several(solvers)
     chosen = (suite_of(suite), [spec_of(solver, Solver) for solver in solvers], several(instances))
     order = SuiteOrder(
-        *chosen, seeds, time, iterations, own_rule, stop_at_optimum, allow_commands, shard
+        *chosen,
+        seeds,
+        time,
+        iterations,
+        own_rule,
+        stop_at_optimum,
+        allow_commands,
+        shard,
+        redo_starved,
     )
     resources = Resources(jobs, jit, kill_after, memory, scheduler)
     loaded, plan = order.plan(registry_with(plugins, suite, *solvers), Observer())

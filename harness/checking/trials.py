@@ -74,7 +74,8 @@ class Bench:
             return Task(place, "", replace(parcel, stall_seconds=_HUNG_SECONDS))
 
         found: dict[int, Outcome] = {}
-        with closing(Pool(workers, Limits(), _COMPILED if compiled else _INTERPRETED)) as pool:
+        variables = _COMPILED if compiled else _INTERPRETED
+        with closing(Pool(workers, Limits(), variables, keeps_leftovers=True)) as pool:
             tasks = (task(place, trial) for place, trial in enumerate(trials))
             for place, outcome in pool.run(tasks, self._observer):
                 if outcome.status != "ok" and outcome.message != PASSED:

@@ -33,6 +33,7 @@ def _shard(context: click.Context, option: click.Parameter, text: str | None) ->
 @options.plugins
 @options.interpreter
 @click.option("--allow-commands", is_flag=True, help="Let the suite start outside programs.")
+@click.option("--redo-starved", is_flag=True, help="Repeat stored runs that got less than a core.")
 @options.jobs
 @options.kill_after
 @options.memory

@@ -26,7 +26,11 @@ _PREAMBLE = "% Needs \\usepackage[T1]{fontenc} and \\usepackage{booktabs,graphic
 def _grids(results: Results, table: str) -> list[grids.Grid]:
     if table == "instances":
         claims = claims_by_instance(results.claiming_suites())
-        return [grids.by_instance(board, claims) for board in results.boards]
+        return [
+            grid
+            for board in results.boards
+            for grid in (grids.by_instance(board, claims), grids.times_by_instance(board))
+        ]
     if table != "leaderboard":
         raise InputError("Markdown and LaTeX are for the tables leaderboard and instances.")
     return [

@@ -43,15 +43,25 @@ def _share(row: Rank) -> str:
     return f"{min(max(percent, int(row.reached > 0)), 99 + (row.reached == row.runs))}%"
 
 
+def _to_target(row: Rank) -> str:
+    reached = f" {row.instances_reached}/{len(row.times_to_target)}"
+    return formats.duration(row.time_to_target) + reached * (len(row.times_to_target) > 1)
+
+
+def _marked(row: Rank) -> str:
+    marks = "*" * bool(row.failed or row.missing) + "~" * bool(row.starved or row.parallel)
+    return f"{row.solver} {marks}".rstrip()
+
+
 def ranking(board: Leaderboard, wide: bool = True) -> Grid:
     tests = board.significance
     columns = {
         "#": [str(row.rank) for row in board.ranks],
-        "Solver": [row.solver + " *" * bool(row.failed or row.missing) for row in board.ranks],
+        "Solver": list(map(_marked, board.ranks)),
         "Mean gap": [formats.gap(row.mean_gap) for row in board.ranks],
         "95% CI": [_interval(row.interval) for row in board.ranks],
         "Reached": list(map(_share, board.ranks)),
-        "To target": [formats.duration(row.time_to_target) for row in board.ranks],
+        "To target": list(map(_to_target, board.ranks)),
     }
     if wide:
         columns["Worst gap"] = [formats.gap(row.worst_gap) for row in board.ranks]
@@ -70,9 +80,10 @@ def ranking(board: Leaderboard, wide: bool = True) -> Grid:
 
 
 def _test_note(tests: Significance) -> str:
-    if tests.instances < tests.fewest_instances:
+    if tests.families < tests.fewest_instances:
         solvers = f"{len(tests.mean_ranks)} solvers apart"
-        return f"Too few instances: telling {solvers} takes at least {tests.fewest_instances}."
+        units = "instances" if tests.families == tests.instances else "families"
+        return f"Too few {units}: telling {solvers} takes at least {tests.fewest_instances}."
     if tests.friedman is None:
         method = f"Wilcoxon, {formats.p_value(*tests.pairs.values())}"
     else:
@@ -82,9 +93,33 @@ def _test_note(tests: Significance) -> str:
     return f"A shared letter: not told apart at 5% ({method})."
 
 
+def units(families: int, instances: int) -> str:
+    """What a test was made over."""
+    if families == instances:
+        return count(instances, "instance")
+    return f"{families:,} {'family' if families == 1 else 'families'}"
+
+
+def _cpu_notes(board: Leaderboard) -> Iterator[str]:
+    effect = "results and times" if board.budget.time else "times"
+    for kind, amount, advice in (
+        ("starved", "less", " `run --redo-starved` repeats them."),
+        ("parallel", "more", ""),
+    ):
+        if runs := sum(getattr(row, kind) for row in board.ranks):
+            names = ", ".join(row.solver for row in board.ranks if getattr(row, kind))
+            said = f"{count(runs, 'run')} of {names} got {amount} than one core"
+            yield f"~ {said}, which skews their {effect}.{advice}"
+
+
 def _notes(board: Leaderboard) -> Iterator[str]:
+    instances, families = len(board.references), len(set(board.families.values()))
     if board.significance:
         yield _test_note(board.significance)
+    if 0 < families < instances:
+        yield f"The instances share their data: statistics are over {units(families, instances)}."
+    if instances > 1 and any(row.instances_reached < instances for row in board.ranks):
+        yield "To target: the median over all instances, and on how many any run reached it."
     standings = Counter(each.standing if each else None for each in board.references.values())
     if known := [
         f"{label} on {standings[key]}" for key, label in STANDINGS.items() if standings[key]
@@ -97,6 +132,7 @@ def _notes(board: Leaderboard) -> Iterator[str]:
         faults += [f"{count(row.missing, 'instance')} not run"] * bool(row.missing)
         if faults:
             yield f"* {row.solver}: {' and '.join(faults)}, so it ranks after complete solvers."
+    yield from _cpu_notes(board)
     if len(sizes := {row.runs for row in board.ranks if not row.missing}) > 1:
         yield f"The solvers have unequal numbers of runs, from {min(sizes):,} to {max(sizes):,}."
     if len(board.cpus) > 1:
@@ -149,6 +185,22 @@ def by_instance(board: Leaderboard, claims: Mapping[tuple[str, str], Claim]) -> 
     return Grid(heading, headers, rows, frozenset({0, 2}), frozenset(best), notes)
 
 
+def times_by_instance(board: Leaderboard) -> Grid:
+    rows: list[list[str]] = []
+    best: set[tuple[int, int]] = set()
+    for name in board.references:
+        times = [row.times_to_target[name] for row in board.ranks]
+        if len(times) > 1 and (known := [time for time in times if time is not None]):
+            best.add((len(rows), 1 + times.index(min(known))))
+        absent = ("never" if name in row.tested_gaps else "-" for row in board.ranks)
+        cells = zip(times, absent, strict=True)
+        rows.append([name, *(word if t is None else formats.duration(t) for t, word in cells)])
+    heading = f"{title(board)}: expected time to the reference"
+    headers = ["Instance", *(row.solver for row in board.ranks)]
+    notes = ["Expected search time to the reference, with restarts. Never: no run reached it."]
+    return Grid(heading, headers, rows, frozenset({0}), frozenset(best), notes)
+
+
 def _gap_on(row: Rank, name: str) -> str:
     if name not in row.gaps:
         return "failed" if name in row.tested_gaps else "-"
@@ -167,10 +219,11 @@ def head_to_head(board: Leaderboard, pair: Versus) -> Grid:
     if pair.differences:
         mean = fmean(pair.differences.values())
         verdict = f"{pair.better} is better" if pair.better else "They cannot be told apart"
+        over = units(len(pair.family_differences), len(pair.differences))
         notes = [
             f"{first} is ahead on {pair.wins}, level on {pair.ties} and behind on {pair.losses}.",
             f"Mean difference {formats.signed(mean)} points, 95% CI {_interval(pair.interval)}.",
-            f"{verdict} (Wilcoxon over the instances, {formats.p_value(pair.p)}).",
+            f"{verdict} (Wilcoxon over {over}, {formats.p_value(pair.p)}).",
         ]
     notes += ["A failed run counts as 100 points behind the worst valid one."] * bool(
         pair.first.failed or pair.second.failed

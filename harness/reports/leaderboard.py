@@ -106,9 +106,8 @@ def print_results(out: Console, results: Results, by_instance: bool = False) -> 
     for board in results.boards:
         out.print(ranking(out, board))
         if by_instance:
-            out.print()
-            grid = grids.by_instance(board, claims)
-            out.print(Group(*_by_instance(grid, len(board.ranks), out.width)))
+            for grid in (grids.by_instance(board, claims), grids.times_by_instance(board)):
+                out.print(Group("", *_by_instance(grid, len(board.ranks), out.width)))
         out.print()
     if not results.boards:
         out.print(f"{results.db} holds no runs of the current code yet.", soft_wrap=True)

@@ -25,9 +25,8 @@ class Standings:
 
     def add(self, run: Run) -> None:
         names = (run.problem, run.instance, run.solver, run.budget, run.status)
-        self._scores.append(
-            Score(*names, run.value, run.iterations, run.seconds, run.seconds_to_best, True)
-        )
+        figures = (run.value, run.iterations, run.seconds, run.seconds_to_best)
+        self._scores.append(Score(*names, *figures, True, cpu_seconds=run.cpu_seconds))
 
     def refresh(self, height: int) -> None:
         """Show as many boards as fit into this many lines, and always that of the latest run."""

@@ -44,5 +44,6 @@ def _verdict(tuning: Tuning) -> str:
     test = f"(Wilcoxon, {formats.p_value(held_out.p)})"
     if tuning.improved:
         return f"The tuned setting is better on the held-out instances {test}."
-    few = " Fewer than six instances never can." * (len(held_out.instances) < 6)
+    units = "instances" if held_out.families == len(held_out.instances) else "families"
+    few = f" Fewer than six {units} never can." * (held_out.families < 6)
     return f"The held-out instances do not show that the tuned setting is better {test}.{few}"

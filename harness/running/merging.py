@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness.errors import FileError, HarnessWarning
+from harness.running.records import cpu_use
 from harness.running.schema import OUTCOME, RUN_KEY, database, environment_id
 
 _RUN = f"{RUN_KEY}, {OUTCOME}, criteria, finished_at"
@@ -17,7 +18,8 @@ def _slots(count: int) -> str:
 
 
 def _copy_runs(source: sqlite3.Connection, target: sqlite3.Connection) -> int:
-    """A run replaces a stored one only if that failed, or was cut short where this was not."""
+    """A run replaces a stored one only if that failed, or was cut short or starved unlike it."""
+    target.create_function("starved", 2, lambda *times: cpu_use(*times) == "starved")
     known = source.execute("SELECT id, versions, cpu FROM environments")
     environments = {number: environment_id(target, *row) for number, *row in known}
     names = [*_RUN.split(", "), "environment"]
@@ -25,7 +27,10 @@ def _copy_runs(source: sqlite3.Connection, target: sqlite3.Connection) -> int:
         f"INSERT INTO runs ({', '.join(names)}) VALUES ({_slots(len(names))})"
         f" ON CONFLICT ({RUN_KEY}) DO UPDATE SET {', '.join(f'{n} = excluded.{n}' for n in names)}"
         " WHERE excluded.status = 'ok' AND (runs.status != 'ok'"
-        " OR runs.stopped_at IS NOT NULL AND excluded.stopped_at IS NULL) RETURNING id"
+        " OR runs.stopped_at IS NOT NULL AND excluded.stopped_at IS NULL"
+        " OR runs.stopped_at IS excluded.stopped_at AND excluded.cpu_seconds IS NOT NULL"
+        " AND starved(runs.seconds, runs.cpu_seconds)"
+        " > starved(excluded.seconds, excluded.cpu_seconds)) RETURNING id"
     )
     gained = 0
     for row in source.execute(
@@ -54,7 +59,7 @@ def _copy_state(source: sqlite3.Connection, target: sqlite3.Connection, path: Pa
     hashes = {row[:3]: row[3] for row in target.execute("SELECT * FROM cases")}
     cases = source.execute("SELECT * FROM cases").fetchall()
     other_data = {row[2] for row in cases if hashes.get(row[:3], row[3]) != row[3]}
-    target.executemany(f"INSERT OR REPLACE INTO cases VALUES ({_slots(10)})", cases)
+    target.executemany(f"INSERT OR REPLACE INTO cases VALUES ({_slots(11)})", cases)
     for what, names in (("code for", other_code), ("data for", other_data)):
         if names:
             kept = "All runs are kept, but a leaderboard shows only one version."

@@ -34,6 +34,7 @@ class SuiteOrder:
     stop_at_optimum: bool = True
     allow_commands: bool = False
     shard: tuple[int, int] | None = None
+    redo_starved: bool = False
 
     def plan(self, registry: Registry, observer: Observer) -> tuple[Suite, Plan]:
         shard = self.shard or (1, 1)
@@ -64,7 +65,7 @@ class SuiteOrder:
         seeds = range(suite.seeds if self.seeds is None else self.seeds)
         stops = self.stop_at_optimum and not suite.full_budget
         plan = make_plan(registry, cases, solvers, seeds, budget_of, stops, observer)
-        return suite, replace(plan, shard=shard)
+        return suite, replace(plan, shard=shard, redo_starved=self.redo_starved)
 
 
 def _refuse_programs(suite: Suite, solvers: list[Solver]) -> None:
@@ -79,6 +80,7 @@ def _refuse_programs(suite: Suite, solvers: list[Solver]) -> None:
 def run_suite(
     suite: Suite, plan: Plan, db: Path, resources: Resources, observer: Observer
 ) -> Generator[Run, None, None]:
+    resources.warn_if_crowded(plan)
     with resources.executor() as executor, open_store(db, create=True) as store:
         announce(store, suite, plan)
         yield from carry_out(plan, store, executor, observer)

@@ -62,6 +62,12 @@ def unpack(components: bytes) -> tuple[Problem, Solver]:
     return pickle.loads(pickled)
 
 
+def unpack_afresh() -> None:
+    """Have the next `unpack` run each single file again, and copy a script's globals anew."""
+    unpack.cache_clear()
+    loose.forget_runs()
+
+
 @dataclass(frozen=True)
 class Parcel:
     components: bytes

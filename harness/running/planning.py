@@ -53,6 +53,7 @@ class Plan:
     seeds: range
     stop_at_optimum: bool
     shard: tuple[int, int] = (1, 1)
+    redo_starved: bool = False
 
     def __iter__(self) -> Iterator[tuple[RunKey, Subject, Entrant]]:
         """Shards take turns along both seeds and solvers, so that no solver gets one machine."""

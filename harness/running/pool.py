@@ -7,10 +7,12 @@ script again in each worker. These workers are plain subprocesses that report th
 import queue
 import signal
 import time
+import warnings
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+from harness.errors import HarnessWarning
 from harness.running.fingerprint import Manifest
 from harness.running.limits import Limits, Watch, shared_memory
 from harness.running.observer import Observer
@@ -67,12 +69,21 @@ def _death(status: int, seconds: float) -> Outcome:
 
 
 class Pool:
-    """Up to `workers` processes, which start when they are needed and stay until `close`."""
+    """Up to `workers` processes, which start when they are needed and stay until `close`.
+
+    One in which a run has left something behind is replaced, unless the pool `keeps_leftovers`.
+    """
 
     def __init__(
-        self, workers: int, limits: Limits | None = None, variables: Mapping[str, str] | None = None
+        self,
+        workers: int,
+        limits: Limits | None = None,
+        variables: Mapping[str, str] | None = None,
+        keeps_leftovers: bool = False,
     ) -> None:
         self.workers = workers
+        self._keeps_leftovers = keeps_leftovers
+        self._leftovers: set[str] = set()
         self._limits = limits or Limits()
         self._variables = variables or {}
         self._shared_memory = shared_memory()
@@ -99,10 +110,19 @@ class Pool:
                 self._assign(number, next(waiting, None), observer)
             for worker, outcome in self._endings(observer):
                 work = self._busy.pop(worker)
-                self._assign(work.number, next(waiting, None), observer)
+                self._assign(work.number, task := next(waiting, None), observer)
+                if task and outcome.leftover and not self._keeps_leftovers:
+                    self._explain_renewal(outcome.leftover)
                 yield work.task.tag, outcome
         finally:
             self._abandon()
+
+    def _explain_renewal(self, leftover: str) -> None:
+        if leftover not in self._leftovers:
+            self._leftovers.add(leftover)
+            advice = "Keep a run's state inside `solve` or `start`, and runs begin sooner."
+            said = f"{leftover} outlives a run, so the next gets a new process. {advice}"
+            warnings.warn(said, HarnessWarning, stacklevel=2)
 
     def _assign(self, number: int, task: Task[Any] | None, observer: Observer) -> None:
         observer.working(number, task.label if task else None, bool(self._idle))
@@ -143,7 +163,10 @@ class Pool:
         elif event is None:
             return _death(worker.kill(), work.watch.seconds)
         elif isinstance(event, Outcome):
-            self._idle.append(worker)
+            if event.leftover and not self._keeps_leftovers:
+                worker.kill()
+            else:
+                self._idle.append(worker)
             return event
         elif isinstance(event, bool):
             work.watch.clock(event)

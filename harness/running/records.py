@@ -9,6 +9,18 @@ from harness.solving import Budget
 
 Status: TypeAlias = Literal["ok", "invalid", "error", "timeout"]
 Trace: TypeAlias = list[tuple[int, float, float]]
+CpuUse: TypeAlias = Literal["starved", "parallel"]
+
+_CLEAR_SHARE, _CLEAR_SECONDS = 0.2, 0.005
+
+
+def cpu_use(seconds: float, cpu_seconds: float | None) -> CpuUse | None:
+    """Whether a run got clearly less than one core, or more."""
+    if cpu_seconds is None:
+        return None
+    if abs(cpu_seconds - seconds) <= max(_CLEAR_SHARE * seconds, _CLEAR_SECONDS):
+        return None
+    return "starved" if cpu_seconds < seconds else "parallel"
 
 
 @dataclass(frozen=True)
@@ -29,6 +41,7 @@ class Outcome:
     """How a run went. `stopped_at` is the cost at which the host ended it early, if it did.
 
     `environment` has the versions and the CPU of another machine, if one made the run.
+    `leftover` names what the run left behind in its worker.
     """
 
     status: Status
@@ -43,6 +56,12 @@ class Outcome:
     criteria: Figures = field(default_factory=dict)
     notes: Figures = field(default_factory=dict)
     environment: tuple[dict[str, str], str] | None = None
+    cpu_seconds: float | None = None
+    leftover: str = ""
+
+    @property
+    def starved(self) -> bool:
+        return cpu_use(self.seconds, self.cpu_seconds) == "starved"
 
 
 @dataclass(frozen=True)
@@ -52,7 +71,8 @@ class Run:
     `gap` is in percent of the reference, and positive is worse. `seconds` is search time only.
     `trace` lists (iteration, seconds, value) for each new best. `message` says why a run is not
     ok. `criteria` come from the problem's evaluator, and `notes`, unchecked, from the solver.
-    `resumed` is true if the run was taken from the database.
+    `resumed` is true if the run was taken from the database. `cpu_seconds` is the CPU time of the
+    search, an outside program's included; it is None for a run that was killed or predates it.
     """
 
     problem: str
@@ -76,11 +96,17 @@ class Run:
     fingerprint: str
     trace: Trace = field(repr=False)
     resumed: bool = field(compare=False)
+    cpu_seconds: float | None = None
+
+    @property
+    def cpu_use(self) -> CpuUse | None:
+        """`starved` if it got clearly less than one core, `parallel` if more, and else None."""
+        return cpu_use(self.seconds, self.cpu_seconds)
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `--json` prints: all fields but `trace` and `resumed`."""
+        """The object that `--json` prints: `cpu_use`, and all fields but `trace` and `resumed`."""
         fields = {k: v for k, v in vars(self).items() if k not in ("trace", "resumed")}
-        return fields | {"budget": vars(self.budget).copy()}
+        return fields | {"budget": vars(self.budget).copy(), "cpu_use": self.cpu_use}
 
 
 def make_run(
@@ -92,7 +118,7 @@ def make_run(
         **{
             name: entry
             for name, entry in vars(outcome).items()
-            if name not in ("stopped_at", "environment")
+            if name not in ("stopped_at", "environment", "leftover")
         },
         reference=reference.value if reference else None,
         standing=reference.standing if reference else None,

@@ -3,17 +3,20 @@
 import contextlib
 import pickle
 import sys
+import warnings
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from harness.errors import InputError
+from harness.errors import HarnessWarning, InputError
 from harness.running.cluster import Cluster
 from harness.running.environment import available_cores
 from harness.running.execution import execute
 from harness.running.limits import Limits
 from harness.running.observer import Observer
+from harness.running.parcels import unpack_afresh
+from harness.running.planning import Plan
 from harness.running.pool import Executor, Pool, Task
 from harness.running.records import Outcome
 from harness.search import interpreted
@@ -31,6 +34,7 @@ class _Here:
     ) -> Generator[tuple[T, Outcome], None, None]:
         for task in tasks:
             with interpreted(), contextlib.redirect_stdout(sys.stderr):
+                unpack_afresh()
                 outcome = execute(task.parcel.job(), partial(pickle.loads, task.parcel.instance))
             if (outcome.message or "").startswith("BdbQuit"):
                 raise KeyboardInterrupt
@@ -56,6 +60,18 @@ class Resources:
                 "with --scheduler, the cluster does the runs: leave out --jobs and --no-jit."
             )
         Limits(self.kill_after, self.memory)
+
+    def warn_if_crowded(self, plan: Plan) -> None:
+        """A time budget is wall time, so runs that share a core get less search out of it."""
+        timed = any(each.budget.time for own in plan.entrants.values() for each in own)
+        if timed and self.jit and (self.jobs or 1) > (cores := available_cores()):
+            warnings.warn(
+                f"{self.jobs} jobs on {cores} core{'s' * (cores > 1)} oversubscribe the machine: "
+                f"each run gets about {cores / (self.jobs or 1):.0%} of its time budget as CPU "
+                f"time. Give --jobs {cores}, or --iterations.",
+                HarnessWarning,
+                stacklevel=2,
+            )
 
     @contextlib.contextmanager
     def executor(self) -> Iterator[Executor]:

@@ -11,13 +11,17 @@ from harness.solving import Budget
 
 @dataclass(frozen=True)
 class StoredCase:
-    """A suite's instance as the database knows it, so that reading needs no plugin or file."""
+    """A suite's instance as the database knows it, so that reading needs no plugin or file.
+
+    `family` is None in a database of format 1.
+    """
 
     problem: str
     instance: str
     instance_hash: str
     sense: Sense
     reference: Reference | None
+    family: str | None = None
 
 
 class Score(NamedTuple):
@@ -37,6 +41,7 @@ class Score(NamedTuple):
     id: int = 0
     seed: int = 0
     environment: int = 0
+    cpu_seconds: float | None = None
 
 
 class Environment(NamedTuple):

@@ -18,8 +18,8 @@ from harness.running.suites import Case, Suite
 
 def stored_cases(plan: Plan) -> list[StoredCase]:
     return [
-        StoredCase(str(case.problem), case.name, content, case.problem.sense, case.reference)
-        for case, content in ((subject.case, subject.instance_hash) for subject in plan.subjects)
+        StoredCase(str(c.problem), c.name, content, c.problem.sense, c.reference, c.family)
+        for c, content in ((subject.case, subject.instance_hash) for subject in plan.subjects)
     ]
 
 
@@ -55,7 +55,8 @@ def judged(outcome: Outcome, case: Case) -> Outcome:
 def _still_good(stored: Outcome, plan: Plan, key: RunKey, case: Case) -> bool:
     """A run that was cut short serves only where it would be cut short again."""
     complete = stored.stopped_at in (None, _stop_at_cost(plan, key, case))
-    return complete and judged(stored, case).status == "ok"
+    unwanted = plan.redo_starved and stored.starved
+    return complete and not unwanted and judged(stored, case).status == "ok"
 
 
 def carry_out(

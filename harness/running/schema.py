@@ -12,11 +12,12 @@ from harness.errors import FileError
 from harness.files import make_folder
 
 APPLICATION_ID = int.from_bytes(b"TABU")
-FORMAT = 1
+FORMAT = 2
 RUN_KEY = (
     "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
 )
 OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
+OUTCOME += ", cpu_seconds"
 
 _LOCK_SECONDS = 60
 
@@ -47,13 +48,16 @@ CREATE TABLE current_code (
     problem TEXT NOT NULL, solver TEXT NOT NULL, fingerprint TEXT NOT NULL,
     PRIMARY KEY (problem, solver))
 """
+# By format, the columns that it adds to these tables. Older rows hold NULL in them.
+_ADDED = {2: [("runs", "cpu_seconds", "REAL"), ("cases", "family", "TEXT")]}
 
 
 @contextmanager
 def database(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
     """A results database for the length of a block, in which SQLite's errors become `FileError`.
 
-    Any other file is refused and left as it is.
+    Any other file is refused and left as it is. An older format is upgraded only for writing, so
+    that reading leaves a file to the release that wrote it.
     """
     if path.is_dir():
         raise FileError(path, "is a directory, not a results database")
@@ -71,6 +75,9 @@ def database(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
             _check(connection, path)
             if create:
                 _log_ahead(connection)
+                _upgrade(connection)
+            else:
+                _read_as_current(connection)
             yield connection
     except (sqlite3.Error, msgspec.DecodeError) as error:
         raise FileError(path, _explained(error)) from None
@@ -126,7 +133,40 @@ def _create(connection: sqlite3.Connection) -> None:
             for statement in _TABLES.split(";"):
                 connection.execute(statement)
             connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {FORMAT}")
+            connection.execute("PRAGMA user_version = 1")
+            _add_columns(connection)
+
+
+def _missing_columns(connection: sqlite3.Connection) -> list[tuple[str, str, str]]:
+    version = _pragma(connection, "user_version")
+    return [column for later, columns in _ADDED.items() if later > version for column in columns]
+
+
+def _add_columns(connection: sqlite3.Connection) -> None:
+    for table, name, kind in _missing_columns(connection):
+        connection.execute(f"ALTER TABLE {table} ADD COLUMN {name} {kind}")
+    connection.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def _upgrade(connection: sqlite3.Connection) -> None:
+    if _missing_columns(connection):
+        with connection:
+            connection.execute("BEGIN IMMEDIATE")
+            _add_columns(connection)
+
+
+def _read_as_current(connection: sqlite3.Connection) -> None:
+    """Temporary views, which hide the tables of the same names, supply the missing columns."""
+    missing = _missing_columns(connection)
+    for table in {table for table, _, _ in missing}:
+        known = [row[1] for row in connection.execute(f"PRAGMA main.table_info({table})")]
+        added = [name for own, name, _ in missing if own == table]
+        # Named one by one, since a writer may upgrade the file meanwhile.
+        columns = [f'"{name}"' for name in known if name.isidentifier() and name not in added]
+        columns += (f"NULL AS {name}" for name in added)
+        connection.execute(
+            f"CREATE TEMP VIEW {table} AS SELECT {', '.join(columns)} FROM main.{table}"
+        )
 
 
 def _check(connection: sqlite3.Connection, path: Path) -> None:

@@ -75,9 +75,10 @@ class Store:
             for case in cases:
                 member = (case.problem, case.instance)
                 reference = astuple(case.reference) if case.reference else (None,) * 4
+                facts = (case.instance_hash, places[member], case.sense, *reference, case.family)
                 self._db.execute(
-                    "INSERT OR REPLACE INTO cases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (suite, *member, case.instance_hash, places[member], case.sense, *reference),
+                    "INSERT OR REPLACE INTO cases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (suite, *member, *facts),
                 )
 
     def mark_current(self, code: Iterable[tuple[str, str, str]]) -> None:
@@ -126,13 +127,13 @@ class Store:
 
     def cases(self, suite: str) -> list[StoredCase]:
         rows = self._db.execute(
-            "SELECT problem, instance, instance_hash, sense, reference, standing, source, decimals"
-            " FROM cases WHERE suite = ? ORDER BY position",
+            "SELECT problem, instance, instance_hash, sense, family,"
+            " reference, standing, source, decimals FROM cases WHERE suite = ? ORDER BY position",
             (suite,),
         )
         return [
-            StoredCase(problem, instance, content, sense, Reference(*rest) if rest[1] else None)
-            for problem, instance, content, sense, *rest in rows
+            StoredCase(problem, name, content, sense, Reference(*rest) if rest[1] else None, family)
+            for problem, name, content, sense, family, *rest in rows
         ]
 
     def samples(self) -> Iterator[Sample]:
@@ -161,7 +162,7 @@ class Store:
         ).fetchall()
         query = (
             "SELECT status, value, iterations, seconds, seconds_to_best, ?, criteria, id, seed,"
-            f" environment FROM runs WHERE ({_ENTRY}) = (?, ?, ?, ?, ?, ?, ?)"
+            f" environment, cpu_seconds FROM runs WHERE ({_ENTRY}) = (?, ?, ?, ?, ?, ?, ?)"
         )
         # The seeds of one entry share their names, and no Python code runs for each of them.
         scores: list[Score] = []

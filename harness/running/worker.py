@@ -13,11 +13,14 @@ import sys
 import threading
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from harness.components import nested
 from harness.running.execution import describe_error, execute
+from harness.running.leftovers import PluginState
 from harness.running.records import Outcome
 from harness.search.recorder import exclude_imports
 
@@ -54,6 +57,21 @@ def _arrange_with_linux(lifeline: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")
 
 
+def _with_leftovers(outcome: Outcome, state: PluginState) -> Outcome:
+    """The CPU time of a program that is still running belongs to the run that started it."""
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except (ChildProcessError, AttributeError):
+        return replace(outcome, leftover=state.change())
+    import psutil
+
+    seconds = outcome.cpu_seconds or 0.0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            seconds += sum(child.cpu_times()[:4])
+    return replace(outcome, cpu_seconds=seconds, leftover="a process that it started")
+
+
 def main() -> None:
     if sys.platform == "linux":
         _arrange_with_linux(int(sys.argv[1]))
@@ -73,14 +91,16 @@ def main() -> None:
         except OSError:
             _leave()
 
-    exclude_imports()
+    state = PluginState(sys.modules)
+    exclude_imports(state.take_in_modules)
     instance = b""
     while True:
         parcel = inbox.get()
         instance = parcel.instance or instance
         try:
             job, load = parcel.job(), partial(pickle.loads, instance)
-            send(execute(job, load, send, partial(send, PROGRESS)))
+            state.watch([*nested(job.problem), *nested(job.solver)])
+            send(_with_leftovers(execute(job, load, send, partial(send, PROGRESS)), state))
         except Exception as error:  # the job's plugin does not import here
             send(Outcome("error", describe_error(error)))
 

@@ -15,6 +15,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from harness.search.usage import cpu_time
+
 MAX_TRACE_POINTS = 1000
 _PROGRESS_SECONDS = 0.5
 
@@ -25,6 +27,7 @@ _handles = itertools.count()
 class Recorder:
     """A context that times one run and collects its (iteration, seconds, cost) improvements.
 
+    `cpu_seconds` is the CPU time spent while the clock ran, up to its last pause.
     `on_clock` hears each start and pause of the clock. `on_progress` is called about twice a second
     for as long as iterations go by.
     """
@@ -39,6 +42,7 @@ class Recorder:
         self.handle = next(_handles)
         self.trace: list[tuple[int, float, float]] = []
         self.stopped_early = False
+        self.cpu_seconds = 0.0
         self._seed = seed
         self._stop_at_cost = stop_at_cost
         self._on_clock = on_clock
@@ -46,7 +50,7 @@ class Recorder:
         self._told = (0, 0.0)
         self._pauses = 1
         self._banked = 0.0
-        self._since = 0.0
+        self._since = self._cpu_since = 0.0
         self._numba_seeded = False
 
     def __enter__(self) -> Self:
@@ -77,12 +81,13 @@ class Recorder:
         self._banked = self.elapsed()
         self._pauses += 1
         if self._pauses == 1:
+            self.cpu_seconds += cpu_time() - self._cpu_since
             self._on_clock(False)
 
     def resume(self) -> None:
         if self._pauses == 1:
             self._on_clock(True)
-            self._since = perf_counter()
+            self._cpu_since, self._since = cpu_time(), perf_counter()
         self._pauses -= 1
 
     def report(self, iteration: int, cost: float) -> bool:
@@ -128,18 +133,28 @@ def clocks_paused() -> Iterator[None]:
             recorder.resume()
 
 
-def exclude_imports() -> None:
-    """From now on, stop the clock while this process imports a module. For workers."""
+def exclude_imports(on_import: Callable[[], None] = lambda: None) -> None:
+    """From now on, stop the clock while this process imports a module. For workers.
+
+    `on_import` is called after each import that is not part of another.
+    """
     machinery: Any = importlib.import_module("importlib._bootstrap")
     find_and_load = machinery._find_and_load
+    under_way: list[str] = []
 
     def untimed(name: str, *more: Any) -> Any:
         if name in sys.modules:
             return find_and_load(name, *more)
         with clocks_paused():
-            module = find_and_load(name, *more)
+            under_way.append(name)
+            try:
+                module = find_and_load(name, *more)
+            finally:
+                under_way.pop()
             if name == "numba":
                 adopt_numba()
+            if not under_way:
+                on_import()
             return module
 
     machinery._find_and_load = untimed

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
-from harness.analysis.significance import ALPHA, signed_rank
+from harness.analysis.significance import ALPHA, by_family, signed_rank
 from harness.components import Solver
 from harness.errors import InputError, import_extra
 from harness.references import Reference
 from harness.registry import Registry
+from harness.running.families import linked
 from harness.running.observer import Observer
 from harness.running.orders import SuiteOrder
 from harness.running.parcels import pack
@@ -32,7 +33,7 @@ class Split:
 
     Gaps are means over the instances, in percent, and a failed run counts as 100. `wins` and
     `losses` count the instances on which the tuned one is better and worse, and `p` is that of
-    Wilcoxon's signed-rank test over them.
+    Wilcoxon's signed-rank test over the `families`.
     """
 
     instances: list[str]
@@ -42,6 +43,7 @@ class Split:
     wins: int
     losses: int
     p: float
+    families: int = 0
 
 
 @dataclass(frozen=True)
@@ -110,25 +112,29 @@ class _Arena:
         names = list(dict.fromkeys(name for _, name in self._yardsticks))
         counts = (sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains))
         means = (fmean(self.default), fmean(tuned))
-        return Split(names, list(self._plan.seeds), *means, *counts, signed_rank(gains))
+        families = dict(enumerate(_families(self._plan.subjects)))
+        tested = list(map(fmean, by_family(dict(enumerate(gains)), families)))
+        return Split(names, [*self._plan.seeds], *means, *counts, signed_rank(tested), len(tested))
+
+
+def _families(subjects: Sequence[Subject]) -> list[int]:
+    """An instance that is there twice, by its name or its content, is in one family too."""
+    return linked([(s.case.family, s.case.name, s.instance_hash) for s in subjects])
 
 
 def _halves(subjects: Sequence[Subject], seed: int) -> tuple[list[Subject], list[Subject]]:
     """One of each two neighbours is held out, so that both halves span a suite's sizes.
 
-    An instance that is there twice, by its name or its content, stays on one side.
+    A family stays on one side.
     """
-    group_of: dict[str, int] = {}
-    for subject in subjects:
-        marks = (subject.case.name, subject.instance_hash)
-        group = next((group_of[m] for m in marks if m in group_of), len(set(group_of.values())))
-        group_of |= dict.fromkeys(marks, group)
-    count, rng = len(set(group_of.values())), random.Random(seed)
-    if count < 2:
-        raise InputError("tuning needs at least two instances, since half of them are held out.")
-    held = {first + rng.randrange(2) for first in range(0, count - 1, 2)}
-    training = [each for each in subjects if group_of[each.case.name] not in held]
-    return training, [each for each in subjects if group_of[each.case.name] in held]
+    families = _families(subjects)
+    firsts, rng = sorted(set(families)), random.Random(seed)
+    if len(firsts) < 2:
+        what = "instances" if len(subjects) < 2 else "instances that do not share their data"
+        raise InputError(f"tuning needs at least two {what}, since half of them are held out.")
+    held = {firsts[place + rng.randrange(2)] for place in range(0, len(firsts) - 1, 2)}
+    pairs = list(zip(subjects, families, strict=True))
+    return [s for s, family in pairs if family not in held], [s for s, f in pairs if f in held]
 
 
 def _search(
@@ -176,6 +182,7 @@ def tune(
     solver: Solver = next(iter(plan.entrants.values()))[0].solver
     space, count = dimensions(solver, spec, wanted), len(plan.seeds)
     training, held_out = _halves(plan.subjects, seed)
+    resources.warn_if_crowded(plan)
     with resources.executor() as executor:
         on_progress(0, trials + 1)
         arena = _Arena(replace(plan, subjects=training), executor)

@@ -102,6 +102,9 @@ class SpiliopoulosInstances(InstanceGenerator):
             for max_size in sizes
         ]
 
+    def family_of(self, name: str) -> str:
+        return name.rpartition("-")[0]
+
     def build(self, name: str) -> TrafficInstance:
         machines, matrix, max_size = map(int, name.replace("M", "").split("-")[1:])
         rng = np.random.RandomState([machines, matrix])  # the one stream that NumPy never changes

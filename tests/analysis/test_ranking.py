@@ -4,6 +4,7 @@ from harness import Budget
 from harness.analysis.contest import contests
 from harness.analysis.ranking import leaderboard
 from harness.references import Reference
+from harness.reports import grids
 from harness.running.rows import Score, StoredCase
 
 CASES = [
@@ -32,6 +33,21 @@ def test_each_instance_weighs_the_same_whatever_its_seeds():
     assert row.gaps == {"a": 2, "b": 10}
     assert (row.mean_gap, row.worst_gap, row.reached, row.runs) == (6, 10, 1, 3)
     assert (row.seconds_to_best, row.iterations_per_second) == (0.25, 200)
+
+
+def test_the_time_to_target_belongs_to_one_instance_and_unreached_ones_stay_visible():
+    cases = [StoredCase("qap", name, "", "min", Reference(100, "proven", "s")) for name in "vwxyz"]
+
+    def row_of(*values):
+        runs = [score("s", name, v) for name, own in zip("vwxyz", values, strict=True) for v in own]
+        (board,) = leaderboards("suite", cases, runs)
+        return board.ranks[0], grids.ranking(board).rows[0][5]
+
+    row, shown = row_of([100], [100, 101], [101], [101], [101])
+    assert row.times_to_target == {"v": 0.25, "w": 0.75, "x": None, "y": None, "z": None}
+    assert (row.time_to_target, row.instances_reached, shown) == (None, 2, "- 2/5")
+    row, shown = row_of([100], [100, 101], [100, 101, 101], [101], [101])
+    assert (row.time_to_target, shown) == (1.25, "1.25 s 3/5")
 
 
 def test_equal_solvers_share_a_rank():

@@ -94,8 +94,10 @@ def test_two_share_a_group_just_if_they_do_not_differ(different):
 def test_the_interval_is_that_of_all_resamples():
     sample = [0, 0, 1, 4, 10]
     means = np.mean(list(product(sample, repeat=5)), axis=1)
-    assert interval(sample) == pytest.approx(np.percentile(means, [2.5, 97.5]), abs=0.3)
-    assert (interval([3]), interval([2, 2])) == (None, (2, 2))
+    assert interval([[x] for x in sample]) == pytest.approx(
+        np.percentile(means, [2.5, 97.5]), abs=0.3
+    )
+    assert (interval([[3, 4]]), interval([[2], [2]])) == (None, (2, 2))
 
 
 def contest_of(reference, *runs):

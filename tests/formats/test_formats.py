@@ -26,6 +26,29 @@ def test_a_database_of_format_1(tmp_path):
         assert harness.records(table="traces", db=db)
 
 
+def test_a_database_of_format_1_is_upgraded_only_by_writing_and_keeps_every_row(tmp_path):
+    def content():
+        with closing(sqlite3.connect(path)) as db:
+            rows = db.execute("SELECT * FROM runs JOIN details ON run = id").fetchall()
+            return db.execute("PRAGMA user_version").fetchone()[0], rows
+
+    with closing(sqlite3.connect(path := tmp_path / "old.db")) as old:
+        old.executescript((HERE / "database-1.sql").read_text(encoding="utf-8"))
+    saved, before = content(), harness.records("suite-1", db=path)
+    assert {run["cpu_seconds"] for run in before} == {None}
+    assert content() == saved
+    (new,) = harness.run(
+        "taillard", solvers="scipy-faq", instances="tai12a", seeds=1, db=path, iterations=1
+    )
+    version, rows = content()
+    assert (saved[0], version) == (1, 2)
+    assert [tuple(x for x in row if x is not None) for row in rows[:6]] == [
+        tuple(x for x in row if x is not None) for row in saved[1]
+    ]
+    assert harness.records("suite-1", db=path) == before
+    assert harness.records("taillard", db=path)[0]["cpu_seconds"] == new.cpu_seconds > 0
+
+
 def test_a_suite_of_format_1():
     runs = harness.run(HERE / "suite-1.toml", jit=False)
     assert [(run.instance, run.solver, run.iterations) for run in runs if run.seed == 1] == [

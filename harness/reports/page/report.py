@@ -25,8 +25,8 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CAPTIONS = {
     "Convergence": "The mean gap of the best solution so far, over up to "
     f"{comparisons.CURVE_RUNS} valid runs of each solver. A curve begins once all have a solution.",
-    "Time to target": "The empirical distribution over all runs. A run that failed or never "
-    "reached the target stays in the denominator.",
+    "Time to target": "The distribution over the instances of the expected time to the target, "
+    "with restarts. An instance on which no run reached it keeps the curve below 100%.",
     "Performance profiles": "The share of instances on which a solver is within a given distance "
     "of the best solver there. Higher is better.",
     "Critical difference": "Lower ranks are better. A bar joins neighbours that cannot be told "
@@ -83,6 +83,8 @@ def _section(
     yield from map(markup.html, filter(None, (grids.ranking(board), grids.criteria(board))))
     table = markup.html(grids.by_instance(board, claims))
     yield f"<details><summary>By instance, with references and claims</summary>{table}</details>"
+    table = markup.html(grids.times_by_instance(board))
+    yield f"<details><summary>By instance, the time to the reference</summary>{table}</details>"
     instances = local_instances(results, contest)
     for title, picture in _figures(contest, board, _clouds(results, contest, instances)):
         if picture:

@@ -8,7 +8,7 @@ from harness.analysis import anytime
 from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.significance import Significance
-from harness.reports import formats
+from harness.reports import grids
 from harness.reports.pictures import canvas
 
 NEAR_PERCENT = 1.0
@@ -77,30 +77,26 @@ def convergence(contest: Contest, board: Leaderboard) -> Any:
 
 def time_to_target(contest: Contest, board: Leaderboard) -> Any:
     picture = canvas.figure(7, 2.8)
-    end = max(score.seconds for score in contest.scores) or 1.0
     titles = {0.0: "The reference", NEAR_PERCENT: f"Within {NEAR_PERCENT:g}% of it"}
     panels = picture.subplots(1, 2, sharey=True)
     curves = {
         within: {
             row.solver: anytime.ecdf(
-                [
-                    t
-                    for runs in contest.entries[row.solver].values()
-                    for t in anytime.hitting_times(contest, runs, within)
-                ]
+                [*anytime.expected_times(contest, row.solver, within).values()]
             )
             for row in board.ranks
         }
         for within in titles
     }
-    firsts = [steps[0][0] for steps in curves[NEAR_PERCENT].values() if steps]
-    if not firsts:
+    times = [time for panel in curves.values() for steps in panel.values() for time, _ in steps]
+    if not times:
         return None
+    end = max(*times, *(score.seconds for score in contest.scores)) or 1.0
     for axes, (within, title) in zip(panels, titles.items(), strict=True):
-        axes.set(xscale="log", xlabel="Seconds of search", title=title)
-        _shares(axes, curves[within], max(min(*firsts, end / 10) / 1.5, end / 1e4), 1.15 * end)
+        axes.set(xscale="log", xlabel="Expected seconds of search", title=title)
+        _shares(axes, curves[within], max(min(*times, end / 10) / 1.5, end / 1e4), 1.3 * end)
         plain_numbers(axes.xaxis)
-    panels[0].set_ylabel("Runs that reached it (%)")
+    panels[0].set_ylabel("Instances (%)")
     legend(picture, panels[0])
     return picture
 
@@ -108,14 +104,7 @@ def time_to_target(contest: Contest, board: Leaderboard) -> Any:
 def performance_profiles(contest: Contest, board: Leaderboard) -> Any:
     if len(board.ranks) < 2 or not contest.best:
         return None
-
-    def expected(solver: str, name: str) -> float | None:
-        runs = contest.entries[solver].get(name, [])
-        return anytime.expected_time(runs, anytime.hitting_times(contest, runs))
-
-    times = anytime.profiles(
-        {r.solver: [expected(r.solver, n) for n in contest.cases] for r in board.ranks}
-    )
+    times = anytime.profiles({r.solver: list(r.times_to_target.values()) for r in board.ranks})
     lowest = {n: min(r.tested_gaps.get(n, math.inf) for r in board.ranks) for n in contest.cases}
     behind = {
         row.solver: anytime.ecdf(
@@ -184,5 +173,5 @@ def critical_difference(contest: Contest, board: Leaderboard) -> Any:
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
-    axes.set_title(f"Mean rank over {formats.count(tests.instances, 'instance')}")
+    axes.set_title(f"Mean rank over {grids.units(tests.families, tests.instances)}")
     return picture

@@ -10,6 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from harness.registry import Registry
+from harness.running.suites import readable_suites
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -50,6 +53,28 @@ def test_the_reference_is_current():
     generator = runpy.run_path(ROOT / "docs" / "generate.py")
     current = generator["PAGE"].read_text(encoding="utf-8")
     assert current == generator["reference"](), "run: python docs/generate.py"
+
+
+VERDICTS = runpy.run_path(ROOT / "docs" / "verdicts.py")
+
+
+def test_each_suite_with_claims_has_its_verdicts_on_a_page():
+    pages = "".join(page.read_text(encoding="utf-8") for page in VERDICTS["PAGES"])
+    shown = {name for block in VERDICTS["BLOCK"].finditer(pages) for name in block[2].split()}
+    claiming = [suite for suite in readable_suites(Registry.installed()) if suite.claims]
+    assert shown == {suite.name for suite in claiming}
+    for suite in claiming:
+        assert suite.seeds >= 5, suite.name
+        assert any(table.statements for table in suite.claims), suite.name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", VERDICTS["PAGES"], ids=lambda page: page.stem)
+def test_the_verdicts_on_each_page_are_those_that_its_suites_give(page, request, tmp_path):
+    if page.stem == "ferrary":
+        request.getfixturevalue("data")
+    text = page.read_text(encoding="utf-8")
+    assert text == VERDICTS["current"](text, tmp_path / "r.db"), "run: python docs/verdicts.py"
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")

@@ -43,9 +43,14 @@ def _share(row: Rank) -> str:
     return f"{min(max(percent, int(row.reached > 0)), 99 + (row.reached == row.runs))}%"
 
 
-def _to_target(row: Rank) -> str:
+def _some_unreached(board: Leaderboard) -> bool:
+    instances = len(board.references)
+    return instances > 1 and any(row.instances_reached < instances for row in board.ranks)
+
+
+def _to_target(row: Rank, counted: bool) -> str:
     reached = f" {row.instances_reached}/{len(row.times_to_target)}"
-    return formats.duration(row.time_to_target) + reached * (len(row.times_to_target) > 1)
+    return formats.duration(row.time_to_target) + reached * counted
 
 
 def _marked(row: Rank) -> str:
@@ -61,7 +66,7 @@ def ranking(board: Leaderboard, wide: bool = True) -> Grid:
         "Mean gap": [formats.gap(row.mean_gap) for row in board.ranks],
         "95% CI": [_interval(row.interval) for row in board.ranks],
         "Reached": list(map(_share, board.ranks)),
-        "To target": list(map(_to_target, board.ranks)),
+        "To target": [_to_target(row, _some_unreached(board)) for row in board.ranks],
     }
     if wide:
         columns["Worst gap"] = [formats.gap(row.worst_gap) for row in board.ranks]
@@ -107,8 +112,7 @@ def _cpu_notes(board: Leaderboard) -> Iterator[str]:
         ("parallel", "more", ""),
     ):
         if runs := sum(getattr(row, kind) for row in board.ranks):
-            names = ", ".join(row.solver for row in board.ranks if getattr(row, kind))
-            said = f"{count(runs, 'run')} of {names} got {amount} than one core"
+            said = f"{count(runs, 'run')} got {amount} than one core"
             yield f"~ {said}, which skews their {effect}.{advice}"
 
 
@@ -118,7 +122,7 @@ def _notes(board: Leaderboard) -> Iterator[str]:
         yield _test_note(board.significance)
     if 0 < families < instances:
         yield f"The instances share their data: statistics are over {units(families, instances)}."
-    if instances > 1 and any(row.instances_reached < instances for row in board.ranks):
+    if _some_unreached(board):
         yield "To target: the median over all instances, and on how many any run reached it."
     standings = Counter(each.standing if each else None for each in board.references.values())
     if known := [

@@ -60,7 +60,9 @@ class Swaps(Neighbourhood):
     seconds: Array
 
     def allows(self, index: int) -> bool:
-        return self.state.slots[self.firsts[index]] != self.state.slots[self.seconds[index]]
+        state = self.state
+        here, there = state.slots[self.firsts[index]], state.slots[self.seconds[index]]
+        return here != there and state.sizes[here] + state.sizes[there] > 2
 
     def delta(self, index: int) -> int:
         state, first, second = self.state, self.firsts[index], self.seconds[index]
@@ -73,7 +75,7 @@ class Swaps(Neighbourhood):
 
 
 class Swap(Move):
-    """Two machines exchange their cells."""
+    """Two machines exchange their cells, unless both are alone, which would only rename those."""
 
     name = "swap"
     citation = CITATION

@@ -54,7 +54,7 @@ class ConnectionMemory(TabuMemory):
 
     def forbids(self, move: Candidate, now: Context) -> bool:
         survey = self.survey(move, now)
-        return survey.tabu > 0 and (survey.tabu == survey.connections or self.is_fresh(survey))
+        return survey.tabu == survey.connections or self.is_fresh(survey)
 
     def record(self, move: Candidate, now: Context) -> None:
         until, improving = now.iteration + self.tenure + 1, move.delta < 0
@@ -68,8 +68,8 @@ class ConnectionMemory(TabuMemory):
 class Connections(TabuList):
     """Two elements that were just parted may not share a slot again.
 
-    A move is tabu if all the connections that it makes are, or if the mean time left on those
-    that are is above half the tenure.
+    A move is tabu if all the connections that it makes are, as when it makes none, or if the mean
+    time left on those that are is above half the tenure.
     """
 
     name = "spiliopoulos"

@@ -2,17 +2,20 @@
 
 from functools import cache
 
+import numpy as np
 import pytest
 
-from harness import Problem, Solver, Unsupported
+from harness import Move, Problem, Solver, Unsupported
 from harness.registry import Registry
+from harness.search import blocked
 from harness_bozorgi import BozorgiInstances
+from harness_ferrary import Incidence
 from harness_ferrary.generator import PlantedInstances
 from harness_hertz.generator import planted
 from harness_papaioannou import PapaioannouInstances
-from harness_spiliopoulos import SpiliopoulosInstances
+from harness_spiliopoulos import SpiliopoulosInstances, TrafficInstance, traffic_of
 from harness_taillard.generator import TaillardInstances
-from support import result_of, run_here
+from support import result_of, run_here, searching, slots_after
 
 REGISTRY = Registry.installed()
 INSTANCES = {
@@ -53,6 +56,35 @@ def test_each_pair_searches_or_is_declined_with_its_reason(problem, move, tabu_l
         outcome = run(problem, f"move={move},tabu={tabu_list}")
         assert outcome.iterations == 12
         assert len(outcome.trace) > 1 or move == "single", "it must improve on its start"
+
+
+def partition(slots):
+    return {tuple(np.flatnonzero(slots == slot)) for slot in set(slots)}
+
+
+SMALL = {
+    "cell-efficacy": lambda: Incidence(np.eye(3, 4, dtype=bool) | np.eye(3, 4, 1, dtype=bool)),
+    "cell-criteria": lambda: planted(4, 4, 0, cells=4)[0],
+    "cell-partition": lambda: TrafficInstance(traffic_of([[1, 2, 3, 4, 5]], 5), 2),
+    "cell-sequencing": INSTANCES["cell-sequencing"],
+}
+
+
+@pytest.mark.parametrize(("name", "move"), [each for each in MOVES if each[0] in SMALL])
+def test_no_move_only_renames_cells_so_that_no_list_can_be_caught_by_one(name, move):
+    problem = REGISTRY.create(Problem, name)
+    with searching(problem, problem.prepare(SMALL[name]())) as search:
+        walk = search.walk([REGISTRY.create(Move, move, problem)])
+        mixer = search.walk(None, walk.state)  # its moves open and close cells
+        for _ in range(12 if name == "cell-sequencing" else 300):
+            walk.moves.fill()
+            for index in np.flatnonzero(walk.moves.deltas < blocked(walk.moves.deltas)):
+                assert partition(slots_after(walk, index)) != partition(walk.state.slots)
+            mixer.take(mixer.random_move())
+
+
+def test_those_are_all_problems_whose_slots_are_interchangeable():
+    assert {e.name for e in REGISTRY.of_kind("problem") if not e.target.permutation} == set(SMALL)
 
 
 COVERING = [

@@ -50,7 +50,7 @@ def test_starved_runs_are_marked_and_redone_on_request(workspace):
     crowded = workspace.write("crowded", "")
     out = " ".join(workspace.harness(*CHOICES, "-s", "idle").stdout.split())
     assert "idle ~" in out
-    assert "2 runs of idle got less than one core" in out
+    assert "~ 2 runs got less than one core" in out
     crowded.unlink()
     starved = workspace.runs(*CHOICES, "-s", "idle")
     assert [(run["cpu_use"], run["cpu_seconds"] < 0.05) for run in starved] == [

@@ -87,6 +87,11 @@ def test_a_move_is_tabu_if_all_its_connections_are_or_their_mean_is_high():
     assert not parted().forbids(move((0, 1, 2)), at(2, ALONE))
 
 
+def test_a_move_that_makes_no_connection_is_tabu():
+    assert parted().forbids(move((0, 1, 2), (4, 2, 1)), at(2, [1, 0, 0, 0, 2]))
+    assert parted().forbids(move((3, 0, 2)), at(2, [1, 0, 0, 0, 1]))
+
+
 def test_a_swap_makes_no_connection_with_its_partner():
     assert parted().survey(move(BACK, (4, 0, 1)), at(2, JOINED))[:2] == (3, 2)
 
@@ -181,7 +186,7 @@ def test_a_partition_counts_as_revisited_under_other_cell_numbers():
 def course(monkeypatch):
     """Each iteration of a run: phase, transfers, delta, the least deltas by kind, and age."""
 
-    def run(solver, iterations):
+    def run(solver, iterations, instance=SIXTEEN):
         log, choose = [], Strategy._choose
 
         def logged(self):
@@ -196,7 +201,7 @@ def course(monkeypatch):
             return chosen
 
         monkeypatch.setattr(Strategy, "_choose", logged)
-        run_here(PROBLEM, SIXTEEN, solver, iterations=iterations)
+        run_here(PROBLEM, instance, solver, iterations=iterations)
         return log
 
     return run
@@ -212,7 +217,8 @@ def test_a_swap_is_made_only_if_it_does_not_worsen_and_every_simple_move_does(co
 
 
 def test_a_stalled_search_diversifies_settles_and_intensifies(course):
-    log = course(Spiliopoulos(fewest_elites=1, elite=1), 200)
+    instance = SpiliopoulosInstances().build("spiliopoulos-16-5-M6")
+    log = course(Spiliopoulos(fewest_elites=1, elite=1), 220, instance)
     phases = [(phase, len(list(group))) for phase, group in groupby(entry[0] for entry in log)]
     assert [phase for phase, _ in phases[:5]] == [
         NORMAL,

@@ -96,7 +96,10 @@ class Exchanges(Neighbourhood):
     seconds: Array
 
     def allows(self, index: int) -> bool:
-        return self.state.slots[self.firsts[index]] != self.state.slots[self.seconds[index]]
+        """Two elements that are each alone would only exchange their cells' numbers."""
+        state = self.state
+        here, there = state.slots[self.firsts[index]], state.slots[self.seconds[index]]
+        return here != there and state.population(here) + state.population(there) > 2
 
     def delta(self, index: int) -> float:
         state, first, second = self.state, self.firsts[index], self.seconds[index]
@@ -106,6 +109,17 @@ class Exchanges(Neighbourhood):
 
     def describe(self, index: int, move: Candidate) -> None:
         move.add_swap(self.firsts[index], self.seconds[index], self.state.slots)
+
+    def fill(self) -> None:
+        """Lone elements are rare, so the first pass does not look for them."""
+        deltas, slots = self.deltas, self.state.slots
+        for index in range(len(deltas)):
+            apart = slots[self.firsts[index]] != slots[self.seconds[index]]
+            deltas[index] = self.delta(index) if apart else blocked(deltas)
+        if self.state.lone_elements() > 1:
+            for index in range(len(deltas)):
+                if not self.allows(index):
+                    deltas[index] = blocked(deltas)
 
 
 class Exchange(Move):

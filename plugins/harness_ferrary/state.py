@@ -91,6 +91,12 @@ class CellState(State):
     def population(self, cell: int) -> int:
         return self.sizes[MACHINE, cell] + self.sizes[PART, cell]
 
+    def lone_elements(self) -> int:
+        count = 0
+        for cell in range(self.slot_count):
+            count += self.population(cell) == 1
+        return count
+
     def cell_shortfall(self, one_kind: int, other_kind: int) -> int:
         """The transfers that would fill a cell up to the minimum, or empty it."""
         missing = max(self.minimum - one_kind, 0) + max(self.minimum - other_kind, 0)

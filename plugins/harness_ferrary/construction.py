@@ -12,15 +12,16 @@ STOP = -1
 class Constructor(Compiled):
     """Builds families from a first part into `slots`. It reads only the state's fixed arrays.
 
-    A family takes its first part's free tools, then again and again the part that shares most
-    tools with it and whose other free tools still fit. Each further family starts from the part
-    with the most free tools.
+    A family takes its first part's free tools, then again and again the most similar part whose
+    other free tools still fit. It ends when no such part's similarity exceeds `similarity`. Each
+    further family starts from the part with the most free tools.
     """
 
     partners: Array
     starts: Array
     machines: int
     magazine: int
+    similarity: float
     slots: Array
     tools_in: Array
     parts_in: Array
@@ -74,13 +75,18 @@ class Constructor(Compiled):
         return seed
 
     def _most_similar(self, family: int) -> int:
-        chosen, most, room = _FREE, 0, self.magazine - self.tools_in[family]
+        chosen, most, room = _FREE, self.similarity, self.magazine - self.tools_in[family]
         for part in range(self.machines, len(self.slots)):
             if self.slots[part] == _FREE:
-                shared = self._tools_of(part, family)
-                if shared > most and self._tools_of(part, _FREE) <= room:
-                    chosen, most = part, shared
+                similarity = self._similarity(part, family)
+                if similarity > most and self._tools_of(part, _FREE) <= room:
+                    chosen, most = part, similarity
         return chosen
+
+    def _similarity(self, part: int, family: int) -> float:
+        """Jaccard's coefficient: the tools that both have, over those that either has."""
+        shared, needed = self._tools_of(part, family), self.starts[part + 1] - self.starts[part]
+        return shared / (needed + self.tools_in[family] - shared)
 
     def _closest_family(self, element: int, families: int) -> int:
         """The family with most of the element's partners; for a tool, among those with room."""
@@ -95,13 +101,19 @@ class Constructor(Compiled):
         """If all magazines are full, open a family with a part from the largest one."""
         family = self._closest_family(tool, families)
         if family == _FREE:
-            family, donor, part = families, np.argmax(self.parts_in), self.machines
-            while self.slots[part] != donor:
-                part += 1
+            family, donor = families, int(np.argmax(self.parts_in))
             self.parts_in[donor] -= 1
-            self._put(part, family)
+            self._put(self._loosest_part(donor), family)
         self._put(tool, family)
         return max(families, family + 1)
+
+    def _loosest_part(self, family: int) -> int:
+        """The family's part that uses fewest of its tools."""
+        chosen, fewest = _FREE, self.machines + 1
+        for part in range(self.machines, len(self.slots)):
+            if self.slots[part] == family and self._tools_of(part, family) < fewest:
+                chosen, fewest = part, self._tools_of(part, family)
+        return chosen
 
 
 @kernel
@@ -120,8 +132,9 @@ def serve(constructor: Constructor) -> None:
         constructor.delivered.send()
 
 
-def start_constructor(state: CellState, magazine: int) -> Constructor:
+def start_constructor(state: CellState, magazine: int, similarity: float) -> Constructor:
     tools_in, parts_in = np.zeros((2, len(state.slots)), np.int64)
     signals = Signal.create(), Signal.create()
     scratch = (np.zeros_like(state.slots), tools_in, parts_in, np.zeros(1, np.int64))
-    return Constructor(state.partners, state.starts, state.machines, magazine, *scratch, *signals)
+    matrix = (state.partners, state.starts, state.machines)
+    return Constructor(*matrix, magazine, similarity, *scratch, *signals)

@@ -44,6 +44,9 @@ class Ferrary(Solver):
     stop_after: int = param(500, "Its own rule: idle iterations before it stops.", at_least=1)
     threads: int = param(2, "2 runs the constructor on its own thread.", at_least=1, at_most=2)
     magazine: int = param(4, "Tools per constructed family, if the problem sets none.", at_least=1)
+    similarity: float = param(
+        0.7, "A part joins a constructed family only above this similarity.", at_least=0, at_most=1
+    )
 
     def check_problem(self, problem: Problem) -> None:
         super().check_problem(problem)
@@ -59,6 +62,7 @@ class Ferrary(Solver):
         constructor = start_constructor(
             problem.state(search.instance, problem.random_slots(search.instance, search.rng)),
             magazine,
+            self.similarity,
         )
         constructor.first_part[0] = search.rng.integers(parts)
         construct(constructor)

@@ -81,9 +81,9 @@ def test_both_counts_of_tool_changes_are_the_fewest_possible(matrix, magazine):
     )
 
 
-def constructed(instance, magazine, first_part):
+def constructed(instance, magazine, first_part, similarity=0.0):
     state = CellEfficacy().state(instance, np.zeros(sum(instance.matrix.shape), int))
-    constructor = start_constructor(state, magazine)
+    constructor = start_constructor(state, magazine, similarity)
     constructor.first_part[0] = first_part
     constructor.build()
     return constructor.slots
@@ -96,11 +96,63 @@ def test_the_construction_grows_a_family_until_the_magazine_is_full():
     assert constructed(chain, 3, 2).tolist() == [2, 0, 0, 0, 1, 1, 2, 0, 0, 1]
 
 
-@given(matrices, st.integers(1, 4), st.integers(0, 5))
-def test_the_construction_is_always_feasible(matrix, magazine, part):
+def test_a_family_ends_when_no_part_is_similar_enough_though_it_has_room():
+    instance = needing({0, 1}, {0, 1, 2}, {2, 3})  # 2/3 like the first, then 1/4 like those two
+    tools = [constructed(instance, 4, 0, least)[:4].tolist() for least in (0.2, 0.25, 0.7)]
+    assert tools == [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 1]]
+
+
+def test_a_family_for_an_idle_tool_takes_the_part_that_is_missed_least():
+    instance = Incidence(np.array([[0, 0], [1, 0]], bool))
+    assert constructed(instance, 1, 0).tolist() == [1, 0, 0, 1]
+
+
+def test_it_finds_more_families_than_the_magazine_forces():
+    blocks = needing(*[{0, 1}, {2, 3}, {4, 5}, {6, 7}] * 3, {1, 2}, {3, 4}, {5, 6}, {7, 0})
+    for seed in range(5):
+        outcome = run_here(FOUR, blocks, Ferrary(), seed, compiled=True)
+        assert (outcome.value, len(outcome.solution["family_order"])) == (28 / 36, 4)
+
+
+def papers_runs(data, file, rows="machines", seeds=75):
+    instance = CellEfficacy(rows=rows).read(data / "gt35" / f"{file}.txt")
+    return [run_here(FOUR, instance, Ferrary(threads=1), s, True).value for s in range(seeds)]
+
+
+def test_no_run_on_problem_8_is_below_the_papers_worst(data):
+    assert min(papers_runs(data, "8x20_Chandrasekharan_Rajagopalan(1986a)", seeds=10)) >= 2 / 3
+
+
+@pytest.mark.parametrize(
+    ("file", "optimum"),
+    [
+        ("7x11_Kusiak_Chow(1987)", 14 / 23),
+        ("7x11_Boctor(1991)[Example-1]", 17 / 24),
+        ("8x12_Seifoddini_Wolfe(1986)", 25 / 36),
+        ("10x10_Mosier_Taube(1985a)", 21 / 28),
+    ],
+)
+def test_the_optima_of_problems_5_6_7_and_10_are_within_reach(data, file, optimum):
+    assert max(papers_runs(data, file)) == optimum
+
+
+@pytest.mark.parametrize(
+    ("file", "rows", "optimum"),
+    [
+        ("5x7_King_Nakornchai(1982)[Figure-1a]", "machines", 14 / 17),
+        ("5x18_Seifoddini(1989b)", "machines", 39 / 49),
+        ("15x10_Chan_Milner(1982)", "parts", 46 / 50),
+    ],
+)
+def test_it_always_finds_the_optima_of_problems_1_3_and_11(data, file, rows, optimum):
+    assert set(papers_runs(data, file, rows)) == {optimum}
+
+
+@given(matrices, st.integers(1, 4), st.integers(0, 5), st.floats(0, 1))
+def test_the_construction_is_always_feasible(matrix, magazine, part, similarity):
     if len(matrix) <= magazine * matrix.shape[1]:
         problem, instance = CellEfficacy(magazine=magazine), Incidence(matrix)
-        slots = constructed(instance, magazine, part % matrix.shape[1])
+        slots = constructed(instance, magazine, part % matrix.shape[1], similarity)
         assert problem.evaluate(instance, problem.solution(instance, slots)) > 0
         assert problem.state(instance, slots).feasible()
 

@@ -47,6 +47,13 @@ def _result(outcome: Outcome) -> tuple[Any, ...]:
     return outcome.status, outcome.solution, outcome.iterations, steps, outcome.notes.get("walks")
 
 
+def _is_sound(trial: Trial, outcome: Outcome) -> bool:
+    """On the clock, a solver may say that it has found nothing yet. It may not be killed."""
+    if outcome.status == "timeout" and trial.budget.time:
+        return not re.match(_SIGNS["budget"], outcome.message or "")
+    return outcome.status == "ok" or outcome.message == PASSED
+
+
 def _contrast(one: Outcome, other: Outcome) -> str:
     if one.value != other.value:
         return f"the values {one.value} and {other.value}"
@@ -78,7 +85,7 @@ class Bench:
         with closing(Pool(workers, Limits(), variables, keeps_leftovers=True)) as pool:
             tasks = (task(place, trial) for place, trial in enumerate(trials))
             for place, outcome in pool.run(tasks, self._observer):
-                if outcome.status != "ok" and outcome.message != PASSED:
+                if not _is_sound(trials[place], outcome):
                     raise _Failed(trials[place], outcome, compiled)
                 found[place] = outcome
         return [found[place] for place in range(len(trials))]

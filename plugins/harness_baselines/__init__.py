@@ -3,11 +3,22 @@
 from harness import Aspiration, Solver, TabuList, hookimpl
 from harness_baselines.aspiration import Best
 from harness_baselines.command import Command
+from harness_baselines.highs import dual_prices
 from harness_baselines.linear import LinearModel
 from harness_baselines.solvers import Anneal, Descent, Random, Tabu
 from harness_baselines.tabu_lists import Recency
 
-__all__ = ["Anneal", "Best", "Command", "Descent", "LinearModel", "Random", "Recency", "Tabu"]
+__all__ = [
+    "Anneal",
+    "Best",
+    "Command",
+    "Descent",
+    "LinearModel",
+    "Random",
+    "Recency",
+    "Tabu",
+    "dual_prices",
+]
 
 
 @hookimpl

@@ -1,26 +1,17 @@
 """Integer linear programs, written a block of constraints at a time and solved by HiGHS."""
 
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harness import Search
+from harness import RunFailed, Search
 from harness.search import Array
+from harness_baselines.highs import Program, Solved, solve_program
 
-_OPTIMAL, _INFEASIBLE = 0, 2
-
-
-@dataclass(frozen=True)
-class Solved:
-    """The best values found, if any; a lower bound; and whether the search was complete."""
-
-    values: Array | None
-    bound: float
-    finished: bool
+_MOST_NODES = 2**31 - 1
 
 
 class LinearModel:
@@ -59,62 +50,75 @@ class LinearModel:
         ]
         self._bounds.append(_stacked(shape, lower, upper))
 
-    def solve(self, search: Search, most: float = np.inf, whole: Array | None = None) -> Solved:
+    def solve(
+        self,
+        search: Search,
+        most: float = np.inf,
+        whole: Array | None = None,
+        on_objective: Callable[[float], None] = lambda objective: None,
+    ) -> Solved:
         """Look for the least objective up to `most`, in what is left of the budget.
 
         HiGHS's nodes count as iterations. `whole` are continuous variables that can always be
-        made integers once the integer ones are fixed.
+        made integers once the integer ones are fixed. `on_objective` hears of each better
+        solution. A model that HiGHS refuses, or that is unbounded, fails the run.
         """
-        costs, uppers, integer = np.hstack(self._columns)
-        bound = -np.inf
-        if most < np.inf:
-            # HiGHS gives no bound unless it has a solution, so take the relaxation's first.
-            relaxed = self._highs(np.zeros(len(uppers)), uppers, 0 * integer, {}, search)
-            bound = relaxed.fun if relaxed.status == _OPTIMAL else bound
-            if bound > most:
-                return Solved(None, most, True)
-            used = np.flatnonzero(costs)
-            self._entries.append(_stacked(used.shape, costs[used], self._height, used))
-            self._bounds.append(_stacked((), -np.inf, most))
-            self._height += 1
-        options = {"random_seed": int(search.rng.integers(2**31))}
-        if search.budget.iterations:
-            left = search.budget.iterations - search.monitor.iteration
-            options["node_limit"] = min(max(left, 1), 2**31 - 1)
-        result = self._highs(np.zeros(len(uppers)), uppers, integer, options, search)
-        search.monitor.iteration += result.mip_node_count or 0
-        # SciPy gives a model that HiGHS rejects the same status as an infeasible one.
-        infeasible = result.status == _INFEASIBLE and "infeasible" in result.message.lower()
-        values, finished = result.x, infeasible or result.status == _OPTIMAL
-        if values is not None and whole is not None:
-            fixed = np.rint(values) * integer
-            uppers = np.where(integer, fixed, uppers)
-            integer[whole] = 1
-            values = self._highs(fixed, uppers, integer, {}, None).x
-            finished = finished and values is not None
-        bound = bound if result.mip_dual_bound is None else max(bound, result.mip_dual_bound)
-        return Solved(values, most if infeasible else min(bound, most), finished)
+        program, monitor, before = self._program(), search.monitor, search.monitor.iteration
 
-    def _highs(
-        self, lowers: Array, uppers: Array, integer: Array, options: Any, search: Search | None
-    ) -> Any:
-        from scipy.optimize import Bounds, LinearConstraint, milp
+        def count(nodes: int) -> None:
+            monitor.iteration = before + nodes
+            monitor.in_time()  # shows the host that the run is alive
+
+        def improved(values: Array) -> None:
+            on_objective(float(program.costs @ np.where(program.integer, np.rint(values), values)))
+
+        solved = solve_program(_capped(program, most), _options(search), count, improved)
+        if solved.values is not None and whole is not None:
+            solved = replace(solved, values=_made_whole(program, solved.values, whole))
+        return replace(solved, bound=min(solved.bound, most))
+
+    def _program(self) -> Program:
         from scipy.sparse import csc_array
 
-        factors, *places = np.hstack(self._entries)
+        costs, uppers, integer = np.hstack(self._columns)
+        factors, *places = np.hstack([np.empty((3, 0)), *self._entries])
+        lower, upper = np.hstack([np.empty((2, 0)), *self._bounds])
         matrix = csc_array(
             (factors, tuple(np.array(places, np.int32))), (self._height, self._width)
         )
-        constraints = LinearConstraint(matrix, *np.hstack(self._bounds))
-        options |= {"mip_rel_gap": 0, "threads": 1}
-        if search and search.budget.time:
-            options["time_limit"] = max(search.budget.time - search.seconds, 0)
-        costs, bounds = np.hstack(self._columns)[0], Bounds(lowers, uppers)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Unrecognized options")  # HiGHS gets them as they are
-            return milp(
-                costs, integrality=integer, bounds=bounds, constraints=constraints, options=options
-            )
+        return Program(costs, (np.zeros(self._width), uppers), matrix, (lower, upper), integer > 0)
+
+
+def _options(search: Search) -> dict[str, float]:
+    """A seed, and what is left of the budget."""
+    monitor = search.monitor
+    return {
+        "random_seed": int(search.rng.integers(2**31)),
+        "mip_max_nodes": min(max(monitor.iteration_limit - monitor.iteration, 0), _MOST_NODES),
+        "time_limit": max(monitor.time_limit - search.seconds, 0.0),
+    }
+
+
+def _capped(program: Program, most: float) -> Program:
+    """The program with one more row, which keeps its objective at `most` or below."""
+    from scipy.sparse import vstack
+
+    if most == np.inf:
+        return program
+    lower, upper = program.limits
+    limits = np.append(lower, -np.inf), np.append(upper, most)
+    return replace(program, matrix=vstack([program.matrix, program.costs[None]]), limits=limits)
+
+
+def _made_whole(program: Program, values: Array, whole: Array) -> Array:
+    """Values that agree with these on the integer variables, and are integers on `whole` too."""
+    fixed, integer = np.rint(values) * program.integer, program.integer.copy()
+    bounds = fixed, np.where(integer, fixed, program.bounds[1])
+    integer[whole] = True
+    made = solve_program(replace(program, bounds=bounds, integer=integer), {}).values
+    if made is None:
+        raise RunFailed("HiGHS cannot make its solution whole")
+    return made
 
 
 def _stacked(shape: tuple[int, ...], *parts: ArrayLike) -> Array:

@@ -11,7 +11,7 @@ from harness_champions.exact_partition import prove_partition
 from harness_champions.exact_sequencing import prove_sequencing
 
 Method = Callable[[Search, Solution], tuple[Solution, float]]
-"""From a good solution, gives the best that it found and a bound on the value."""
+"""From a good solution, gives a better one or else that very one, and a bound on the value."""
 
 _METHODS: dict[str, Method] = {
     "cell-criteria": prove_criteria,
@@ -25,15 +25,15 @@ _WARM_ITERATIONS, _WARM_SHARE = 20_000, 0.3
 class Exact(Solver):
     """Proves the optimum of a cell problem, or else says how far it may be.
 
-    It improves on a short run of auto. It notes its `bound` on the value, and `proven` as 0 or 1.
-    Its own rule is to go on until the proof is done; a time budget is its limit. An iteration
-    is a node of its search tree.
+    It improves on a short run of auto, and notes `warm_start` as 1 if it returns that run's
+    solution. It notes its `bound` on the value, and `proven` as 0 or 1. Its own rule is to go on
+    until the proof is done; a time budget is its limit. An iteration is a node of its search tree.
     """
 
     name = "exact"
     problems = tuple(_METHODS)
     has_own_rule = True
-    stall_seconds = 3600.0  # HiGHS tells of its nodes only when it returns
+    stall_seconds = 3600.0  # HiGHS can spend minutes on its first node
 
     def solve(self, search: Search) -> Solution:
         iterations = min(_WARM_ITERATIONS, search.budget.iterations or _WARM_ITERATIONS)
@@ -45,6 +45,8 @@ class Exact(Solver):
             # Nothing has met the thresholds. An infinite bound proves that nothing can.
             value = math.nan
             search.notes["infeasible"] = bound == math.inf
-        proven = math.isclose(value, bound, rel_tol=1e-9, abs_tol=1e-9)
-        search.notes.update(bound=value if proven else bound, proven=proven)
+        proven = math.isclose(value, bound, rel_tol=0 if isinstance(value, int) else 1e-9)
+        search.notes.update(
+            bound=value if proven else bound, proven=proven, warm_start=solution is start
+        )
         return solution

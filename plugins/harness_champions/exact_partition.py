@@ -12,6 +12,7 @@ import numpy as np
 
 from harness import Search, Solution
 from harness.search import Array, Compiled, Monitor, kernel
+from harness_baselines import dual_prices
 
 MAX_MACHINES = 62
 _ERROR = 1e-6
@@ -152,18 +153,18 @@ def _prices(masks: Array, traffic: Array, capacity: int) -> tuple[Array, Array, 
 
     Rounding rules tighten it: Σ ⌊size / s⌋ ≤ ⌊n / s⌋ and Σ ⌈size / s⌉ ≥ ⌈n / s⌉ for each s.
     """
-    from scipy.optimize import linprog
-
     machines, members = len(traffic), _members(masks, len(traffic))
     steps, sizes = np.arange(2, capacity + 1)[:, None], np.arange(machines + 1)
     rules = np.vstack([sizes // steps, -sizes // steps])
     rows, limits = rules[:, members.sum(axis=1)], rules[:, machines]
-    result = linprog(-_inside(masks, traffic), rows, limits, members.T, np.ones(machines))
-    return (
-        -result.eqlin.marginals,
-        -result.ineqlin.marginals @ rules[:, : capacity + 1],
-        -float(result.fun or 0),
+    ones, unlimited = np.ones(machines), np.full(len(limits), -np.inf)
+    value, prices = dual_prices(
+        -_inside(masks, traffic),
+        np.vstack([members.T, rows]),
+        np.concatenate([ones, unlimited]),
+        np.concatenate([ones, limits]),
     )
+    return -prices[:machines], -prices[machines:] @ rules[:, : capacity + 1], -value
 
 
 def prove_partition(search: Search, solution: Solution) -> tuple[Solution, float]:
@@ -174,7 +175,7 @@ def prove_partition(search: Search, solution: Solution) -> tuple[Solution, float
     hopes = np.ascontiguousarray(np.vstack([np.zeros(machines), heaviest]))
     most = math.floor(hopes[capacity - 1].sum())
     if machines > MAX_MACHINES or capacity == 1:
-        return {"machine_cells": cells}, total - most
+        return solution, total - most
     masks = np.array([(1 << np.flatnonzero(cells == cell)).sum() for cell in np.unique(cells)])
     best = int(_inside(masks, traffic).sum())
 
@@ -198,9 +199,10 @@ def prove_partition(search: Search, solution: Solution) -> tuple[Solution, float
             cover = _start_cover(listed, traffic, bound, best)
             most = cover.best if _cover(cover) else most
             if cover.best_length:
-                cells = _members(cover.best_path[: cover.best_length], machines).argmax(axis=0)
+                members = _members(cover.best_path[: cover.best_length], machines)
+                solution = {"machine_cells": members.argmax(axis=0)}
         break
-    return {"machine_cells": cells}, total - most
+    return solution, total - most
 
 
 def _start_cover(listed: CellScan, traffic: Array, bound: float, best: int) -> Cover:

@@ -67,10 +67,11 @@ def prove_sequencing(search: Search, solution: Solution) -> tuple[Solution, floa
     if solved.values is not None:
         placed = np.zeros((*instance.loads.shape, cells))
         placed[types, parts] = np.rint(solved.values[amounts]) / TENTHS
-        solution = {
+        found = {
             "machine_copies": np.rint(solved.values[machines]).astype(np.int64),
             "loads": placed,
         }
-        best = search.problem.evaluate(instance, solution)
+        if (value := search.problem.evaluate(instance, found)) < best:
+            solution, best = found, value
     is_tight = solved.finished and best - solved.bound <= 2 * _LEAST_GAIN
     return solution, best if is_tight else max(solved.bound, least)

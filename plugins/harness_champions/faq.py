@@ -3,9 +3,7 @@
 import math
 from typing import Any
 
-import numpy as np
-
-from harness import Search, Solution, Solver
+from harness import RunFailed, Search, Solution, Solver
 
 
 class ScipyFaq(Solver):
@@ -28,7 +26,7 @@ class ScipyFaq(Solver):
             search.instance.flows.astype(float),
             search.instance.distances.astype(float),
         )
-        best, lowest = {"permutation": np.arange(len(flows))}, math.inf
+        best, lowest = None, math.inf
         while search.step():
             start = "barycenter" if search.monitor.iteration == 1 else "randomized"
             options: Any = {"P0": start, "rng": search.rng}
@@ -36,4 +34,6 @@ class ScipyFaq(Solver):
             if (value := search.problem.evaluate(search.instance, found)) < lowest:
                 best, lowest = found, value
                 search.report(value)
+        if best is None:
+            raise RunFailed(f"{search.budget} passed before its first start", "timeout")
         return best

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from harness import Search, Solution, Solver
+from harness import RunFailed, Search, Solution, Solver
 from harness.search import Array
 from harness_baselines import LinearModel
 from harness_papaioannou.instance import TENTHS, SequencingInstance
@@ -79,22 +79,23 @@ class PapaioannouMip(Solver):
     """The paper's integer program, solved by HiGHS.
 
     Its own rule is to go on until the optimum is proven. An iteration is a node of the search
-    tree. It notes its `bound`, and `proven` as 0 or 1. If HiGHS finds no solution in time, it
-    returns a random start and notes `found` as 0.
+    tree. It notes its `bound`, and `proven` as 0 or 1. If HiGHS finds no solution within the
+    budget, the run is a `timeout`.
     """
 
     name = "papaioannou-mip"
     citation = CITATION
     problems = ("cell-sequencing",)
     has_own_rule = True
-    stall_seconds = 3600.0  # HiGHS tells of its nodes only when it returns
+    stall_seconds = 3600.0  # HiGHS can spend minutes on its first node
 
     def solve(self, search: Search) -> Solution:
         built = build_model(search.instance)
-        solved = built.model.solve(search, whole=built.x)
-        values = solved.values
-        search.notes.update(found=values is not None, proven=solved.finished, bound=solved.bound)
-        if values is None:
-            slots = search.problem.random_slots(search.instance, search.rng)
-            return search.problem.solution(search.instance, slots)
-        return solution_of(search.instance, built, values)
+        search.monitor.stoppable = False
+        solved = built.model.solve(search, whole=built.x, on_objective=search.report)
+        if solved.values is None and solved.finished:
+            raise RunFailed("HiGHS calls the model infeasible, though the cells hold the machines")
+        if solved.values is None:
+            raise RunFailed(f"HiGHS found no solution in {search.budget}", "timeout")
+        search.notes.update(found=True, proven=solved.finished, bound=solved.bound)
+        return solution_of(search.instance, built, solved.values)

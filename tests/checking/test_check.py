@@ -113,6 +113,16 @@ def test_a_fault_in_a_run_is_named(tmp_path, source, right, wrong, aspect):
     assert "harness solve tai10a" in verdict.detail
 
 
+@pytest.mark.parametrize(("budget", "passes"), [("time", True), ("iterations", False)])
+def test_a_solver_may_find_nothing_only_on_the_clock(tmp_path, budget, passes):
+    giving_up = f"if search.budget.{budget}: raise RunFailed('nothing yet', 'timeout')"
+    source = SOLVER.replace(
+        "instance = search.instance", f"{giving_up}\n        instance = search.instance"
+    )
+    (tmp_path / "mine.py").write_text(f"from harness import RunFailed{source}")
+    assert bool(harness.check(plugins=tmp_path / "mine.py", jit=False, jobs=1)) == passes
+
+
 def test_a_late_index_out_of_bounds_comes_with_its_line_and_a_command_that_repeats_it(workspace):
     verdict = planted(workspace.folder, LIST, " % len(self.log)", "", jit=True)
     assert verdict.fault == "bounds"

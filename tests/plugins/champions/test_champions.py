@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harness import Infeasible
+from harness import Budget, Infeasible
+from harness.running.execution import Job, execute
 from harness_bozorgi import BozorgiInstances, FacilityLayout, dominance
 from harness_champions import Auto, Exact, ScipyFaq, exact_efficacy
 from harness_champions.criteria import _balanced
@@ -108,12 +109,54 @@ def test_cell_sequencing_agrees_with_the_papers_model(seed):
 def test_exact_says_whether_it_proved_the_optimum():
     problem, generator = CellPartition(), SpiliopoulosInstances()
     proven = run_here(problem, generator.build("spiliopoulos-20-2-M8"), Exact(), compiled=True)
-    assert proven.notes == {"bound": proven.value, "proven": 1}
+    assert proven.notes == {"bound": proven.value, "proven": 1, "warm_start": 1}
     cut_short = run_here(
         problem, generator.build("spiliopoulos-25-6-M9"), Exact(), compiled=True, iterations=2
     )
     assert cut_short.notes["proven"] == 0
     assert cut_short.notes["bound"] < cut_short.value
+
+
+@pytest.mark.parametrize(
+    ("problem", "instance"),
+    [
+        (CellPartition(), SpiliopoulosInstances().build("spiliopoulos-16-1-M5")),
+        (CellEfficacy(), Incidence(np.random.default_rng(0).random((6, 8)) < 0.4)),
+        (CellCriteria(), CriteriaInstance(np.random.default_rng(0).random((6, 8)) < 0.4, 3, 1, 2)),
+        (CellSequencing(), sequencing_instance(4, 5, 9, 5, 0)),
+    ],
+    ids=lambda each: getattr(each, "name", ""),
+)
+def test_exact_says_whether_it_returns_its_warm_start(monkeypatch, problem, instance):
+    def run_from(start):
+        monkeypatch.setattr(Auto, "solve", lambda self, search: start)
+        return run_here(problem, instance, Exact(), compiled=True)
+
+    poor = problem.solution(instance, problem.random_slots(instance, np.random.default_rng(1)))
+    improved = run_from(poor)
+    assert improved.value != problem.evaluate(instance, poor)
+    assert (improved.notes["warm_start"], improved.notes["proven"]) == (0, 1)
+    assert run_from(improved.solution).notes == improved.notes | {"warm_start": 1}
+
+
+def test_exact_counts_the_nodes_that_found_nothing():
+    instance = PapaioannouInstances().build("papaioannou-table1-4cells")
+    problem = CellSequencing()
+    optimal = run_here(problem, instance, Auto(), compiled=True, iterations=20000)
+    assert optimal.value == 230.79
+    with searching(problem, instance, iterations=5) as search:
+        solution, bound = prove_sequencing(search, optimal.solution)
+    assert (solution, search.monitor.iteration) == (optimal.solution, 5)
+    assert bound < 230
+
+
+def test_a_tiny_value_is_not_proven_by_being_near_a_bound_of_zero():
+    matrix = np.random.default_rng(0).random((6, 8)) < 0.6
+    problem = CellCriteria(objective="f8", min_parts=1)
+    instance = problem.prepare(CriteriaInstance(matrix, 3, 1, 2, costs=1e-12 * matrix))
+    outcome = run_here(problem, instance, Exact(), compiled=True, iterations=50)
+    assert outcome.value > 0
+    assert outcome.notes == {"bound": 0, "proven": 0, "warm_start": 1}
 
 
 def test_the_layouts_of_a_small_grid_are_the_cheapest_and_true_trade_offs():
@@ -199,3 +242,9 @@ def test_scipy_faq_restarts_repeatably():
     once, often, again = (run_here(Qap(), instance, ScipyFaq(), iterations=n) for n in (1, 40, 40))
     assert 224416 <= often.value < once.value
     assert result_of(often) == result_of(again)
+
+
+def test_scipy_faq_gives_no_solution_if_it_never_started():
+    job = Job(Qap(), ScipyFaq(), 0, Budget(time=1e-9))
+    outcome = execute(job, lambda: TaillardInstances().build("tai12a"))
+    assert (outcome.status, outcome.solution) == ("timeout", None)

@@ -1,4 +1,9 @@
-"""Section 4.2: the single move and the exchange of machine copies."""
+"""Section 4.2: the single move and the exchange of machine copies.
+
+Cells are alike, and so are the copies of one type. A move that only changes their numbers leads
+nowhere, yet looks better than every move out of a local optimum, so it is not allowed. Only the
+paper's own solver exchanges twins, which are two copies of one type, as its footnote 1 says.
+"""
 
 import numpy as np
 
@@ -8,6 +13,7 @@ from harness_papaioannou.paper import CITATION
 from harness_papaioannou.state import NO_COPY, SequencingState
 
 _DRIVEN = "Move only the copy in focus, as the paper does; false: any copy, which is far slower."
+TWINS = "true: also exchange copies of one type, as the paper does. That changes nothing."
 
 
 class Singles(Neighbourhood):
@@ -20,9 +26,12 @@ class Singles(Neighbourhood):
         return self.state.focus_copy() if self.driven else index // width, index % width
 
     def allows(self, index: int) -> bool:
-        copy, target = self.decode(index, self.state.slot_count)
-        source = self.state.slots[copy]
-        return source != target and self.state.can_move_alone(source, target)
+        state = self.state
+        copy, target = self.decode(index, state.slot_count)
+        source = state.slots[copy]
+        if source == target or not state.can_move_alone(source, target):
+            return False
+        return not state.renames_cells(copy, target, NO_COPY)
 
     def delta(self, index: int) -> float:
         copy, target = self.decode(index, self.state.slot_count)
@@ -52,6 +61,7 @@ class Exchanges(Singles):
     """One entry per other copy."""
 
     always: bool
+    twins: bool
 
     def allows(self, index: int) -> bool:
         state = self.state
@@ -59,7 +69,11 @@ class Exchanges(Singles):
         source, target = state.slots[copy], state.slots[other]
         if source == target or not (self.driven or copy < other):
             return False
-        return self.always or not state.can_move_alone(source, target)
+        if not self.always and state.can_move_alone(source, target):
+            return False
+        if state.types[copy] == state.types[other]:
+            return self.twins
+        return not state.renames_cells(copy, target, other)
 
     def delta(self, index: int) -> float:
         copy, other = self.decode(index, len(self.state.slots))
@@ -80,7 +94,8 @@ class Exchange(Move):
 
     driven: bool = param(True, _DRIVEN)
     always: bool = param(True, "false: only where a single move is impossible, as in the paper.")
+    twins: bool = param(False, TWINS)
 
     def start(self, state: SequencingState, rng: Rng) -> Exchanges:
         size = len(state.slots) * (1 if self.driven else len(state.slots))
-        return Exchanges(np.zeros(size), state, self.driven, self.always)
+        return Exchanges(np.zeros(size), state, self.driven, self.always, self.twins)

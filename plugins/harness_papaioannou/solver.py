@@ -3,7 +3,7 @@
 from harness import Aspiration, Search, Solution, Solver, TabuList, param
 from harness.search import TabuSearch, kernel
 from harness_baselines import Best
-from harness_papaioannou.moves import Exchange, Single
+from harness_papaioannou.moves import TWINS, Exchange, Single
 from harness_papaioannou.paper import CITATION
 from harness_papaioannou.state import SequencingState
 from harness_papaioannou.tabu_lists import ForwardReverse
@@ -31,9 +31,10 @@ class Papaioannou(Solver):
     tabu: TabuList = param(ForwardReverse(), "The tabu list.")
     aspiration: tuple[Aspiration, ...] | None = param((Best(),), "Aspiration criteria.")
     passes: int = param(3, "Its own rule: the passes over all parts.", at_least=1)
+    twins: bool = param(True, TWINS)
 
     def solve(self, search: Search) -> Solution:
-        walk = search.walk([Single(), Exchange(always=False)])
+        walk = search.walk([Single(), Exchange(always=False, twins=self.twins)])
         assert isinstance(walk.state, SequencingState)
         start = walk.state.ranked_cost()
         passes = self.passes if search.budget.own_rule else 2**62

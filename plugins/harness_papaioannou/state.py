@@ -12,12 +12,15 @@ NO_COPY = -1
 class SequencingState(State):
     """Elements are machine copies. The guide is section 3.3's value; equation (1) is ranked.
 
+    `types[copy]` is a copy's machine type, and `counts[cell, type]` the copies in a cell.
     `parts` lists the parts by falling intercell moves, as they were when this pass began. The
     focus is on row `step` of part `parts[turn]`, and goes on by one row in each iteration.
     """
 
     current: Allocation
     trial: Allocation
+    types: Array
+    counts: Array
     sizes: Array
     min_size: int
     max_size: int
@@ -49,6 +52,15 @@ class SequencingState(State):
             and self.min_size <= self.sizes[target] < self.max_size
         )
 
+    def renames_cells(self, copy: int, target: int, other: int) -> bool:
+        """Whether both cells hold the same but for what moves, and so would only trade numbers."""
+        here, there = self.counts[self.slots[copy]], self.counts[target]
+        going, coming = self.types[copy], -1 if other == NO_COPY else self.types[other]
+        for kind in range(len(here)):
+            if here[kind] - int(kind == going) != there[kind] - int(kind == coming):
+                return False
+        return True
+
     def delta(self, copy: int, target: int, other: int) -> float:
         """Step 7: make the move on trial, reallocate, and take it back."""
         slots, source = self.slots, self.slots[copy]
@@ -66,6 +78,8 @@ class SequencingState(State):
             self.slots[copy] = target
             self.sizes[source] -= 1
             self.sizes[target] += 1
+            self.counts[source, self.types[copy]] -= 1
+            self.counts[target, self.types[copy]] += 1
         self.reallocate()
         self._advance()
         self.has_moved = True
@@ -106,13 +120,18 @@ class SequencingState(State):
 
 def build_state(instance: SequencingInstance, slots: Array) -> SequencingState:
     parts, moves_of = np.zeros((2, len(instance.sequences)), np.int64)
+    types = np.repeat(np.arange(len(instance.copies)), instance.copies)
+    counts = np.zeros((instance.cell_count, len(instance.copies)), np.int64)
+    np.add.at(counts, (slots, types), 1)
     state = SequencingState(
         slots=slots,
         slot_count=instance.cell_count,
         kinds=np.zeros(len(slots), np.int64),
         current=start_allocation(instance),
         trial=start_allocation(instance),
-        sizes=np.bincount(slots, minlength=instance.cell_count),
+        types=types,
+        counts=counts,
+        sizes=counts.sum(axis=1),
         min_size=instance.min_size,
         max_size=instance.max_size,
         parts=parts,

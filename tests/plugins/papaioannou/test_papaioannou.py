@@ -1,11 +1,15 @@
 from dataclasses import replace
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness import FileError, Infeasible, InputError
+from harness import Budget, FileError, Infeasible, InputError
+from harness.running.execution import Job, execute
+from harness.search import kernel
+from harness_baselines import Tabu
 from harness_papaioannou import (
     CellSequencing,
     Exchange,
@@ -15,11 +19,21 @@ from harness_papaioannou import (
     PapaioannouMip,
     Single,
 )
+from harness_papaioannou.allocation import start_allocation
 from harness_papaioannou.construction import allocate_machines, cell_sizes
 from harness_papaioannou.generator import _SHAPES, random_instance
 from harness_papaioannou.instance import from_operations
 from harness_papaioannou.state import SequencingState
-from support import at, check_deltas_along_a_walk, move, plain_state, result_of, run_here, searching
+from support import (
+    at,
+    check_deltas_along_a_walk,
+    move,
+    plain_state,
+    result_of,
+    run_here,
+    searching,
+    slots_after,
+)
 
 PROBLEM, GENERATOR = CellSequencing(), PapaioannouInstances()
 TABLE_1 = GENERATOR.build("papaioannou-table1")
@@ -48,6 +62,42 @@ def test_the_integer_program_gives_the_optima_of_table_1(name, optimum):
     assert (outcome.value, outcome.notes["proven"]) == (optimum, 1)
     assert outcome.notes["bound"] == pytest.approx(optimum)
     assert name or (outcome.criteria["cell_visits"], outcome.criteria["revisits"]) == (12, 1)
+
+
+def test_the_integer_program_hands_in_nothing_that_highs_did_not_find():
+    outcome = execute(Job(PROBLEM, PapaioannouMip(), 0, Budget(time=1e-6)), lambda: TABLE_1)
+    assert (outcome.status, outcome.solution) == ("timeout", None)
+    assert outcome.message == "HiGHS found no solution in 1e-06 s"
+
+
+def test_the_integer_program_reports_its_gains_and_goes_on_to_the_proof():
+    instance = random_instance(5, 7, 13, 5, 0)
+    free = run_here(PROBLEM, instance, PapaioannouMip())
+    assert len(free.trace) > 1
+    told = execute(Job(PROBLEM, PapaioannouMip(), 0, Budget(), free.value + 1), lambda: instance)
+    assert (result_of(told), told.notes["proven"], told.stopped_at) == (result_of(free), 1, None)
+
+
+@kernel
+def least_value(allocation, placements):
+    least = np.inf
+    for cells in placements:
+        allocation.allocate(cells)
+        least = min(least, allocation.model_value(cells))
+    return least
+
+
+def test_no_placement_lets_the_allocation_reach_the_optimum_of_table_1():
+    placements = np.zeros((1, 0), np.int8)
+    for copies in TABLE_1.copies:
+        ways = np.array([*combinations_with_replacement(range(3), copies)], np.int8)
+        placements = np.hstack(
+            [np.repeat(placements, len(ways), axis=0), np.tile(ways, (len(placements), 1))]
+        )
+    sizes = np.array([(placements == cell).sum(axis=1) for cell in range(3)])
+    placements = placements[((sizes >= 6) & (sizes <= 8)).all(axis=0)].astype(np.int64)
+    assert len(placements) == 203_889
+    assert least_value(start_allocation(TABLE_1), placements) == pytest.approx(229.79)
 
 
 def test_a_load_is_split_and_the_guide_charges_each_copy_touched():
@@ -168,6 +218,56 @@ def test_a_cell_gets_single_moves_or_exchanges_but_not_both():
             }
             assert kinds == expected
             walk.take(walk.random_move())
+
+
+def unnumbered(instance, slots):
+    """What is left of a placement without the numbers of its cells and copies."""
+    types = np.repeat(np.arange(len(instance.copies)), instance.copies)
+    return sorted(types[slots == cell].tolist() for cell in range(instance.cell_count))
+
+
+@pytest.mark.parametrize("max_size", [2, 3])
+def test_the_moves_are_all_those_that_change_more_than_numbers(max_size):
+    instance = from_operations(3, [[(1, 2, 1), (2, 2, 1), (3, 1, 1)]], 1, max_size)
+    count = instance.cell_count
+
+    def fits(slots):
+        sizes = np.bincount(slots, minlength=count)
+        return sizes.min() >= 1 and sizes.max() <= max_size
+
+    every = [slots for slots in map(np.array, product(range(count), repeat=5)) if fits(slots)]
+    with searching(PROBLEM, instance) as search:
+        walk = search.walk([Single(driven=False), Exchange(driven=False)])
+        for _ in range(60):
+            now = walk.state.slots
+            expected = [
+                slots.tolist()
+                for slots in every
+                if (moved := (slots != now).sum()) == 1
+                or (moved == 2 and sorted(slots) == sorted(now))
+                if unnumbered(instance, slots) != unnumbered(instance, now)
+            ]
+            allowed = filter(walk.moves.allows, range(len(walk.moves.deltas)))
+            assert sorted(slots_after(walk, index).tolist() for index in allowed) == expected
+            walk.take(walk.random_move())
+
+
+@pytest.mark.parametrize(
+    ("solver", "idles"),
+    [(Tabu(), False), (Papaioannou(twins=False), False), (Papaioannou(), True)],
+    ids=str,
+)
+def test_only_the_papers_solver_exchanges_copies_of_one_type(monkeypatch, solver, idles):
+    unchanged, apply = [], SequencingState.apply
+
+    def logged(self, chosen):
+        before = unnumbered(TABLE_1, self.slots)
+        apply(self, chosen)
+        unchanged.append(unnumbered(TABLE_1, self.slots) == before)
+
+    monkeypatch.setattr(SequencingState, "apply", logged)
+    run_here(PROBLEM, TABLE_1, solver, iterations=30)
+    assert (len(unchanged), any(unchanged)) == (30, idles)
 
 
 def test_parts_take_turns_by_their_intercell_moves_for_three_passes(monkeypatch):

@@ -10,16 +10,30 @@ from pathlib import Path
 
 import harness
 from harness.files import cache_folder
+from harness.registry import Registry
+from harness.running.suites import Suites
 
 PAGES = sorted(Path(__file__).with_name("bundles").glob("*.md"))
 BLOCK = re.compile(r"(<!-- verdicts: ([^>]*) -->\n).*?(<!-- end of verdicts -->)", re.DOTALL)
+
+
+def _runs(name: str, db: Path) -> Iterator[harness.Run]:
+    """Only those that a statement speaks of."""
+    patterns: dict[str, set[str]] = {}
+    for table in Suites(Registry.installed()).load(name).claims:
+        named = {label for each in table.statements for label in each.rows + each.against}
+        for row in (row for row in table.rows if row.label in named):
+            patterns.setdefault(row.solver or "", set()).add(row.instances or "*")
+    for chosen in {frozenset(each) for each in patterns.values()}:
+        solvers = [solver for solver, own in patterns.items() if own == chosen]
+        yield from harness.run(name, solvers=solvers, instances=sorted(chosen), db=db)
 
 
 def _lines(suites: list[str], db: Path) -> Iterator[str]:
     yield "| Suite | The paper's claim | Verdict | Reason |"
     yield "|---|---|---|---|"
     for suite in suites:
-        for table in harness.reproduce(suite, harness.run(suite, db=db)):
+        for table in harness.reproduce(suite, list(_runs(suite, db))):
             for each in table.verdicts:
                 yield f"| `{suite}` | {each.claim} | **{each.label}** | {each.reason} |"
 

@@ -11,7 +11,7 @@ from pathlib import Path
 def versions() -> dict[str, str]:
     """Python, the numerical libraries, and each distribution that holds a bundle."""
     found = {"python": platform.python_version()}
-    for name in ("tabu-harness", "numpy", "numba", "llvmlite", "scipy"):
+    for name in ("tabu-harness", "numpy", "numba", "llvmlite", "scipy", "highspy"):
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     distributions = (point.dist for point in entry_points(group="harness"))

@@ -54,7 +54,7 @@ def _propose(walk: Walk, thermostat: _Thermostat, count: int) -> None:
 @kernel
 def _loop(walk: Walk, thermostat: _Thermostat, first_share: float, last_share: float) -> None:
     walk.keep_if_best()
-    if walk.random_move() == NO_MOVE:
+    if walk.random_move() == NO_MOVE and not walk.state.adapt():
         return
     monitor = walk.monitor
     while monitor.step():

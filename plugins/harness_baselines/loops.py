@@ -3,11 +3,17 @@
 from harness.search import NO_MOVE, Walk, kernel
 
 
+def _refocus(walk: Walk) -> bool:
+    """Whether a state with no move has passed to another focus, which may have one."""
+    return walk.state.adapt() or walk.state.adapt()  # the first may only end the last move's turn
+
+
 def _step_at_random(walk: Walk) -> bool:
     index = walk.random_move()
-    if index != NO_MOVE:
-        walk.take(index)
-    return index != NO_MOVE
+    if index == NO_MOVE:
+        return _refocus(walk)
+    walk.take(index)
+    return True
 
 
 @kernel
@@ -17,8 +23,10 @@ def descend(walk: Walk, restart_moves: int) -> None:
     while walk.monitor.step():
         index = walk.best_move()
         if index == NO_MOVE:
-            return
-        if walk.moves.deltas[index] < -walk.rounding * abs(walk.state.cost()):
+            if not _refocus(walk):
+                return
+            walk.moves.fill()
+        elif walk.moves.deltas[index] < -walk.rounding * abs(walk.state.cost()):
             walk.take(index)
             walk.refresh()
         elif restart_moves == 0:

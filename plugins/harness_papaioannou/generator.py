@@ -66,6 +66,9 @@ class PapaioannouInstances(InstanceGenerator):
     def names(self) -> list[str]:
         return [*_TABLE_1_SIZES, *(f"papaioannou-{number:02}" for number in range(1, 21))]
 
+    def family_of(self, name: str) -> str:
+        return "papaioannou-table1" if name in _TABLE_1_SIZES else name
+
     def build(self, name: str) -> SequencingInstance:
         if name in _TABLE_1_SIZES:
             return from_operations(7, _TABLE_1, *_TABLE_1_SIZES[name])

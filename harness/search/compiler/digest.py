@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-_LIBRARIES = frozenset({*sys.stdlib_module_names, "numpy", "numba", "llvmlite", "scipy"})
+_LIBRARIES = frozenset({*sys.stdlib_module_names, "numpy", "numba", "llvmlite", "scipy", "highspy"})
 
 
 def is_library(module: str | None) -> bool:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from harness import Budget, FileError, Infeasible, InputError
 from harness.running.execution import Job, execute
 from harness.search import kernel
-from harness_baselines import Tabu
+from harness_baselines import Descent, Random, Tabu
 from harness_papaioannou import (
     CellSequencing,
     Exchange,
@@ -250,6 +250,15 @@ def test_the_moves_are_all_those_that_change_more_than_numbers(max_size):
             allowed = filter(walk.moves.allows, range(len(walk.moves.deltas)))
             assert sorted(slots_after(walk, index).tolist() for index in allowed) == expected
             walk.take(walk.random_move())
+
+
+@pytest.mark.parametrize("solver", [Descent(), Random()], ids=str)
+def test_a_copy_in_focus_that_has_no_move_does_not_end_the_run(solver):
+    instance = from_operations(3, [[(1, 2, 1), (2, 2, 1), (3, 1, 1)]], 1, 2)
+    spent = {
+        run_here(PROBLEM, instance, solver, seed, iterations=30).iterations for seed in range(9)
+    }
+    assert spent == {30}
 
 
 @pytest.mark.parametrize(

@@ -217,7 +217,7 @@ def test_a_swap_is_made_only_if_it_does_not_worsen_and_every_simple_move_does(co
 
 
 def test_a_stalled_search_diversifies_settles_and_intensifies(course):
-    instance = SpiliopoulosInstances().build("spiliopoulos-16-5-M6")
+    instance = SpiliopoulosInstances().build("spiliopoulos-16-7-M5")
     log = course(Spiliopoulos(fewest_elites=1, elite=1), 220, instance)
     phases = [(phase, len(list(group))) for phase, group in groupby(entry[0] for entry in log)]
     assert [phase for phase, _ in phases[:5]] == [

@@ -254,7 +254,7 @@ def test_the_moves_are_all_those_that_change_more_than_numbers(max_size):
 
 @pytest.mark.parametrize("solver", [Descent(), Random()], ids=str)
 def test_a_copy_in_focus_that_has_no_move_does_not_end_the_run(solver):
-    instance = from_operations(3, [[(1, 2, 1), (2, 2, 1), (3, 1, 1)]], 1, 2)
+    instance = from_operations(2, [[(1, 4, 1), (2, 1, 1)]], 1, 2)
     spent = {
         run_here(PROBLEM, instance, solver, seed, iterations=30).iterations for seed in range(9)
     }

@@ -1,4 +1,8 @@
-"""Section 4: the transfer (e, s, t) over a fraction of the neighbourhood; and an exchange."""
+"""Section 4: the transfer (e, s, t) over a fraction of the neighbourhood; and an exchange.
+
+Cells are interchangeable, so neither allows a move that only renumbers them. It would cost
+nothing, and a search could repeat it for ever instead of leaving a local optimum.
+"""
 
 import math
 from typing import Literal
@@ -29,7 +33,9 @@ class Transfers(Neighbourhood):
         state, tables = self.state, self.state.tables
         element, target = self._decode(index)
         source, kind = state.slots[element], state.kinds[element]
-        return target != source and not (
+        if target == source or (tables.members(target) == 0 and tables.members(source) == 1):
+            return False
+        return not (
             state.keeps_limits
             and (
                 tables.sizes[kind, source] <= tables.limits[kind, 0]
@@ -99,7 +105,9 @@ class Exchanges(Neighbourhood):
     seconds: Array
 
     def allows(self, index: int) -> bool:
-        return self.state.slots[self.firsts[index]] != self.state.slots[self.seconds[index]]
+        slots, tables = self.state.slots, self.state.tables
+        one, other = slots[self.firsts[index]], slots[self.seconds[index]]
+        return one != other and (tables.members(one) > 1 or tables.members(other) > 1)
 
     def delta(self, index: int) -> float:
         first, second = int(self.firsts[index]), int(self.seconds[index])

@@ -85,6 +85,10 @@ class Tables(Compiled):
         own = self.links[weight, element, cell]
         return own if other == NOBODY else own - self.links[weight, other, cell]
 
+    def members(self, cell: int) -> int:
+        """How many machines and parts a cell holds."""
+        return self.sizes[0, cell] + self.sizes[1, cell]
+
     def _size_change(self, criterion: int, cell: int, gained: int) -> float:
         kind, is_upper = criterion // 2, criterion % 2
         sign = 2 * is_upper - 1

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harness import FileError, Infeasible, InputError
+from harness.search import blocked
 from harness_baselines import Tabu
 from harness_hertz import CellCriteria, CriteriaInstance, Exchange, Hertz, HertzInstances, Transfer
 from harness_hertz.instance import CRITERIA
@@ -65,6 +66,26 @@ def test_deltas_equal_full_evaluation(instance, objective, thresholds, limits):
             )
 
         check_deltas_along_a_walk(walk, guide, steps=4)
+
+
+def partition(slots):
+    return {frozenset(np.flatnonzero(slots == cell)) for cell in slots}
+
+
+@pytest.mark.parametrize("limits", ["hard", "soft"])
+def test_a_move_is_allowed_unless_it_only_renumbers_cells(limits):
+    instance = CriteriaInstance(np.eye(2, dtype=bool), 4)
+    with searching(CellCriteria(), instance) as search:
+        for slots in map(np.array, product(range(4), repeat=4)):
+            walk = search.walk([Transfer(limits=limits), Exchange(parts=True)], slots.copy())
+            walk.moves.fill()
+            for index, delta in enumerate(walk.moves.deltas):
+                walk.look(index)
+                after = slots.copy()
+                for element, _, target in walk.move.transfers():
+                    after[element] = target
+                is_new = partition(after) != partition(slots)
+                assert walk.moves.allows(index) == is_new == (delta < blocked(walk.moves.deltas))
 
 
 @pytest.mark.parametrize("objective", CRITERIA[4:])

@@ -12,7 +12,11 @@ _T1, _T2, _T3, _T4 = range(4)
 
 
 class AttributeMemory(TabuMemory):
-    """A move is tabu if any of its transfers is. `tenures` goes by the kind of the element."""
+    """A move is tabu if any of its transfers is.
+
+    Machines and parts each have a list, a row of `until`, and a tenure. So moving a part locks
+    no machine into a cell or out of it.
+    """
 
     until: Array
     kinds: Array
@@ -23,16 +27,16 @@ class AttributeMemory(TabuMemory):
 
     def forbids(self, move: Candidate, now: Context) -> bool:
         for element, source, target in move.transfers():
-            if self.until[self._place(element, source, target)] >= now.iteration:
+            place = self._place(element, source, target)
+            if self.until[self.kinds[element], place] >= now.iteration:
                 return True
         return False
 
     def record(self, move: Candidate, now: Context) -> None:
         if self.records_all or move.delta >= 0:
             for element, source, target in move.transfers():
-                reverse = self._place(element, target, source)
-                until = now.iteration + self.tenures[min(self.kinds[element], 1)]
-                self.until[reverse] = max(self.until[reverse], until)
+                kind, reverse = self.kinds[element], self._place(element, target, source)
+                self.until[kind, reverse] = now.iteration + self.tenures[kind]
 
     def _place(self, element: int, source: int, target: int) -> int:
         """Where the attribute that would forbid this transfer is kept."""
@@ -52,15 +56,20 @@ class HertzList(TabuList):
     machines: int = 0
     parts: int = 0
     record: Literal["worsening", "every"] = param(
-        "worsening", "Which moves make an attribute tabu: the non-improving (section 4), or all."
+        "every", "Which moves make an attribute tabu: all (Figure 2), or the non-improving ones."
     )
 
     def start(self, state: State) -> AttributeMemory:
         elements, slots = len(state.slots), state.slot_count
-        until = np.zeros((elements * slots, elements, slots, slots)[self.attribute], np.int64)
-        tenures = np.array([self.machines, self.parts])
+        places = (elements * slots, elements, slots, slots)[self.attribute]
+        kinds = np.minimum(state.kinds, 1)  # on another problem, any further kind counts as parts
         return AttributeMemory(
-            until, state.kinds, tenures, slots, self.attribute, self.record == "every"
+            until=np.zeros((kinds.max() + 1, places), np.int64),
+            kinds=kinds,
+            tenures=np.array([self.machines, self.parts]),
+            slot_count=slots,
+            attribute=self.attribute,
+            records_all=self.record == "every",
         )
 
 
@@ -83,7 +92,7 @@ class T2(HertzList):
 
 
 class T3(HertzList):
-    """(·, t, ·): nothing may leave the cell that the element entered."""
+    """(·, t, ·): nothing of the element's kind may leave the cell that it entered."""
 
     name = "hertz-t3"
     attribute = _T3
@@ -92,7 +101,7 @@ class T3(HertzList):
 
 
 class T4(HertzList):
-    """(·, ·, s): nothing may enter the cell that the element left."""
+    """(·, ·, s): nothing of the element's kind may enter the cell that it left."""
 
     name = "hertz-t4"
     attribute = _T4

@@ -6,7 +6,17 @@ import pytest
 
 from harness import InputError
 from harness.search import blocked
-from harness_hertz import T1, T2, T3, T4, CellCriteria, CriteriaInstance, Hertz, Transfer
+from harness_hertz import (
+    T1,
+    T2,
+    T3,
+    T4,
+    CellCriteria,
+    CriteriaInstance,
+    Hertz,
+    HertzInstances,
+    Transfer,
+)
 from harness_hertz.generator import planted
 from harness_hertz.instance import F8
 from support import at, move, plain_state, result_of, run_here, searching
@@ -31,18 +41,46 @@ def test_each_list_forbids_what_table_1_says(tabu_list, forbidden):
         assert memory.forbids(move(transfer), at(2)) == forbidden(*transfer)
 
 
-def test_machines_and_parts_have_their_own_tenures():
-    memory = T2(machines=2, parts=4).start(plain_state([0, 0], 2, kinds=[0, 1]))
+@pytest.mark.parametrize("tabu_list", [T1, T2, T3, T4])
+@pytest.mark.parametrize(("moved", "unlike"), [(0, 1), (1, 0)])
+def test_machines_and_parts_have_their_own_lists(tabu_list, moved, unlike):
+    memory = tabu_list().start(plain_state([0, 0], 2, kinds=[0, 1]))
+    memory.record(move((moved, 0, 1)), at(1))
+    assert memory.forbids(move((moved, 1, 0)), at(2))
+    assert not memory.forbids(move((unlike, 1, 0)), at(2))
+
+
+@pytest.mark.parametrize("tabu_list", [T1, T2, T3, T4])
+@pytest.mark.parametrize(("kind", "tenure"), [(0, 2), (1, 4), (5, 4)])
+def test_a_problem_may_have_one_kind_of_element(tabu_list, kind, tenure):
+    memory = tabu_list(machines=2, parts=4).start(plain_state([0, 0], 2, kinds=[kind, kind]))
+    memory.record(move((1, 0, 1)), at(1))
+    assert sum(memory.forbids(move((1, 1, 0)), at(i)) for i in range(2, 20)) == tenure
+
+
+@pytest.mark.parametrize("tabu_list", [T1, T2, T3, T4])
+def test_machines_and_parts_have_their_own_tenures(tabu_list):
+    memory = tabu_list(machines=2, parts=4).start(plain_state([0, 0], 2, kinds=[0, 1]))
     memory.record(move((0, 0, 1), (1, 0, 1)), at(1))
     stays = [sum(memory.forbids(move((e, 1, 0)), at(i)) for i in range(2, 20)) for e in (0, 1)]
     assert stays == [2, 4]
 
 
-@pytest.mark.parametrize(("record", "forbidden"), [("worsening", False), ("every", True)])
-def test_an_improving_move_is_recorded_only_if_asked(record, forbidden):
-    memory = T1(record=record).start(plain_state([0], 2))
+@pytest.mark.parametrize(
+    ("tabu_list", "forbidden"), [(T1(record="worsening"), False), (T1(), True)]
+)
+def test_an_improving_move_is_recorded_unless_asked_otherwise(tabu_list, forbidden):
+    memory = tabu_list.start(plain_state([0], 2))
     memory.record(move((0, 0, 1), delta=-1), at(1))
     assert memory.forbids(move((0, 1, 0)), at(2)) == forbidden
+
+
+@pytest.mark.slow
+def test_t4_comes_near_the_f8_of_table_4():
+    generator = HertzInstances()
+    instances = map(generator.build, generator.names()[:15])
+    runs = [run_here(F8_PROBLEM, each, Hertz(), s, True) for each in instances for s in range(5)]
+    assert np.mean([run.value for run in runs]) < 91_000
 
 
 def test_each_iteration_samples_the_fraction_afresh():

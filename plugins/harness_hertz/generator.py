@@ -48,6 +48,9 @@ class HertzInstances(InstanceGenerator):
     def examples(self) -> list[str]:
         return []
 
+    def family_of(self, name: str) -> str:
+        return name.removesuffix(_PHASE_2)
+
     def build(self, name: str) -> CriteriaInstance:
         instance, blocks = self.with_planted(name)
         if not name.endswith(_PHASE_2):

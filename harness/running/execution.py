@@ -66,6 +66,7 @@ def execute(
         iterations=int(search.monitor.iteration) if search else 0,
         seconds=recorder.elapsed(),
         cpu_seconds=recorder.cpu_seconds,
+        setup_seconds=recorder.setup_seconds,
         stopped_at=job.stop_at_cost
         if recorder.stopped_early and search and search.monitor.stoppable
         else None,

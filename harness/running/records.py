@@ -41,7 +41,8 @@ class Outcome:
     """How a run went. `stopped_at` is the cost at which the host ended it early, if it did.
 
     `environment` has the versions and the CPU of another machine, if one made the run.
-    `leftover` names what the run left behind in its worker.
+    `setup_seconds` is the part of `seconds` before the first iteration, and `peak_bytes` the memory
+    that the search took. `leftover` names what the run left behind in its worker.
     """
 
     status: Status
@@ -57,6 +58,8 @@ class Outcome:
     notes: Figures = field(default_factory=dict)
     environment: tuple[dict[str, str], str] | None = None
     cpu_seconds: float | None = None
+    setup_seconds: float | None = None
+    peak_bytes: int | None = None
     leftover: str = ""
 
     @property
@@ -115,11 +118,7 @@ def make_run(
     value = outcome.value
     return Run(
         **vars(key),
-        **{
-            name: entry
-            for name, entry in vars(outcome).items()
-            if name not in ("stopped_at", "environment", "leftover")
-        },
+        **{name: entry for name, entry in vars(outcome).items() if name in Run.__annotations__},
         reference=reference.value if reference else None,
         standing=reference.standing if reference else None,
         gap=reference.gap(value, sense) if reference and value is not None else None,

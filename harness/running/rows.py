@@ -63,7 +63,7 @@ class Details(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """The part of a run that a comparison needs. From a baseline file it has no timing or CPU."""
+    """The part of a run that a comparison needs. From a baseline file it has only its value."""
 
     problem: str
     instance: str
@@ -77,3 +77,8 @@ class Sample(NamedTuple):
     iterations: int = 0
     seconds: float = 0.0
     cpu: str = ""
+    cpu_seconds: float | None = None
+    setup_seconds: float | None = None
+    peak_bytes: int | None = None
+    fingerprint: str = ""
+    suite: str = ""

@@ -17,7 +17,7 @@ RUN_KEY = (
     "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
 )
 OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
-OUTCOME += ", cpu_seconds"
+OUTCOME += ", cpu_seconds, setup_seconds, peak_bytes"
 
 _LOCK_SECONDS = 60
 
@@ -49,7 +49,14 @@ CREATE TABLE current_code (
     PRIMARY KEY (problem, solver))
 """
 # By format, the columns that it adds to these tables. Older rows hold NULL in them.
-_ADDED = {2: [("runs", "cpu_seconds", "REAL"), ("cases", "family", "TEXT")]}
+_ADDED = {
+    2: [
+        ("runs", "cpu_seconds", "REAL"),
+        ("runs", "setup_seconds", "REAL"),
+        ("runs", "peak_bytes", "INTEGER"),
+        ("cases", "family", "TEXT"),
+    ]
+}
 
 
 @contextmanager

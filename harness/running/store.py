@@ -140,10 +140,11 @@ class Store:
         """Every run of current code on a suite's current instances."""
         rows = self._db.execute(
             "SELECT problem, instance, solver, instance_hash, sense, budget_time,"
-            " budget_iterations, seed, status, value, iterations, seconds, cpu FROM runs"
+            " budget_iterations, seed, status, value, iterations, seconds, cpu, cpu_seconds,"
+            " setup_seconds, peak_bytes, fingerprint, suite FROM runs"
             " JOIN current_code USING (problem, solver, fingerprint)"
-            " JOIN (SELECT DISTINCT problem, instance, instance_hash, sense FROM cases)"
-            " USING (problem, instance, instance_hash)"
+            " JOIN (SELECT problem, instance, instance_hash, sense, min(suite) AS suite FROM cases"
+            " GROUP BY 1, 2, 3, 4) USING (problem, instance, instance_hash)"
             " JOIN environments ON environments.id = environment"
         )
         for row in rows:

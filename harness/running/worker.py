@@ -21,6 +21,7 @@ from typing import Any, BinaryIO
 from harness.components import nested
 from harness.running.execution import describe_error, execute
 from harness.running.leftovers import PluginState
+from harness.running.memory import MemoryMeter
 from harness.running.records import Outcome
 from harness.search.recorder import exclude_imports
 
@@ -91,7 +92,11 @@ def main() -> None:
         except OSError:
             _leave()
 
-    state = PluginState(sys.modules)
+    def on_clock(running: bool) -> None:
+        meter.clock(running)
+        send(running)
+
+    state, meter = PluginState(sys.modules), MemoryMeter()
     exclude_imports(state.take_in_modules)
     instance = b""
     while True:
@@ -100,7 +105,9 @@ def main() -> None:
         try:
             job, load = parcel.job(), partial(pickle.loads, instance)
             state.watch([*nested(job.problem), *nested(job.solver)])
-            send(_with_leftovers(execute(job, load, send, partial(send, PROGRESS)), state))
+            meter.begin()
+            outcome = execute(job, load, on_clock, partial(send, PROGRESS))
+            send(_with_leftovers(replace(outcome, peak_bytes=meter.peak), state))
         except Exception as error:  # the job's plugin does not import here
             send(Outcome("error", describe_error(error)))
 

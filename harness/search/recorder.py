@@ -28,6 +28,7 @@ class Recorder:
     """A context that times one run and collects its (iteration, seconds, cost) improvements.
 
     `cpu_seconds` is the CPU time spent while the clock ran, up to its last pause.
+    `setup_seconds` is the search time before the first iteration, if there was one.
     `on_clock` hears each start and pause of the clock. `on_progress` is called about twice a second
     for as long as iterations go by.
     """
@@ -43,6 +44,8 @@ class Recorder:
         self.trace: list[tuple[int, float, float]] = []
         self.stopped_early = False
         self.cpu_seconds = 0.0
+        self.setup_seconds: float | None = None
+        self._iterating = False
         self._seed = seed
         self._stop_at_cost = stop_at_cost
         self._on_clock = on_clock
@@ -72,6 +75,9 @@ class Recorder:
 
     def poll(self, iteration: int) -> float:
         now = self.elapsed()
+        self._iterating |= iteration > 0
+        if not self._iterating:
+            self.setup_seconds = now
         if iteration != self._told[0] and now > self._told[1] + _PROGRESS_SECONDS:
             self._told = (iteration, now)
             self._on_progress()

@@ -1,13 +1,13 @@
 """The commands as functions. Bad input raises `InputError`; notices are `HarnessWarning`s."""
 
 from harness.analysis.claims import Reproduction
-from harness.analysis.gate import Comparison
 from harness.analysis.ranking import Leaderboard
 from harness.api.authoring import check, describe, installed, new, tune
 from harness.api.results import compare, export, leaderboard, records, report, reproduce
 from harness.api.running import fetch, merge, run, solve, verify
 from harness.catalogue import Description
 from harness.checking.findings import Conformance
+from harness.regression.comparison import Comparison
 from harness.running.records import Run
 from harness.running.verifying import Verification
 from harness.tuning.study import Tuning

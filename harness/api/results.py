@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from harness.analysis import gate
 from harness.analysis.claims import Reproduction, reproductions
-from harness.analysis.gate import Comparison
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.records import records as flat_records
 from harness.analysis.stored import stored_results
@@ -14,10 +12,12 @@ from harness.api.arguments import Plugins, registry_with, several
 from harness.errors import InputError
 from harness.files import DEFAULT_DATABASE
 from harness.registry import Registry
+from harness.regression import comparison as gate
+from harness.regression.baselines import read_samples
+from harness.regression.comparison import Comparison
 from harness.reports import exports
 from harness.reports.page.report import write_report
 from harness.running.records import Run
-from harness.running.samples import read_samples
 from harness.running.suites import Suites
 
 

@@ -27,11 +27,11 @@ def command(
     Against a baseline file, the installed code runs, and only quality is judged.
     """
     from harness.registry import Registry
+    from harness.regression.baselines import read_samples, write_baseline
+    from harness.regression.revisions import run_both
     from harness.reports import progress
     from harness.running.orders import SuiteOrder, run_suite
     from harness.running.resources import Resources
-    from harness.running.revisions import run_both
-    from harness.running.samples import read_samples, write_baseline
     from harness.running.suites import Suites
 
     is_file, registry = against.endswith(".jsonl"), Registry.installed()

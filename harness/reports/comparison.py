@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 from rich.console import Console
 from rich.text import Text
 
-from harness.analysis.gate import Change, Comparison, Finding
+from harness.regression.comparison import Change, Comparison, Finding
 from harness.reports import formats
 from harness.reports.markup import markdown_text
 

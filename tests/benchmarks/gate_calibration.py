@@ -12,8 +12,8 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from harness.analysis.gate import compare_samples
-from harness.running.samples import read_samples
+from harness.regression.baselines import read_samples
+from harness.regression.comparison import compare_samples
 
 SEEDS = 12
 LOSSES = (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10, 15, 20)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from harness import Budget, FileError, InputError
-from harness.analysis.gate import compare_samples
+from harness.regression.baselines import read_samples, write_baseline
+from harness.regression.comparison import compare_samples
 from harness.reports.comparison import junit, markdown
 from harness.running.rows import Sample
-from harness.running.samples import read_samples, write_baseline
 
 
 def runs(seed=0, worse=0.0, slower=1.0, solver="s", count=20, **changes):

@@ -24,6 +24,7 @@ from typing import Any
 
 from harness import api
 from harness.registry import Registry
+from harness.regression.discovered import Benchmarks, as_discovered
 from harness.running.execution import Job, execute
 from harness.running.observer import Observer
 from harness.running.orders import SuiteOrder
@@ -36,11 +37,13 @@ __all__ = ["host_benchmarks", "suite_benchmarks"]
 
 _TIMEOUT = 600  # compiling counts toward it
 _FAILED_GAP = 100.0
+# In each of asv's two rounds, 2 to 10 samples, but no more than fit into 0.15 s.
+_SAMPLING = {"number": 1, "repeat": (2, 10, 0.15), "warmup_time": 0}
+_METHOD = "-2"
+"""Part of the version of times and memory: change it with the way in which they are measured."""
 
 
-def _benchmark(
-    name: str, function: Callable[[], Any], **attributes: Any
-) -> dict[str, Callable[[], Any]]:
+def _benchmark(name: str, function: Callable[[], Any], **attributes: Any) -> Benchmarks:
     def benchmark() -> Any:
         return function()
 
@@ -58,7 +61,7 @@ class _Tracked:
             for seed in seeds
             for subject in subjects
         ]
-        self.timed = self.runs[: len(subjects)]
+        self.timed, self._is_warm = self.runs[: len(subjects)], False
         facts = [(s.instance_hash, s.case.reference and s.case.reference.value) for s in subjects]
         self.version = hashlib.sha256(repr((facts, seeds, entrant.budget)).encode()).hexdigest()
 
@@ -81,7 +84,21 @@ class _Tracked:
 
     def compile(self) -> None:
         """In another process, so that the compiler's memory is not measured."""
-        self._in_worker(self.timed)
+        if sys.platform != "linux":
+            self._in_worker(self.timed)
+        elif child := os.fork():  # far quicker than a worker, which would import numba again
+            os.waitpid(child, 0)
+        else:
+            try:
+                self.search()
+            finally:
+                os._exit(0)
+
+    def warm_up(self) -> None:
+        """asv calls this before each sample, and only the first call has anything to do."""
+        if not self._is_warm:
+            self._is_warm = True
+            self.search()
 
     def search(self) -> None:
         for subject, job in self.timed:
@@ -90,13 +107,21 @@ class _Tracked:
                 raise RuntimeError(outcome.message)
 
 
-def suite_benchmarks(suite: str | Path) -> dict[str, Callable[[], Any]]:
+def _preload() -> None:
+    """asv forks each benchmark from one server, so what that has loaded is loaded only once."""
+    if sys.argv[1:2] == ["run_server"]:
+        from harness.search.compiler.build import prepare
+
+        prepare()
+
+
+def suite_benchmarks(suite: str | Path) -> Benchmarks:
     """Quality, time and peak memory of each of the suite's solvers on each of its problems.
 
     Quality is tracked where all instances have a reference, over all seeds. The others use seed 0.
     """
     _, plan = SuiteOrder(suite).plan(Registry.installed(), Observer())
-    benchmarks: dict[str, Callable[[], Any]] = {}
+    benchmarks: Benchmarks = {}
     for problem, entrants in plan.entrants.items():
         subjects = [subject for subject in plan.subjects if subject.case.problem == problem]
         for entrant in entrants:
@@ -104,18 +129,18 @@ def suite_benchmarks(suite: str | Path) -> dict[str, Callable[[], Any]]:
             stem = ".".join(
                 re.sub(r"\W+", "_", str(part)).strip("_") for part in (problem, entrant.solver)
             )
-            shared = {"version": tracked.version}
             if all(subject.case.reference for subject in subjects):
-                benchmarks |= _benchmark(
-                    f"{stem}.track_quality", tracked.quality, unit="1 + gap %", **shared
-                )
+                shared = {"unit": "1 + gap %", "version": tracked.version}
+                benchmarks |= _benchmark(f"{stem}.track_quality", tracked.quality, **shared)
+            shared = {"version": tracked.version + _METHOD}
             benchmarks |= _benchmark(
-                f"{stem}.time_search", tracked.search, setup=tracked.search, **shared
+                f"{stem}.time_search", tracked.search, setup=tracked.warm_up, **_SAMPLING, **shared
             )
             benchmarks |= _benchmark(
                 f"{stem}.peakmem_search", tracked.search, setup=tracked.compile, **shared
             )
-    return benchmarks
+    _preload()
+    return as_discovered(str(suite), benchmarks)
 
 
 def _command(*arguments: str, **variables: str) -> None:
@@ -123,7 +148,7 @@ def _command(*arguments: str, **variables: str) -> None:
     subprocess.run(command, env=os.environ | variables, check=True, capture_output=True)
 
 
-def host_benchmarks(suite: str, instance: str, solver: str) -> dict[str, Callable[[], Any]]:
+def host_benchmarks(suite: str, instance: str, solver: str) -> Benchmarks:
     """The harness's own start-up, cold compile and overhead per run, on a small case."""
 
     def cold_compile() -> None:
@@ -157,7 +182,13 @@ def host_benchmarks(suite: str, instance: str, solver: str) -> dict[str, Callabl
     return (
         _benchmark("host.time_start_up", partial(_command, "list"), version="list")
         | _benchmark(
-            "host.time_cold_compile", cold_compile, number=1, repeat=2, warmup_time=0, **version
+            "host.time_cold_compile",
+            cold_compile,
+            number=1,
+            repeat=1,
+            min_run_count=1,
+            warmup_time=0,
+            **version,
         )
         | _benchmark("host.track_overhead_per_run", overhead, unit="ms", **version)
     )

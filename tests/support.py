@@ -19,6 +19,31 @@ from harness.running.finding import find_case
 from harness.search import Candidate, Context, Rng, State, blocked, interpreted
 from harness.search.recorder import Recorder
 
+# A bundle with a solver that is as good as its number of tries, and a suite for it.
+GUESS = """
+    from harness import Solver, hookimpl
+
+    class Guess(Solver):
+        name = "guess"
+        problems = ("qap",)
+
+        def solve(self, search):
+            tries = [{{"permutation": search.rng.permutation(12)}} for _ in range({tries})]
+            return min(tries, key=lambda each: search.problem.evaluate(search.instance, each))
+
+    @hookimpl
+    def harness_solvers():
+        return [Guess]
+"""
+GUESS_SUITE = """
+    solvers = ["guess"]
+    seeds = 12
+    iterations = 5
+    [[instances]]
+    name = "tai12a"
+    suite = "taillard"
+"""
+
 
 def manifest(path):
     with path.open(encoding="utf-8") as file:

@@ -18,16 +18,6 @@ jobs:
           python-version: "3.11"
       - run: bash .ci/run
 
-  slow:
-    if: github.event_name == 'push'
-    runs-on: ubuntu-latest
-    steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
-      - run: pip install -e ".[dev]" && pytest -m slow
-
   gate:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest

@@ -95,7 +95,13 @@ def compare(
     """Which solvers are worse or slower in `new`. Each is a results database or a baseline file.
 
     A change counts if it is significant at `alpha` and at least `quality_loss` percent of the
-    value, or `slowdown` times the time per iteration.
+    value, or `slowdown` times the time or the memory. See whether the result is `judged` at all.
     """
-    samples = (read_samples(Path(base)), read_samples(Path(new)))
-    return gate.compare_samples(*samples, alpha, quality_loss, slowdown)
+    limits, old = gate.Thresholds(alpha, quality_loss, slowdown), read_samples(Path(base))
+    installed = {"", *(entry.name for entry in Registry.installed().entries)}
+    # For the commands that show a loss: a suite that is not installed goes by its file.
+    runs = [
+        run if run.suite in installed else run._replace(suite=f"{run.suite}.toml")
+        for run in read_samples(Path(new))
+    ]
+    return gate.compare_samples(old, runs, limits)

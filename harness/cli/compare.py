@@ -2,15 +2,19 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harness.cli.options import PATH, F
+from harness.errors import InputError
+
+if TYPE_CHECKING:
+    from harness.regression.comparison import Comparison, Thresholds
 
 
 def judging(function: F) -> F:
-    """The options of `judge`."""
+    """The options of `thresholds` and `conclude`."""
     for option in (
         click.option("--junit", type=PATH, help="Also write JUnit XML."),
         click.option("--markdown", type=PATH, help="Also write Markdown for a pull request."),
@@ -26,18 +30,22 @@ def judging(function: F) -> F:
     return function
 
 
-def judge(
-    base: Path, new: Path, markdown: Path | None, junit: Path | None, **thresholds: Any
-) -> None:
-    from harness.api import compare
+def thresholds(given: dict[str, Any]) -> "Thresholds":
+    from harness.regression.comparison import Thresholds
+
+    return Thresholds(**{key: value for key, value in given.items() if value is not None})
+
+
+def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) -> None:
     from harness.files import write_text
     from harness.reports import comparison, formats
 
-    result = compare(base, new, **{key: x for key, x in thresholds.items() if x is not None})
     comparison.print_comparison(formats.console(), result)
     for path, render in ((markdown, comparison.markdown), (junit, comparison.junit)):
         if path:
             write_text(path, render(result))
+    if not result.judged:
+        raise InputError("nothing could be judged. It takes more runs, or a larger threshold.")
     sys.exit(1 if result.regressed else 0)
 
 
@@ -45,9 +53,14 @@ def judge(
 @click.argument("base", metavar="BASE_DB", type=PATH)
 @click.argument("new", metavar="NEW_DB", type=PATH)
 @judging
-def command(**arguments: Any) -> None:
+def command(
+    base: Path, new: Path, markdown: Path | None, junit: Path | None, **limits: Any
+) -> None:
     """Exit 1 if a solver is worse or slower than before.
 
     Runs are paired by instance and seed. A run that is gone, or no longer ok, is a regression too.
+    It exits 2 if nothing could be judged.
     """
-    judge(**arguments)
+    from harness.api import compare
+
+    conclude(compare(base, new, **vars(thresholds(limits))), markdown, junit)

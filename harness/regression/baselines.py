@@ -1,13 +1,13 @@
 """The runs that a comparison needs, from a results database or from a baseline file.
 
 A baseline is JSON Lines: a header, then one line per solver and instance with each seed's value.
-It has no timings, so that it is the same on every machine and small enough to commit.
+It has no timings, so that it is the same on every machine and small enough to commit. The
+values of further seeds, in `reserve`, are for the gate to settle doubts with.
 """
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import msgspec
@@ -20,6 +20,8 @@ from harness.running.store import open_store
 from harness.solving import Budget
 
 FORMAT = 1
+RESERVE = 4
+"""A baseline has so many times the suite's seeds."""
 
 
 @dataclass
@@ -36,23 +38,23 @@ class _Line:
     sense: Sense
     budget: Budget
     values: dict[int, int | float]
+    reserve: dict[int, int | float] = field(default_factory=dict)
 
 
 def read_samples(path: Path) -> list[Sample]:
     """The runs of each solver's current code. A baseline file has the extension .jsonl."""
     if path.suffix == ".jsonl":
-        samples = _read_baseline(path)
-    else:
-        with open_store(path) as store:
-            samples = list(store.samples())
-    if not samples:
-        raise FileError(path, "holds no runs")
-    return samples
+        return read_baseline(path)[0]
+    with open_store(path) as store:
+        if samples := list(store.samples()):
+            return samples
+    raise FileError(path, "holds no runs")
 
 
-def _read_baseline(path: Path) -> list[Sample]:
-    samples, number = [], 1
-    header, *lines = read_text(path).rstrip().split("\n")
+def read_baseline(path: Path) -> tuple[list[Sample], list[Sample]]:
+    """Its runs, and those in reserve."""
+    found: tuple[list[Sample], list[Sample]] = ([], [])
+    (header, *lines), number = read_text(path).rstrip().split("\n"), 1
     try:
         if (version := msgspec.json.decode(header, type=_Header).harness_baseline) != FORMAT:
             raise FileError(path, f"has format {version}, but this release reads {FORMAT}", 1)
@@ -60,20 +62,23 @@ def _read_baseline(path: Path) -> list[Sample]:
             number += 1
             line = msgspec.json.decode(text, type=_Line)
             names = (line.problem, line.instance, line.solver, line.instance_hash, line.sense)
-            samples += [Sample(*names, line.budget, s, "ok", v) for s, v in line.values.items()]
+            for samples, values in zip(found, (line.values, line.reserve), strict=True):
+                samples += [Sample(*names, line.budget, s, "ok", v) for s, v in values.items()]
     except msgspec.DecodeError as error:
         raise FileError(path, f"not a baseline file: {error}", number) from None
-    return samples
+    if not found[0]:
+        raise FileError(path, "holds no runs")
+    return found
 
 
-def write_baseline(path: Path, samples: Iterable[Sample]) -> None:
-    values: dict[tuple[str, str, str, str, Sense, Budget], dict[int, int | float]] = defaultdict(
-        dict
-    )
+def write_baseline(path: Path, samples: Iterable[Sample], seeds: int) -> None:
+    """Runs beyond the first so many seeds go into the reserve."""
+    entries: dict[tuple[str, str, str, str, Sense, Budget], _Line] = {}
     for sample in sorted(samples, key=lambda s: (s.problem, s.solver, s.instance, s.seed)):
         if sample.status == "ok" and sample.value is not None:
-            values[sample[:6]][sample.seed] = sample.value
-    lines = [_Header(FORMAT), *(_Line(*key, by_seed) for key, by_seed in values.items())]
+            line = entries.setdefault(sample[:6], _Line(*sample[:6], {}))
+            (line.values if sample.seed < seeds else line.reserve)[sample.seed] = sample.value
+    lines = [_Header(FORMAT), *entries.values()]
     text = "".join(
         json.dumps(msgspec.to_builtins(line), separators=(",", ":")) + "\n" for line in lines
     )

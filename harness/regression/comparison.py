@@ -1,38 +1,39 @@
-"""The regression gate: which solvers got worse or slower between two sets of runs."""
+"""Which solvers got worse, slower or larger between two sets of runs."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
-from typing import Literal, TypeAlias
 
-from harness.analysis.significance import holm
 from harness.errors import InputError
+from harness.regression.changes import Change, Standard
+from harness.regression.costs import COSTS, judge_cost
+from harness.regression.pairs import Group, Pair, Pairing, paired
+from harness.regression.quality import judge_quality, loss
 from harness.running.rows import Sample
-
-Verdict: TypeAlias = Literal["worse", "better", "same"]
 
 ALPHA, QUALITY_LOSS, SLOWDOWN = 0.01, 0.1, 1.25
 
 
 @dataclass(frozen=True)
-class Change:
-    """`effect` is positive for the worse: percent of the value, or of the time per iteration.
+class Thresholds:
+    alpha: float = ALPHA
+    quality_loss: float = QUALITY_LOSS
+    slowdown: float = SLOWDOWN
 
-    `p` is corrected for the number of solvers compared.
-    """
-
-    effect: float
-    p: float
-    verdict: Verdict
+    def __post_init__(self) -> None:
+        if not (0 < self.alpha < 1 and self.quality_loss >= 0 and self.slowdown >= 1):
+            raise InputError(
+                "alpha must be between 0 and 1, the loss at least 0, the slowdown at least 1."
+            )
 
 
 @dataclass(frozen=True)
 class Finding:
     """One solver on one problem. A `Change` is None where nothing could be compared.
 
-    `broken` counts the runs that were ok and now are not, `missing` those that are gone.
+    `speed` is of the whole run, and `setup` of the part before its first iteration. `broken` counts
+    the runs that were ok and now are not, `missing` those that are gone. `examples` has, for each
+    aspect that got worse and for `broken`, the old and the new run that show it.
     """
 
     problem: str
@@ -42,11 +43,25 @@ class Finding:
     speed: Change | None
     broken: int
     missing: int
+    setup: Change | None = None
+    memory: Change | None = None
+    examples: dict[str, Pair] = field(default_factory=dict, repr=False)
+
+    @property
+    def changes(self) -> dict[str, Change]:
+        """Those that could be compared, by aspect."""
+        return {name: each for name in ("quality", *COSTS) if (each := getattr(self, name))}
 
     @property
     def regressed(self) -> bool:
-        worse = any(change and change.verdict == "worse" for change in (self.quality, self.speed))
+        worse = any(change.verdict == "worse" for change in self.changes.values())
         return worse or bool(self.broken or self.missing)
+
+    @property
+    def judged(self) -> bool:
+        """Whether it has a verdict: a regression, or one on each aspect that was compared."""
+        verdicts = {change.verdict for change in self.changes.values()}
+        return self.regressed or (bool(verdicts) and "not judged" not in verdicts)
 
 
 @dataclass(frozen=True)
@@ -60,111 +75,72 @@ class Comparison:
     def regressed(self) -> bool:
         return any(finding.regressed for finding in self.findings)
 
+    @property
+    def judged(self) -> bool:
+        """Whether any solver has a verdict on its quality or its speed."""
+        changes = (change for each in self.findings for change in (each.quality, each.speed))
+        return self.regressed or any(c and c.verdict != "not judged" for c in changes)
 
-@dataclass
-class _Group:
-    losses: list[float] = field(default_factory=list)
-    log_slowdowns: list[float] = field(default_factory=list)
-    broken: int = 0
-    missing: int = 0
+
+def _examples(group: Group, changes: Mapping[str, Change | None]) -> dict[str, Pair]:
+    """The largest loss of quality, and the middle one of each cost."""
+    found = {"broken": group.broken[0]} if group.broken else {}
+    for name in (name for name, each in changes.items() if each and each.verdict == "worse"):
+        if name == "quality":
+            found[name] = max(group.pairs, key=loss)
+        else:
+            known = [(x, p) for p in group.pairs if (x := COSTS[name].loss(p)) is not None]
+            found[name] = sorted(known, key=lambda each: each[0])[len(known) // 2][1]
+    return found
+
+
+def _finding(key: Pairing, group: Group, changes: Mapping[str, Change | None]) -> Finding:
+    return Finding(
+        *key,
+        pairs=len(group.pairs),
+        quality=changes["quality"],
+        speed=changes["speed"],
+        broken=len(group.broken),
+        missing=group.missing,
+        setup=changes["setup"],
+        memory=changes["memory"],
+        examples=_examples(group, changes),
+    )
 
 
 def compare_samples(
     base: Sequence[Sample],
     new: Sequence[Sample],
-    alpha: float = ALPHA,
-    quality_loss: float = QUALITY_LOSS,
-    slowdown: float = SLOWDOWN,
+    limits: Thresholds | None = None,
+    looks: Mapping[Pairing, int] | None = None,
 ) -> Comparison:
-    """A change counts if it is significant at `alpha` and at least as large as its threshold."""
-    if not (0 < alpha < 1 and quality_loss >= 0 and slowdown >= 1):
-        raise InputError(
-            "alpha must be between 0 and 1, the loss at least 0, the slowdown at least 1."
-        )
-    groups, reasons = _pair(base, new)
+    """Judge each pairing of the base.
+
+    `looks` says that the two sides take turns, and that each pairing is looked at for the nth time.
+    Look n spends 1 / (n (n + 1)) of alpha, so that all together spend no more, whenever they stop.
+    """
+    limits, (groups, reasons) = limits or Thresholds(), paired(base, new)
     notes = [f"{count:,} of the base's runs: {reason}." for reason, count in reasons.items()]
-    if not groups:
+    if not any(group.pairs or group.broken or group.missing for group in groups.values()):
         raise InputError(
             "\n".join(["the two are not comparable.", *(notes or ["No base run is ok."])])
         )
     if added := {(s.problem, s.solver) for s in new} - {(s.problem, s.solver) for s in base}:
         notes.append(f"Not in the base, so not judged: {', '.join(sorted({s for _, s in added}))}.")
-    qualities = _changes([group.losses for group in groups.values()], alpha, quality_loss)
-    speeds = _changes([g.log_slowdowns for g in groups.values()], alpha, math.log(slowdown))
-    findings = [
-        Finding(
-            *key,
-            len(group.losses),
-            quality,
-            speed and Change(100 * math.expm1(speed.effect), speed.p, speed.verdict),
-            group.broken,
-            group.missing,
-        )
-        for (key, group), quality, speed in zip(groups.items(), qualities, speeds, strict=True)
-    ]
+    spread = {key: (n := looks.get(key, 1)) * (n + 1) if looks else 1 for key in groups}
+    standards = {
+        key: Standard(math.log(limits.slowdown), limits.alpha, spread[key]) for key in groups
+    }
+    costs = {name: judge_cost(cost, groups, standards, bool(looks)) for name, cost in COSTS.items()}
+    # A pairing whose runs are all unchanged is no test, and does not weaken the others.
+    changed = sum(any(map(loss, group.pairs)) for group in groups.values())
+    findings = []
+    for key, group in groups.items():
+        standard = Standard(limits.quality_loss, limits.alpha, spread[key] * changed)
+        changes = {name: each.get(key) for name, each in costs.items()}
+        changes["quality"] = judge_quality(group.pairs, standard) if group.pairs else None
+        findings.append(_finding(key, group, changes))
+    for name, aspect in (("setup", "Set-up time"), ("memory", "Memory")):
+        if costs["speed"] and not costs[name]:
+            notes.append(f"{aspect} is not compared, since one side has no record of it.")
     return Comparison(findings, notes)
-
-
-def _pair(
-    base: Sequence[Sample], new: Sequence[Sample]
-) -> tuple[dict[tuple[str, str], _Group], Counter[str]]:
-    """Pair the runs by instance and seed, and count why some cannot be."""
-    candidates: dict[tuple[str, str, str, int], list[Sample]] = defaultdict(list)
-    for sample in new:
-        candidates[sample.problem, sample.instance, sample.solver, sample.seed].append(sample)
-    groups: dict[tuple[str, str], _Group] = defaultdict(_Group)
-    reasons: Counter[str] = Counter()
-    for old in sorted(base, key=lambda sample: (sample.problem, sample.solver)):
-        if old.status != "ok" or old.value is None:
-            continue
-        found = candidates[old.problem, old.instance, old.solver, old.seed]
-        same_data = [sample for sample in found if sample.instance_hash == old.instance_hash]
-        now = next((sample for sample in same_data if sample.budget == old.budget), None)
-        if found and not now:
-            reasons[
-                f"not compared, since {'the budget' if same_data else 'the instance'} differs"
-            ] += 1
-        elif now is None:
-            groups[old.problem, old.solver].missing += 1
-        elif now.status != "ok" or now.value is None:
-            groups[old.problem, old.solver].broken += 1
-        elif old.budget.time and old.cpu != now.cpu:
-            reasons["not compared, since a time budget buys more or less on another CPU"] += 1
-        else:
-            group, excess = groups[old.problem, old.solver], now.value - old.value
-            scale = (abs(old.value) + abs(now.value)) / 2 or 1
-            loss = 100 * (excess if old.sense == "min" else -excess) / scale
-            group.losses.append(loss if abs(loss) > 1e-9 else 0.0)
-            if old.cpu != now.cpu:
-                why = "the CPU differs" if old.cpu else "a baseline has no timings"
-                reasons[f"speed not compared, since {why}"] += 1
-            elif old.seconds > 0 and now.seconds > 0:
-                ratio = now.seconds / old.seconds * max(old.iterations, 1) / max(now.iterations, 1)
-                group.log_slowdowns.append(math.log(ratio))
-    return groups, reasons
-
-
-def _changes(samples: list[list[float]], alpha: float, smallest: float) -> list[Change | None]:
-    """Wilcoxon's signed-rank test on each group's differences, with Holm's correction.
-
-    A group whose runs are all unchanged is no test, and does not weaken the others.
-    """
-    tested = {index: _signed_rank(sample) for index, sample in enumerate(samples) if any(sample)}
-    adjusted = dict(zip(tested, holm(list(tested.values())), strict=True))
-
-    def change(index: int, sample: list[float]) -> Change:
-        effect, p = fmean(sample), adjusted.get(index, 1.0)
-        matters = p < alpha and abs(effect) >= smallest and effect != 0
-        return Change(effect, p, "same" if not matters else "worse" if effect > 0 else "better")
-
-    return [change(index, sample) if sample else None for index, sample in enumerate(samples)]
-
-
-def _signed_rank(sample: list[float]) -> float:
-    """The two-sided p-value. Tied ranks are rounded against significance."""
-    from scipy.stats import wilcoxon
-
-    differences = [each for each in sample if each]
-    return float(
-        wilcoxon(differences, method="exact" if len(differences) <= 100 else "auto").pvalue
-    )

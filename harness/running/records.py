@@ -42,7 +42,8 @@ class Outcome:
 
     `environment` has the versions and the CPU of another machine, if one made the run.
     `setup_seconds` is the part of `seconds` before the first iteration, and `peak_bytes` the memory
-    that the search took. `leftover` names what the run left behind in its worker.
+    that the search took. `pace` is the time of a fixed task just before and after it. `leftover`
+    names what the run left behind in its worker.
     """
 
     status: Status
@@ -60,6 +61,7 @@ class Outcome:
     cpu_seconds: float | None = None
     setup_seconds: float | None = None
     peak_bytes: int | None = None
+    pace: float | None = None
     leftover: str = ""
 
     @property

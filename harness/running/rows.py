@@ -80,5 +80,7 @@ class Sample(NamedTuple):
     cpu_seconds: float | None = None
     setup_seconds: float | None = None
     peak_bytes: int | None = None
+    pace: float | None = None
     fingerprint: str = ""
     suite: str = ""
+    message: str | None = None

@@ -17,7 +17,7 @@ RUN_KEY = (
     "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
 )
 OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
-OUTCOME += ", cpu_seconds, setup_seconds, peak_bytes"
+OUTCOME += ", cpu_seconds, setup_seconds, peak_bytes, pace"
 
 _LOCK_SECONDS = 60
 
@@ -54,6 +54,7 @@ _ADDED = {
         ("runs", "cpu_seconds", "REAL"),
         ("runs", "setup_seconds", "REAL"),
         ("runs", "peak_bytes", "INTEGER"),
+        ("runs", "pace", "REAL"),
         ("cases", "family", "TEXT"),
     ]
 }

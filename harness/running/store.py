@@ -141,7 +141,7 @@ class Store:
         rows = self._db.execute(
             "SELECT problem, instance, solver, instance_hash, sense, budget_time,"
             " budget_iterations, seed, status, value, iterations, seconds, cpu, cpu_seconds,"
-            " setup_seconds, peak_bytes, fingerprint, suite FROM runs"
+            " setup_seconds, peak_bytes, pace, fingerprint, suite, message FROM runs"
             " JOIN current_code USING (problem, solver, fingerprint)"
             " JOIN (SELECT problem, instance, instance_hash, sense, min(suite) AS suite FROM cases"
             " GROUP BY 1, 2, 3, 4) USING (problem, instance, instance_hash)"

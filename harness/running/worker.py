@@ -20,8 +20,8 @@ from typing import Any, BinaryIO
 
 from harness.components import nested
 from harness.running.execution import describe_error, execute
+from harness.running.gauges import MemoryMeter, pace
 from harness.running.leftovers import PluginState
-from harness.running.memory import MemoryMeter
 from harness.running.records import Outcome
 from harness.search.recorder import exclude_imports
 
@@ -106,8 +106,9 @@ def main() -> None:
             job, load = parcel.job(), partial(pickle.loads, instance)
             state.watch([*nested(job.problem), *nested(job.solver)])
             meter.begin()
-            outcome = execute(job, load, on_clock, partial(send, PROGRESS))
-            send(_with_leftovers(replace(outcome, peak_bytes=meter.peak), state))
+            before, outcome = pace(), execute(job, load, on_clock, partial(send, PROGRESS))
+            outcome = replace(outcome, peak_bytes=meter.peak, pace=(before + pace()) / 2)
+            send(_with_leftovers(outcome, state))
         except Exception as error:  # the job's plugin does not import here
             send(Outcome("error", describe_error(error)))
 

@@ -1,22 +1,22 @@
-"""How often the gate cries wolf, and what it catches, on real runs with other seeds.
+"""How often `compare` cries wolf, and what it catches, on real runs.
 
-    harness run regression --seeds 36 --db pool.db
-    python tests/benchmarks/gate_calibration.py pool.db
+    harness run regression --seeds 60 --db pool.db
+    for n in 1 2 3 4 5 6; do harness run regression --db rerun-$n.db; done
+    python tests/benchmarks/gate_calibration.py pool.db rerun-*.db
 
-Each trial draws two disjoint sets of 12 seeds from the pool, as if every solver had changed its
-random numbers and nothing else. For the power, one solver's values are also made worse.
+Two disjoint sets of 12 seeds from the pool are as if every solver had changed its random numbers
+and nothing else. Two reruns differ only by the machine's noise.
 """
 
 import random
 import sys
-from collections import defaultdict
+from itertools import permutations
 from pathlib import Path
 
 from harness.regression.baselines import read_samples
 from harness.regression.comparison import compare_samples
 
-SEEDS = 12
-LOSSES = (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10, 15, 20)
+SEEDS, TRIALS = 12, 200
 
 
 def draw(samples, rng):
@@ -25,24 +25,25 @@ def draw(samples, rng):
     return [[s._replace(seed=side[s.seed]) for s in samples if s.seed in side] for side in sides]
 
 
-def is_caught(samples, loss, rng):
-    base, new = draw(samples, rng)
-    factor = 1 + loss / 100 * (1 if samples[0].sense == "min" else -1)
-    (finding,) = compare_samples(base, [s._replace(value=s.value * factor) for s in new]).findings
-    return finding.quality.verdict == "worse"
-
-
-def main(path):
-    samples, rng = read_samples(Path(path)), random.Random(0)
-    alarms = sum(compare_samples(*draw(samples, rng)).regressed for _ in range(100))
-    print(f"False alarms in 100 comparisons of the whole suite: {alarms}")
-    groups = defaultdict(list)
-    for sample in samples:
-        groups[sample.problem, sample.solver].append(sample)
-    print("The smallest loss caught 9 times in 10, when one solver changes:")
-    for (problem, solver), group in sorted(groups.items()):
-        enough = (x for x in LOSSES if sum(is_caught(group, x, rng) for _ in range(40)) >= 36)
-        print(f"{problem:30} {solver:30} {next(enough, 'more')}%")
+def main(pool, *reruns):
+    samples, rng = read_samples(Path(pool)), random.Random(0)
+    results = [compare_samples(*draw(samples, rng)) for _ in range(TRIALS)]
+    print(f"Other seeds: {sum(each.regressed for each in results)} false alarms in {TRIALS}")
+    for finding in (f for each in results for f in each.findings if f.regressed):
+        worse = {name: c.basis for name, c in finding.changes.items() if c.verdict == "worse"}
+        print("   ", finding.problem, finding.solver, worse)
+    pairs = list(permutations([read_samples(Path(path)) for path in reruns], 2))
+    alarms = sum(compare_samples(*pair).regressed for pair in pairs)
+    print(f"Reruns: {alarms} false alarms in {len(pairs)}")
+    for solver in ("hertz", "papaioannou") if pairs else ():
+        for factor in (1.5, 2):
+            caught = 0
+            for base, new in pairs:
+                slow = [
+                    s._replace(seconds=s.seconds * factor) if s.solver == solver else s for s in new
+                ]
+                caught += compare_samples(base, slow).regressed
+            print(f"{solver} {factor} times as slow: caught in {caught} of {len(pairs)}")
 
 
 if __name__ == "__main__":

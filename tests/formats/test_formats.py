@@ -60,6 +60,11 @@ def test_a_suite_of_format_1():
     assert table.rows["Plant"][0].printed == 90
 
 
+def test_a_baseline_of_format_1(workspace):
+    arguments = ("gate", HERE / "baseline-1.jsonl", "--suite", HERE / "suite-1.toml")
+    assert "Quality: 3 unchanged" in workspace.harness(*arguments).stdout
+
+
 def test_a_solution_file_of_format_1(recwarn):
     result = harness.verify(HERE / "plant.txt", HERE / "solution-1.json")
     assert (result.status, result.value, result.stated) == ("ok", 9 / 11, 9 / 11)

@@ -1,3 +1,4 @@
+import shlex
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -5,31 +6,8 @@ from contextlib import closing
 import pytest
 
 from harness.running.store import open_store
-from harness.tracking import suite_benchmarks
+from support import GUESS, GUESS_SUITE
 
-SOLVER = """
-    from harness import Solver, hookimpl
-
-    class Guess(Solver):
-        name = "guess"
-        problems = ("qap",)
-
-        def solve(self, search):
-            tries = [{{"permutation": search.rng.permutation(12)}} for _ in range({tries})]
-            return min(tries, key=lambda each: search.problem.evaluate(search.instance, each))
-
-    @hookimpl
-    def harness_solvers():
-        return [Guess]
-"""
-SUITE = """
-    solvers = ["guess"]
-    seeds = 12
-    iterations = 5
-    [[instances]]
-    name = "tai12a"
-    suite = "taillard"
-"""
 # A build backend of a few lines, so that installing needs no network.
 BACKEND = """
     import zipfile
@@ -47,13 +25,13 @@ BACKEND = """
 
 
 def test_compare_and_a_baseline_catch_a_solver_that_got_worse(workspace):
-    workspace.write("s.toml", SUITE)
+    workspace.write("s.toml", GUESS_SUITE)
     gate = ("gate", "base.jsonl", "--suite", "s.toml")
-    workspace.install("mine", SOLVER.format(tries=300))
+    workspace.install("mine", GUESS.format(tries=300))
     workspace.harness("run", "s.toml", "--db", "a.db")
     workspace.harness(*gate, "--refresh")
     assert "No regression" in workspace.harness(*gate).stdout
-    workspace.install("mine", SOLVER.format(tries=1))
+    workspace.install("mine", GUESS.format(tries=1))
     workspace.harness("run", "s.toml", "--db", "b.db")
     assert "worse" in workspace.harness(*gate, status=1).stdout
     out = workspace.harness(
@@ -62,7 +40,22 @@ def test_compare_and_a_baseline_catch_a_solver_that_got_worse(workspace):
     assert "Regression in 1 of 1" in out
     assert "| qap | guess | 12 | +" in (workspace.folder / "r.md").read_text()
     assert "<failure" in (workspace.folder / "r.xml").read_text()
+    (command,) = (line for line in out.splitlines() if line.startswith("  harness "))
+    assert "guess" in workspace.harness(*shlex.split(command)[1:]).stdout
     assert "better" in workspace.harness("compare", "b.db", "a.db", "--slowdown=1e9").stdout
+
+
+def test_a_gate_that_can_judge_nothing_says_so_and_exits_2(workspace):
+    workspace.write("s.toml", GUESS_SUITE)
+    gate = ("gate", "base.jsonl", "--suite", "s.toml")
+    workspace.install("mine", GUESS.format(tries=1))
+    workspace.harness(*gate, "--refresh")
+    workspace.install("mine", GUESS.format(tries=1).replace("(12)", "(12)[::-1]"))
+    done = workspace.harness(*gate, status=2)
+    assert "quality not judged" in done.stdout
+    assert " 48 " in done.stdout, "it uses the baseline's reserve"
+    assert "nothing could be judged" in done.stderr
+    assert "unknown suite" in workspace.harness(*gate[:3], "nowhere", status=2).stderr
 
 
 @pytest.mark.slow
@@ -72,15 +65,15 @@ def test_the_working_tree_is_compared_with_a_git_ref(workspace):
         "pyproject.toml", '[build-system]\nrequires = []\nbuild-backend = "b"\nbackend-path = ["."]'
     )
     workspace.write("b.py", BACKEND)
-    workspace.write("s.toml", SUITE)
-    workspace.write("mine.py", SOLVER.format(tries=300))
+    workspace.write("s.toml", GUESS_SUITE)
+    workspace.write("mine.py", GUESS.format(tries=300))
     for command in (
         "init -q",
         "add .",
         "-c user.name=test -c user.email=test@localhost commit -qm base",
     ):
         subprocess.run(["git", *command.split()], cwd=workspace.folder, check=True)
-    workspace.write("mine.py", SOLVER.format(tries=1))
+    workspace.write("mine.py", GUESS.format(tries=1))
     assert "worse" in workspace.harness("gate", "HEAD", "--suite", "s.toml", status=1).stdout
     assert "no revision 'nowhere'" in workspace.harness("gate", "nowhere", status=2).stderr
 
@@ -114,22 +107,3 @@ def test_an_unusable_database_exits_2_and_is_left_untouched(workspace, make, mes
     before = {path: path.read_bytes() for path in workspace.folder.iterdir()}
     assert message in workspace.harness("compare", "x.db", "x.db", status=2).stderr
     assert {path: path.read_bytes() for path in workspace.folder.iterdir()} == before
-
-
-def test_a_new_solver_is_tracked_with_no_benchmark_code(workspace):
-    workspace.install("mine", SOLVER.format(tries=1))
-    script = "from harness.tracking import *; print(*suite_benchmarks('regression'))"
-    names = workspace.python("-c", script).stdout.split()
-    for kind in ("track_quality", "time_search", "peakmem_search"):
-        assert {f"qap_guess_{kind}", f"cell_partition_tabu_tabu_hertz_t4_{kind}"} <= {*names}
-
-
-def test_tracked_quality_is_positive_and_versioned_by_the_budget(workspace):
-    def benchmark(iterations):
-        text = SUITE.replace("guess", "taillard").replace("= 5", f"= {iterations}")
-        return suite_benchmarks(workspace.write("s.toml", text))["qap_taillard_track_quality"]
-
-    short, long = benchmark(5), benchmark(50000)
-    assert long() == 1
-    assert short() > 1.1
-    assert benchmark(5).version == short.version != long.version

@@ -1,23 +1,32 @@
+import math
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from harness import Budget, FileError, InputError
-from harness.regression.baselines import read_samples, write_baseline
+from harness.registry import Registry
+from harness.regression.baselines import read_baseline, read_samples, write_baseline
+from harness.regression.changes import trimmed
 from harness.regression.comparison import compare_samples
 from harness.reports.comparison import junit, markdown
+from harness.running.observer import Observer
+from harness.running.orders import SuiteOrder
 from harness.running.rows import Sample
 
+BASELINE = Path(__file__).parents[2] / "suites" / "baseline.jsonl"
 
-def runs(seed=0, worse=0.0, slower=1.0, solver="s", count=20, **changes):
+
+def runs(seed=0, worse=0.0, slower=1.0, solver="s", count=20, spread=1.0, **changes):
     """Runs whose values vary by 1% and whose times vary by 10%."""
     rng = np.random.default_rng(seed)
     model = Sample("qap", "a", solver, "hash", "min", Budget(iterations=9), 0, "ok", 0, 9, 1, "cpu")
     return [
         model._replace(
             seed=n,
-            value=rng.normal(100 + worse, 1),
+            value=rng.normal(100 + worse, spread),
             seconds=slower * rng.lognormal(0, 0.1),
             **changes,
         )
@@ -25,21 +34,30 @@ def runs(seed=0, worse=0.0, slower=1.0, solver="s", count=20, **changes):
     ]
 
 
-def verdicts(base, new):
+def finding_of(base, new):
     (finding,) = compare_samples(base, new).findings
+    return finding
+
+
+def verdicts(base, new):
+    finding = finding_of(base, new)
     return tuple(change and change.verdict for change in (finding.quality, finding.speed))
+
+
+def scaled(base, factors):
+    return [run._replace(value=run.value * x) for run, x in zip(base, factors, strict=True)]
 
 
 @pytest.mark.parametrize(
     ("new", "expected"),
     [
         (runs(0), ("same", "same")),
-        (runs(1), ("same", "same")),
+        (runs(1), ("not judged", "same")),  # 20 such runs cannot rule out a loss of 0.1%
         (runs(1, worse=3), ("worse", "same")),
         (runs(1, worse=-3, slower=2), ("better", "worse")),
-        (runs(1, slower=0.5), ("same", "better")),
+        (runs(1, slower=0.5), ("not judged", "better")),
         (runs(0, worse=0.05, slower=1.2), ("same", "same")),  # significant, but too small to matter
-        (runs(1, slower=2, iterations=18), ("same", "same")),
+        (runs(0, slower=2, iterations=18), ("same", "same")),
         (runs(1, worse=3, slower=2, cpu="other"), ("worse", None)),
     ],
 )
@@ -51,21 +69,116 @@ def test_for_a_maximised_problem_less_is_worse():
     assert verdicts(runs(0, sense="max"), runs(1, worse=-3, sense="max"))[0] == "worse"
 
 
-def test_p_is_exact_and_corrected_for_the_solvers_that_changed():
-    def p_values(*shifts):
-        base = [run for n in range(len(shifts)) for run in runs(solver=f"s{n}", count=8)]
-        new = [run for n, x in enumerate(shifts) for run in runs(worse=x, solver=f"s{n}", count=8)]
-        return [finding.quality.p for finding in compare_samples(base, new).findings]
+def test_unchanged_is_a_fact_and_no_loss_found_has_its_interval():
+    assert finding_of(runs(), runs()).quality.unchanged
+    changed = finding_of(runs(spread=0.02), runs(1, spread=0.02)).quality
+    assert (changed.verdict, changed.unchanged) == ("same", False)
+    assert changed.interval[0] < 0 < changed.interval[1] < 0.1
+    assert 0 < changed.detectable < 0.1
+    vague = finding_of(runs(), runs(1))
+    assert (vague.quality.detectable > 0.1, vague.judged, vague.regressed) == (True, False, False)
 
-    assert p_values(5, 0) == [2 / 2**8, 1]
-    assert p_values(5, 5, 5) == [3 * 2 / 2**8] * 3
+
+def test_the_estimate_and_its_error_are_scipys():
+    sample = np.random.default_rng(0).normal(1, 1, 20)
+    mean, error, freedom = trimmed(sample, 0)
+    assert (mean / error, freedom) == pytest.approx((stats.ttest_1samp(sample, 0).statistic, 19))
+    mean, error, freedom = trimmed(sample, 0.2)
+    yuen = stats.ttest_ind(sample, np.zeros(20), trim=0.2, equal_var=False)
+    assert (mean / error, freedom) == pytest.approx((yuen.statistic, yuen.df))
+
+
+def test_a_quarter_of_the_runs_far_worse_is_caught_and_so_is_one():
+    base = runs(count=24, spread=0.3)
+    assert verdicts(base, scaled(base, [10] * 6 + [1] * 18))[0] == "worse"
+    finding = finding_of(base, scaled(base, [1] * 23 + [1.1]))
+    assert (finding.quality.verdict, finding.quality.basis) == ("worse", "one run")
+    assert finding.examples["quality"].new.seed == 23
+
+
+def test_one_large_gain_does_not_hide_that_all_other_runs_got_worse():
+    base = runs(count=24)
+    quality = finding_of(base, scaled(base, [1.01] * 23 + [0.4])).quality
+    assert (quality.verdict, quality.basis) == ("worse", "typical run")
+    assert quality.effect == pytest.approx(1, abs=0.01)
+
+
+def test_a_worse_tail_counts_where_the_mean_is_level():
+    quality = finding_of(runs(count=200, spread=0.2), runs(1, count=200, spread=0.8)).quality
+    assert (quality.verdict, quality.basis) == ("worse", "worst quarter")
+
+
+def test_set_up_and_memory_count_where_the_whole_time_is_level():
+    def costs(setup, memory):
+        new = runs(setup_seconds=setup, peak_bytes=memory)
+        finding = finding_of(runs(setup_seconds=0.01, peak_bytes=10**7), new)
+        return finding.speed.verdict, finding.setup.verdict, finding.memory.verdict
+
+    assert costs(0.02, 10**7) == ("same", "worse", "same")
+    assert costs(0.01, 2 * 10**7) == ("same", "same", "worse")
+
+
+def test_under_an_own_rule_more_iterations_are_more_time():
+    base, new = runs(budget=Budget()), runs(budget=Budget(), slower=2, iterations=18)
+    assert verdicts(base, new) == ("same", "worse")
+
+
+def test_a_slow_machine_is_not_a_slow_solver():
+    assert verdicts(runs(pace=1), runs(slower=1.7, pace=1.6))[1] == "same"
+    assert verdicts(runs(pace=1.6), runs(pace=1))[1] == "not judged"
+    assert verdicts(runs(pace=1), runs(slower=3.4, pace=1.6))[1] == "worse"
+
+    def speeds(*starved):
+        def side(slower):
+            made = (run for name in "stu" for run in runs(solver=name))
+            waits = {name: slower if name in starved else 1 for name in "stu"}
+            return [
+                r._replace(cpu_seconds=r.seconds, seconds=r.seconds * waits[r.solver]) for r in made
+            ]
+
+        return [each.speed.verdict for each in compare_samples(side(1), side(2)).findings]
+
+    assert speeds("s", "t", "u") == ["same"] * 3
+    assert speeds("s") == ["worse", "same", "same"]  # it alone waits for something
 
 
 def test_solvers_compared_with_themselves_rarely_raise_an_alarm():
     def suite(seed):
         return [run for n in range(5) for run in runs([seed, n], solver=f"s{n}")]
 
-    assert sum(compare_samples(suite(2 * n), suite(2 * n + 1)).regressed for n in range(100)) <= 5
+    assert sum(compare_samples(suite(2 * n), suite(2 * n + 1)).regressed for n in range(100)) <= 2
+
+
+def test_every_pairing_of_the_suite_can_fail_on_quality_and_on_speed():
+    """At the suite's own counts, with all pairings changed, and timings that vary by 7%."""
+    _, plan = SuiteOrder("regression").plan(Registry.installed(), Observer())
+    rng = np.random.default_rng(0)
+
+    def side():
+        return [
+            Sample(k.problem, k.instance, k.solver, "", "min", k.budget, k.seed, "ok", 0, 1, 0, "c")
+            ._replace(value=rng.normal(100, 0.1), seconds=rng.lognormal(0, 0.07))
+            for k, _, _ in plan
+        ]  # fmt: skip
+
+    worse = [run._replace(value=1.01 * run.value, seconds=2 * run.seconds) for run in side()]
+    findings = compare_samples(side(), worse).findings
+    assert len(findings) == sum(map(len, plan.entrants.values())) > 60
+    assert {(each.quality.verdict, each.speed.verdict) for each in findings} == {("worse", "worse")}
+
+
+@pytest.mark.parametrize("solver", ["hertz", "papaioannou"])
+def test_one_solver_that_is_twice_as_slow_stands_out_among_all_pairings(solver):
+    rng = np.random.default_rng(0)
+
+    def timed(slow):
+        return [
+            run._replace(cpu="c", seconds=rng.lognormal(0, 0.07) * (1 + (run.solver == slow)))
+            for run in read_samples(BASELINE)
+        ]
+
+    findings = compare_samples(timed(None), timed(solver)).findings
+    assert all(each.regressed == (each.solver == solver) for each in findings)
 
 
 def test_one_broken_or_missing_run_is_a_regression():
@@ -74,7 +187,7 @@ def test_one_broken_or_missing_run_is_a_regression():
         (base[1:], (0, 1)),
         ([base[0]._replace(status="invalid"), *base[1:]], (1, 0)),
     ):
-        (finding,) = compare_samples(base, new).findings
+        finding = finding_of(base, new)
         assert (finding.broken, finding.missing, finding.regressed) == (*counts, True)
         assert not compare_samples(new, base).regressed
 
@@ -87,27 +200,36 @@ def test_one_broken_or_missing_run_is_a_regression():
         (runs(budget=Budget(1)), runs(budget=Budget(1), cpu="other"), "another CPU"),
     ],
 )
-def test_what_cannot_be_compared_is_said(base, new, reason):
+def test_what_cannot_be_compared_is_said_and_counted(base, new, reason):
     with pytest.raises(InputError, match=reason):
         compare_samples(base, new)
     partly = compare_samples(base + runs(solver="t"), new + runs(solver="t"))
     assert reason in partly.notes[0]
-    assert not partly.regressed
+    assert (partly.regressed, partly.judged) == (False, True)
+    assert "No regression in 2 pairings of solver and problem. 1 not judged" in markdown(partly)
 
 
-def test_markdown_and_junit_keep_names_as_text():
+def test_a_single_pair_shows_nothing():
+    result = compare_samples(runs(count=1), runs(1, count=1))
+    assert (result.judged, result.findings[0].speed.detectable) == (False, math.inf)
+    assert "Nothing could be judged" in markdown(result)
+
+
+def test_markdown_and_junit_keep_names_as_text_and_give_a_command():
     name = "tabu[a=<b>|*c*]"
     result = compare_samples(runs(solver=name), runs(1, worse=3, solver=name, cpu="other"))
     assert r"| tabu\[a=\<b\>\|\*c\*\] | 20 | +" in markdown(result)
     suite = ElementTree.fromstring(junit(result))
     assert [suite.get(key) for key in ("tests", "failures", "skipped")] == ["3", "1", "1"]
     assert suite.find("*[failure]").get("name") == f"{name} quality"
+    assert "harness solve a --problem qap --seed" in suite.find("*/failure").text
 
 
-def test_a_baseline_reads_back_without_timings(tmp_path):
+def test_a_baseline_reads_back_without_timings_and_keeps_its_reserve_apart(tmp_path):
     path = tmp_path / "b.jsonl"
-    write_baseline(path, runs())
+    write_baseline(path, runs(count=30), seeds=20)
     assert [sample[:9] for sample in read_samples(path)] == [sample[:9] for sample in runs()]
+    assert [sample.seed for sample in read_baseline(path)[1]] == list(range(20, 30))
     assert verdicts(read_samples(path), runs(1, worse=3, slower=9)) == ("worse", None)
     path.write_text(path.read_text() + "{}")
     with pytest.raises(FileError, match="line 3: not a baseline"):

@@ -14,11 +14,16 @@ from harness.search.compiler.layout import Layout
 from harness.search.compiler.objects import numba_type
 
 
+def prepare() -> None:
+    """Have numba load all that it needs to compile or load a kernel, which takes a second."""
+    cpu_target.target_context.refresh()
+
+
 def build(
     body: FunctionType, layouts: Sequence[Layout], helpers: Iterable[FunctionType], key: str
 ) -> Any:
     """numba's compile result for a kernel on arguments of these layouts."""
-    cpu_target.target_context.refresh()
+    prepare()
     for function in helpers:
         expose(function)
     # Kernels from different processes meet in one linker, so each gets a symbol of its own.

@@ -1,14 +1,23 @@
-"""The memory that one run takes in its worker, without that of importing and compiling.
-
-Only Linux lets a process reset its peak. Elsewhere there is no figure.
-"""
+"""What a worker measures around a run: the memory that it takes, and the machine's pace."""
 
 import ctypes
 import re
+import time
 from contextlib import suppress
 from pathlib import Path
 
 _SLACK = 2**18
+
+
+def pace() -> float:
+    """The seconds of a fixed small task. A shared machine can be half as fast for minutes."""
+    times = []
+    for _ in range(3):
+        start, total = time.perf_counter(), 0
+        for number in range(1000):
+            total = (total + number) & 255
+        times.append(time.perf_counter() - start)
+    return min(times)
 
 
 def _resident() -> tuple[int, int]:
@@ -18,7 +27,10 @@ def _resident() -> tuple[int, int]:
 
 
 class MemoryMeter:
-    """`peak` is how far the process grew while a run's clock was running."""
+    """`peak` is how far the process grew while a run's clock was running.
+
+    Only Linux lets a process reset its peak. Elsewhere there is no figure.
+    """
 
     def __init__(self) -> None:
         self.peak: int | None = None
@@ -26,7 +38,7 @@ class MemoryMeter:
         self._held = self._settled = 0
 
     def begin(self) -> None:
-        """What the allocator kept of earlier runs goes back, or this one would seem to need none."""
+        """The allocator gives back what it kept of earlier runs, or this one would look free."""
         self.peak, self._held = None, 0
         with suppress(OSError, ValueError, AttributeError):
             if _resident()[1] > self._settled + _SLACK:

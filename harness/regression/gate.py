@@ -1,0 +1,133 @@
+"""The gate: run a suite on both sides in turns, and then more of it where the doubt is."""
+
+import queue
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from harness.regression.comparison import Comparison, Finding, Thresholds, compare_samples
+from harness.regression.pairs import Pairing
+from harness.regression.quality import ONE_RUN
+from harness.regression.sides import Key, Served, Side
+from harness.running.rows import Sample
+
+_MOST_LOOKS = 8
+_CONFIRMING_LOOKS = 3
+_WAVE_SECONDS = 4.0
+_LEAN_WEIGHT = 30
+
+
+class Gate:
+    """A lane is a base and a new side, of which one runs at a time. Each core gets a lane.
+
+    Each further look at a pairing doubles its seeds.
+    """
+
+    def __init__(self, lanes: Sequence[tuple[Side, Served]], limits: Thresholds) -> None:
+        self._limits, self._width = limits, len(lanes)
+        self._lanes: queue.SimpleQueue[tuple[Side, Served]] = queue.SimpleQueue()
+        for lane in lanes:
+            self._old, self._new = (side.offer() for side in lane)
+            self._lanes.put(lane)
+        self._runs: tuple[list[Sample], list[Sample]] = ([], [])
+        self._keys: dict[Pairing, list[Key]] = defaultdict(list)
+        self._looks: Counter[Pairing] = Counter()
+        self._seconds: dict[Pairing, float] = defaultdict(float)
+        self._notes: list[str] = []
+        self._match(lanes[0][1])
+
+    def _match(self, new_side: Served) -> None:
+        """Only what both sides run alike is run. The rest is there for the comparison to name."""
+        old, new = self._old.entries, self._new.entries
+        dropped = [key for key in old if key not in new and new_side.has_dropped(key)]
+        if dropped:
+            names = ", ".join(sorted({f"{solver} on {name}" for _, name, solver in dropped}))
+            self._notes.append(f"No longer in the suite, so not judged: {names}.")
+        for key in dict.fromkeys([*old, *new]):
+            if key in old and key in new and _alike(old[key], new[key]):
+                self._keys[key[0], key[2]].append(key)
+            elif key not in dropped:
+                for runs, entries in zip(self._runs, (old, new), strict=True):
+                    seeds = range(self._old.seeds if key in entries else 0)
+                    runs += (entries[key]._replace(seed=seed) for seed in seeds)
+
+    def _seeds(self, looks: int) -> int:
+        return min(self._new.seeds * 2**looks // 2, self._old.most_seeds) if looks else 0
+
+    def _run(self, pairing: Pairing, seeds: range) -> None:
+        """The sides alternate, and so does which goes first: a slow spell then hits both alike."""
+        lane = self._lanes.get()
+        try:
+            for seed in seeds:
+                for key in self._keys[pairing]:
+                    for side in (seed % 2, 1 - seed % 2):
+                        if run := lane[side].run(key, seed):
+                            self._runs[side].append(run)
+                            self._seconds[pairing] += run.seconds + 0.002
+        finally:
+            self._lanes.put(lane)
+
+    def _look(self, pairings: Sequence[Pairing], on_progress: Callable[[int, int], None]) -> None:
+        blocks = []
+        for pairing in pairings:
+            seeds = range(*(self._seeds(self._looks[pairing] + more) for more in (0, 1)))
+            self._looks[pairing] += 1
+            size = self._new.seeds
+            blocks += [(pairing, seeds[at : at + size]) for at in range(0, len(seeds), size)]
+        threads = ThreadPoolExecutor(self._width)
+        try:
+            for done, _ in enumerate(threads.map(lambda each: self._run(*each), blocks), start=1):
+                on_progress(done, len(blocks))
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+
+    def _compare(self) -> Comparison:
+        found = compare_samples(*self._runs, self._limits, self._looks)
+        return replace(found, notes=found.notes + self._notes)
+
+    def _is_in_doubt(self, finding: Finding) -> bool:
+        """Besides the undecided: one odd run, and edited code whose rare paths may not have run."""
+        pairing = (finding.problem, finding.solver)
+        looks = self._looks[pairing]
+        if not 0 < looks < _MOST_LOOKS or self._seeds(looks + 1) == self._seeds(looks):
+            return False
+        is_early, quality = looks < _CONFIRMING_LOOKS, finding.quality
+        if finding.regressed:
+            return is_early and quality is not None and quality.basis == ONE_RUN
+        old, new = (side.entries[self._keys[pairing][0]] for side in (self._old, self._new))
+        return not finding.judged or (is_early and old.fingerprint not in ("", new.fingerprint))
+
+    def _wave(self, comparison: Comparison, seconds_left: float) -> Iterator[Pairing]:
+        """The next few: those that lean towards a loss and cost little, of all that still fit."""
+        doubts = {(f.problem, f.solver): f for f in comparison.findings if self._is_in_doubt(f)}
+        planned = 0.0
+        for pairing in sorted(doubts, key=lambda p: self._seconds[p] / _urgency(doubts[p])):
+            cost = self._seconds[pairing] / self._width  # as many runs again
+            if planned < _WAVE_SECONDS and planned + cost <= seconds_left:
+                planned += cost
+                yield pairing
+
+    def judge(self, seconds: float, on_progress: Callable[[int, int], None]) -> Comparison:
+        """Look at every pairing once, and then for about so many seconds at those in doubt."""
+        self._look(list(self._keys), on_progress)
+        start = time.monotonic()
+        while True:
+            comparison, spent = self._compare(), time.monotonic() - start
+            if not (wave := list(self._wave(comparison, seconds - spent))):
+                return comparison
+            on_progress(int(spent), int(seconds))
+            self._look(wave, lambda *_: None)
+
+
+def _alike(old: Sample, new: Sample) -> bool:
+    same_clock = not old.budget.time or old.cpu == new.cpu
+    return (old.instance_hash, old.budget) == (new.instance_hash, new.budget) and same_clock
+
+
+def _urgency(finding: Finding) -> float:
+    """It grows as a loss nears what would be significant."""
+    undecided = (c for c in finding.changes.values() if c.verdict != "same" and c.detectable)
+    lean = max((change.effect / change.detectable for change in undecided), default=0)
+    return 1 + _LEAN_WEIGHT * min(max(lean, 0), 1) ** 2

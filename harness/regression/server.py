@@ -1,0 +1,72 @@
+"""One side of the gate: it plans a suite, and then makes each run that it is asked for.
+
+    python server.py SUITE [SOLVER...]
+
+It is started by its path under the code of either side, which may be any release. So it imports
+only what every release has. In: lines of an entry's number and a seed. Out: a line of JSON with the
+plan, and then one for each run.
+"""
+
+import json
+import sys
+from contextlib import closing, redirect_stdout
+from typing import Any, TextIO
+
+from harness.errors import InputError
+from harness.registry import Registry
+from harness.running.environment import processor
+from harness.running.execution import Job
+from harness.running.observer import Observer
+from harness.running.orders import SuiteOrder
+from harness.running.parcels import Parcel
+from harness.running.pool import Pool, Task
+from harness.running.runner import judged
+
+_FIGURES = "status value iterations seconds cpu_seconds setup_seconds peak_bytes pace message"
+
+
+def serve(name: str, solvers: list[str], out: TextIO) -> None:
+    def send(message: dict[str, Any]) -> None:
+        print(json.dumps(message), file=out, flush=True)
+
+    suite, plan = SuiteOrder(name, solvers).plan(Registry.installed(), Observer())
+    left_out = [(p, s[1:]) for p, own in suite.solvers_on.items() for s in own if s[0] == "-"]
+    entries = [
+        (subject, entrant)
+        for subject in plan.subjects
+        for entrant in plan.entrants[subject.case.problem]
+        if (str(subject.case.problem), entrant.solver.name) not in left_out
+    ]
+    common = {"cpu": processor(), "suite": name, "seed": 0, "status": "ok", "value": 0}
+    described = [
+        {
+            "problem": str(subject.case.problem),
+            "instance": subject.case.name,
+            "solver": str(entrant.solver),
+            "instance_hash": subject.instance_hash,
+            "sense": subject.case.problem.sense,
+            "budget": vars(entrant.budget),
+            "fingerprint": entrant.manifest.fingerprint,
+        }
+        | common
+        for subject, entrant in entries
+    ]
+    cases = [(str(case.problem), case.name) for case in suite.cases]
+    send({"seeds": len(plan.seeds), "entries": described, "cases": cases, "left_out": left_out})
+    with closing(Pool(1)) as pool:
+        for line in sys.stdin:
+            number, seed = map(int, line.split())
+            subject, entrant = entries[number]
+            job = Job(subject.case.problem, entrant.solver, seed, entrant.budget)
+            task = Task(None, "", Parcel.of(job, subject.instance, entrant.packed))
+            ((_, outcome),) = pool.run([task], Observer())
+            outcome = judged(outcome, subject.case)
+            send({figure: getattr(outcome, figure, None) for figure in _FIGURES.split()})
+
+
+if __name__ == "__main__":
+    try:
+        with redirect_stdout(sys.stderr):
+            serve(sys.argv[1], sys.argv[2:], sys.__stdout__ or sys.stdout)
+    except InputError as error:
+        sys.exit(str(error))

@@ -1,0 +1,54 @@
+import json
+
+from harness.tracking import suite_benchmarks
+from support import GUESS, GUESS_SUITE
+
+
+def test_a_new_solver_is_tracked_with_no_benchmark_code(workspace):
+    workspace.install("mine", GUESS.format(tries=1))
+    script = "from harness.tracking import *; print(*suite_benchmarks('regression'))"
+    names = workspace.python("-c", script).stdout.split()
+    for kind in ("track_quality", "time_search", "peakmem_search"):
+        assert {f"qap_guess_{kind}", f"cell_partition_tabu_tabu_hertz_t4_{kind}"} <= {*names}
+
+
+def test_tracked_quality_is_positive_and_versioned_by_the_budget(workspace):
+    def benchmark(iterations):
+        text = GUESS_SUITE.replace("guess", "taillard").replace("= 5", f"= {iterations}")
+        return suite_benchmarks(workspace.write("s.toml", text))["qap_taillard_track_quality"]
+
+    short, long = benchmark(5), benchmark(50000)
+    assert long() == 1
+    assert short() > 1.1
+    assert benchmark(5).version == short.version != long.version
+
+
+def test_a_commit_with_another_suite_than_the_discovered_one_is_skipped_there(workspace):
+    """As asv does it: discover at one commit, then ask the others for the same names."""
+    script = """
+        import json
+        from harness.tracking import suite_benchmarks
+
+        def result(benchmark):
+            try:
+                getattr(benchmark, "setup", int)()
+            except NotImplementedError:
+                return None
+            return benchmark()
+
+        found = suite_benchmarks("s.toml").items()
+        print(json.dumps({name: result(b) for name, b in found if name.endswith("quality")}))
+    """
+    workspace.install("mine", GUESS.format(tries=1))
+    workspace.env["ASV_ENV_DIR"] = str(workspace.folder / "env")
+
+    def at_commit(mode, solvers, iterations):
+        text = GUESS_SUITE.replace('"guess"', solvers).replace("= 5", f"= {iterations}")
+        workspace.write("s.toml", text)
+        out = workspace.python(workspace.write("asv.py", script), mode).stdout
+        return list(json.loads(out).values())
+
+    guess, later = at_commit("discover", '"guess", "scipy-faq"', 5)
+    assert later > 0
+    assert at_commit("run", '"guess"', 5) == [guess, None]
+    assert at_commit("run", '"guess", "scipy-faq"', 1) == [None, None]

@@ -12,6 +12,7 @@ from harness.cli import _harness
 
 RELEASED = Path(__file__).with_name("surface.txt")
 MODULES = ["harness", "harness.search", "harness.tables", "harness.tracking"]
+MODULES += (path.name for path in (Path(__file__).parents[2] / "plugins").glob("harness_*"))
 
 
 def members(name, value):

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 from harness.regression.comparison import Comparison, Finding, Thresholds, compare_samples
 from harness.regression.pairs import Pairing
@@ -15,7 +16,7 @@ from harness.running.rows import Sample
 
 _MOST_LOOKS = 8
 _CONFIRMING_LOOKS = 3
-_WAVE_SECONDS = 4.0
+_WAVE_SECONDS, _OVERHEAD_SECONDS = 4.0, 0.002
 _LEAN_WEIGHT = 30
 
 
@@ -57,15 +58,20 @@ class Gate:
         return min(self._new.seeds * 2**looks // 2, self._old.most_seeds) if looks else 0
 
     def _run(self, pairing: Pairing, seeds: range) -> None:
-        """The sides alternate, and so does which goes first: a slow spell then hits both alike."""
+        """The sides alternate, and so does which goes first: a slow spell then hits both alike.
+
+        One run that newly hangs settles its pairing, and each further one would wait as long.
+        """
         lane = self._lanes.get()
         try:
-            for seed in seeds:
-                for key in self._keys[pairing]:
-                    for side in (seed % 2, 1 - seed % 2):
-                        if run := lane[side].run(key, seed):
-                            self._runs[side].append(run)
-                            self._seconds[pairing] += run.seconds + 0.002
+            for seed, key in product(seeds, self._keys[pairing]):
+                turns = {side: lane[side].run(key, seed) for side in (seed % 2, 1 - seed % 2)}
+                for side, run in turns.items():
+                    if run:
+                        self._runs[side].append(run)
+                        self._seconds[pairing] += run.seconds + _OVERHEAD_SECONDS
+                if [run and run.status for _, run in sorted(turns.items())] == ["ok", "timeout"]:
+                    return
         finally:
             self._lanes.put(lane)
 

@@ -85,6 +85,15 @@ def test_one_odd_run_is_excused_if_the_base_has_such_runs_too():
     assert not judged(stuck_at(20), stuck_at(3))[0]["s"].regressed
 
 
+def test_a_solver_that_hangs_is_waited_for_only_once():
+    class Hanging(Drawn):
+        def run(self, key, seed):
+            return super().run(key, seed)._replace(status="timeout", value=None)
+
+    findings, runs = judged(Drawn({"s": steady}, 0), Hanging({"s": steady}, 0))
+    assert (findings["s"].broken, runs["s"]) == (1, 1)
+
+
 def test_a_solver_that_is_gone_is_a_regression_unless_the_suite_dropped_it():
     old = Drawn({"s": steady, "gone": steady, "dropped": steady}, 0)
     findings, _ = judged(old, Drawn({"s": steady, "added": steady}, 0))

@@ -10,9 +10,9 @@ from typing import Any
 
 import harness
 import harness.search
-from harness.catalogue import listing
-from harness.hooks import Hooks
-from harness.registry import Registry
+from harness.authoring.catalogue import listing
+from harness.core.hooks import Hooks
+from harness.discovery.registry import Registry
 
 PAGE = Path(__file__).with_name("reference.md")
 

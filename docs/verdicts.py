@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import harness
-from harness.files import cache_folder
-from harness.registry import Registry
-from harness.running.suites import Suites
+from harness.core.files import cache_folder
+from harness.discovery.registry import Registry
+from harness.suites.loading import Suites
 
 PAGES = sorted(Path(__file__).with_name("bundles").glob("*.md"))
 BLOCK = re.compile(r"(<!-- verdicts: ([^>]*) -->\n).*?(<!-- end of verdicts -->)", re.DOTALL)

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
         tune,
         verify,
     )
-    from harness.components import (
+    from harness.core.components import (
         Aspiration,
         Figures,
         InstanceGenerator,
@@ -46,8 +46,8 @@ if TYPE_CHECKING:
         Solver,
         TabuList,
     )
-    from harness.drawings import Drawing, Mark, labels
-    from harness.errors import (
+    from harness.core.drawings import Drawing, Mark, labels
+    from harness.core.errors import (
         FileError,
         HarnessWarning,
         Infeasible,
@@ -55,12 +55,12 @@ if TYPE_CHECKING:
         RunFailed,
         Unsupported,
     )
-    from harness.files import read_integers, read_text
-    from harness.hooks import hookimpl
-    from harness.parameters import param
-    from harness.solutions import StatedSolution, assignment
-    from harness.solving import Budget, Search
-    from harness.toml_files import TomlFile
+    from harness.core.files import read_integers, read_text
+    from harness.core.hooks import hookimpl
+    from harness.core.parameters import param
+    from harness.core.solutions import StatedSolution, assignment
+    from harness.core.solving import Budget, Search
+    from harness.core.toml_files import TomlFile
 
 __all__ = [
     "Aspiration",
@@ -118,18 +118,8 @@ __all__ = [
 
 
 # Cheapest first: a bundle that imports its names from here never loads the running machinery.
-_HOMES = (
-    "errors",
-    "files",
-    "parameters",
-    "components",
-    "drawings",
-    "solutions",
-    "solving",
-    "hooks",
-    "toml_files",
-    "api",
-)
+_CORE = "errors files parameters components drawings solutions solving hooks toml_files"
+_HOMES = (*(f"core.{name}" for name in _CORE.split()), "api")
 
 
 def __getattr__(name: str) -> Any:

@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 from harness import Budget, Search
-from harness.registry import Registry
-from harness.running.execution import Job, execute
-from harness.running.finding import find_case
+from harness.discovery.registry import Registry
 from harness.search import Candidate, Context, Rng, State, blocked, interpreted
 from harness.search.recorder import Recorder
+from harness.suites.lookup import find_case
+from harness.workers.execution import Job, execute
 
 # A bundle with a solver that is as good as its number of tries, and a suite for it.
 GUESS = """

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from harness.registry import Registry
-from harness.running.suites import readable_suites
+from harness.discovery.registry import Registry
+from harness.suites.loading import readable_suites
 
 ROOT = Path(__file__).parent.parent
 

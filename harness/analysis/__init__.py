@@ -1,1 +1,1 @@
-"""Pure functions over stored runs."""
+"""Ranks, tests and verdicts on claims: pure functions over stored runs."""

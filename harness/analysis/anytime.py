@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 from harness.analysis.contest import Contest
-from harness.running.rows import Score
+from harness.store.rows import Score
 
 
 def hitting_times(contest: Contest, runs: Sequence[Score], within: float = 0) -> list[float | None]:

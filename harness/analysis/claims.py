@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from harness.analysis.estimates import Estimate, margin
 from harness.analysis.significance import ALPHA
 from harness.analysis.verdicts import Evidence, Verdict, judge
-from harness.components import Solver
-from harness.errors import Unsupported
-from harness.registry import Registry
-from harness.running.records import Run
-from harness.running.suite_file import ClaimColumn, ClaimRow, ClaimsTable, Statement
-from harness.running.suites import Case, Suite, matching
+from harness.core.components import Solver
+from harness.core.errors import Unsupported
+from harness.discovery.registry import Registry
+from harness.store.records import Run
+from harness.suites.cases import Case, matching
+from harness.suites.loading import Suite
+from harness.suites.suite_file import ClaimColumn, ClaimRow, ClaimsTable, Statement
 
 
 @dataclass(frozen=True)

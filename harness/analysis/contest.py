@@ -8,12 +8,12 @@ from itertools import groupby
 from operator import attrgetter
 from typing import TypeAlias
 
-from harness.components import Problem
-from harness.references import Reference
-from harness.running.families import linked
-from harness.running.records import Trace
-from harness.running.rows import Environment, Score, StoredCase
-from harness.solving import Budget
+from harness.core.components import Problem
+from harness.core.solving import Budget
+from harness.store.records import Trace
+from harness.store.rows import Environment, Score, StoredCase
+from harness.suites.families import linked
+from harness.suites.references import Reference
 
 Traces: TypeAlias = Callable[[Sequence[int]], Iterator[Trace]]
 """Gives the traces of the runs with these ids."""

@@ -18,11 +18,11 @@ from harness.analysis.significance import (
     signed_rank,
     significance,
 )
-from harness.components import Figures
-from harness.errors import unknown
-from harness.references import Reference
-from harness.running.records import cpu_use
-from harness.solving import Budget
+from harness.core.components import Figures
+from harness.core.errors import unknown
+from harness.core.solving import Budget
+from harness.store.records import cpu_use
+from harness.suites.references import Reference
 
 FAILURE_PENALTY = 100.0
 

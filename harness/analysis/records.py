@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
-from harness.errors import unknown
-from harness.running.records import cpu_use
-from harness.running.rows import Score
+from harness.core.errors import unknown
+from harness.store.records import cpu_use
+from harness.store.rows import Score
 
 Record: TypeAlias = dict[str, Any]
 

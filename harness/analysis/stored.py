@@ -8,13 +8,14 @@ from pathlib import Path
 
 from harness.analysis.contest import Contest, contests
 from harness.analysis.ranking import Leaderboard, leaderboard
-from harness.components import Problem, Solver
-from harness.errors import FileError, InputError, unknown
-from harness.registry import Registry
+from harness.core.components import Problem, Solver
+from harness.core.errors import FileError, InputError, unknown
+from harness.discovery.registry import Registry
 from harness.running.planning import Plan
-from harness.running.rows import StoredCase
-from harness.running.store import Store, open_store
-from harness.running.suites import Suite, Suites, chosen_names, is_path, readable_suites
+from harness.store.database import Store, open_store
+from harness.store.rows import StoredCase
+from harness.suites.cases import chosen_names
+from harness.suites.loading import Suite, Suites, is_path, readable_suites
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.components import Figures, Sense
+from harness.core.components import Figures, Sense
 from harness.search import Array
 
 

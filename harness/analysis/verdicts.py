@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 from harness.analysis.estimates import Estimate, difference, margin
 from harness.analysis.significance import ALPHA
-from harness.running.suite_file import ClaimColumn, Statement
+from harness.suites.suite_file import ClaimColumn, Statement
 
 FEWEST_SEEDS = 5
 

@@ -5,12 +5,12 @@ from harness.analysis.ranking import Leaderboard
 from harness.api.authoring import check, describe, installed, new, tune
 from harness.api.results import compare, export, leaderboard, records, report, reproduce
 from harness.api.running import fetch, merge, run, solve, verify
-from harness.catalogue import Description
-from harness.checking.findings import Conformance
+from harness.authoring.catalogue import Description
+from harness.authoring.findings import Conformance
+from harness.experiments.tuning import Tuning
 from harness.regression.comparison import Comparison
-from harness.running.records import Run
 from harness.running.verifying import Verification
-from harness.tuning.study import Tuning
+from harness.store.records import Run
 
 __all__ = [
     "Comparison",

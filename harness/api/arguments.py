@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from harness.components import Component, InstanceGenerator, Solver
-from harness.errors import InputError
-from harness.loose import Plugin
-from harness.registry import Registry
+from harness.core.components import Component, InstanceGenerator, Solver
+from harness.core.errors import InputError
+from harness.discovery.registry import Registry
+from harness.discovery.single_files import Plugin
 
 Plugins: TypeAlias = Plugin | Sequence[Plugin]
 

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
-from harness.catalogue import Description, listing, lookup
-from harness.checking.bundles import CheckOrder
-from harness.checking.findings import Conformance
-from harness.components import InstanceGenerator, Solver
-from harness.registry import Registry
-from harness.running.orders import SuiteOrder
+from harness.authoring.catalogue import Description, listing, lookup
+from harness.authoring.checking import CheckOrder
+from harness.authoring.findings import Conformance
+from harness.authoring.scaffold import write_bundle
+from harness.core.components import InstanceGenerator, Solver
+from harness.discovery.registry import Registry
+from harness.experiments import tuning as study
+from harness.experiments.tuning import Tuning
 from harness.running.resources import Resources
-from harness.scaffold import write_bundle
-from harness.tuning import study
-from harness.tuning.study import Tuning
+from harness.running.suite_runs import SuiteOrder
 
 
 def installed(kind: str | None = None, *, plugins: Plugins = ()) -> list[Description]:

@@ -9,16 +9,16 @@ from harness.analysis.ranking import Leaderboard
 from harness.analysis.records import records as flat_records
 from harness.analysis.stored import stored_results
 from harness.api.arguments import Plugins, registry_with, several
-from harness.errors import InputError
-from harness.files import DEFAULT_DATABASE
-from harness.registry import Registry
-from harness.regression import comparison as gate
+from harness.core.errors import InputError
+from harness.core.files import DEFAULT_DATABASE
+from harness.discovery.registry import Registry
+from harness.regression import comparison
 from harness.regression.baselines import read_samples
 from harness.regression.comparison import Comparison
-from harness.reports import exports
+from harness.reports.exports import writing
 from harness.reports.page.report import write_report
-from harness.running.records import Run
-from harness.running.suites import Suites
+from harness.store.records import Run
+from harness.suites.loading import Suites
 
 
 def leaderboard(
@@ -58,7 +58,7 @@ def export(
 ) -> str:
     """The text of an export, which is also written to `output`. See `harness export --help`."""
     with stored_results(registry_with(plugins), Path(db), suite, several(instances)) as results:
-        return exports.export(results, table, format, Path(output) if output else None)
+        return writing.export(results, table, format, Path(output) if output else None)
 
 
 def report(
@@ -88,20 +88,20 @@ def compare(
     base: str | Path,
     new: str | Path,
     *,
-    alpha: float = gate.ALPHA,
-    quality_loss: float = gate.QUALITY_LOSS,
-    slowdown: float = gate.SLOWDOWN,
+    alpha: float = comparison.ALPHA,
+    quality_loss: float = comparison.QUALITY_LOSS,
+    slowdown: float = comparison.SLOWDOWN,
 ) -> Comparison:
     """Which solvers are worse or slower in `new`. Each is a results database or a baseline file.
 
     A change counts if it is significant at `alpha` and at least `quality_loss` percent of the
     value, or `slowdown` times the time or the memory. See whether the result is `judged` at all.
     """
-    limits, old = gate.Thresholds(alpha, quality_loss, slowdown), read_samples(Path(base))
+    limits, old = comparison.Thresholds(alpha, quality_loss, slowdown), read_samples(Path(base))
     installed = {"", *(entry.name for entry in Registry.installed().entries)}
     # For the commands that show a loss: a suite that is not installed goes by its file.
     runs = [
         run if run.suite in installed else run._replace(suite=f"{run.suite}.toml")
         for run in read_samples(Path(new))
     ]
-    return gate.compare_samples(old, runs, limits)
+    return comparison.compare_samples(old, runs, limits)

@@ -5,18 +5,19 @@ from contextlib import closing
 from pathlib import Path
 
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
-from harness.components import InstanceGenerator, Problem, Solver
-from harness.files import DEFAULT_DATABASE
-from harness.registry import Registry
-from harness.reports.solution import check_outputs, save_solution
+from harness.core.components import InstanceGenerator, Problem, Solver
+from harness.core.files import DEFAULT_DATABASE
+from harness.discovery.registry import Registry
+from harness.reports.terminal.solution import check_outputs, save_solution
 from harness.running import verifying
-from harness.running.instances import fetch_suite
-from harness.running.merging import merge_databases
-from harness.running.observer import Observer
-from harness.running.orders import SolveOrder, SuiteOrder, database_for, run_one, run_suite
-from harness.running.records import Run
 from harness.running.resources import Resources
+from harness.running.single_run import SolveOrder, run_one
+from harness.running.suite_runs import SuiteOrder, database_for, run_suite
 from harness.running.verifying import Verification
+from harness.store.merging import merge_databases
+from harness.store.records import Run
+from harness.suites.instances import fetch_suite
+from harness.workers.observer import Observer
 
 
 def run(

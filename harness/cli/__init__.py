@@ -10,45 +10,32 @@ from typing import Any
 import click
 
 from harness.cli import (
+    catalogue,
     check,
     compare,
     data,
-    export,
     gate,
     leaderboard,
-    listing,
     merge,
     new,
-    report,
+    outputs,
     run,
-    show,
     solve,
     tune,
     verify,
 )
-from harness.errors import InputError
+from harness.core.errors import InputError
 
-_COMMANDS = (
-    run,
-    solve,
-    verify,
-    merge,
-    leaderboard,
-    report,
-    export,
-    compare,
-    gate,
-    listing,
-    show,
-    data,
-    new,
-    check,
-    tune,
-)
+_COMMANDS = [
+    *(each.command for each in (run, solve, verify, merge, leaderboard, compare, gate)),
+    *(each.command for each in (data, new, check, tune)),
+    *(outputs.report_command, outputs.export_command),
+    *(catalogue.listing_command, catalogue.show_command),
+]
 
 
 @click.group(
-    commands=[module.command for module in _COMMANDS],
+    commands=_COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="tabu-harness", message="tabu-harness %(version)s")

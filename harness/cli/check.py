@@ -32,10 +32,11 @@ def command(plugins: tuple[Path, ...], as_json: bool, **order: Any) -> None:
     instance, compiled against interpreted code, and indices out of bounds. With no BUNDLE, it
     checks the --plugin files, or else all that is installed.
     """
-    from harness.checking.bundles import CheckOrder
-    from harness.registry import Registry
-    from harness.reports import formats, progress
-    from harness.reports.conformance import print_conformance
+    from harness.authoring.checking import CheckOrder
+    from harness.discovery.registry import Registry
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.reports.terminal.conformance import print_conformance
 
     files = list(map(str, plugins))
     with progress.steps("Checking") as advance:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from harness.cli.options import PATH, F
-from harness.errors import InputError
+from harness.core.errors import InputError
 
 if TYPE_CHECKING:
     from harness.regression.comparison import Comparison, Thresholds
@@ -37,11 +37,12 @@ def thresholds(given: dict[str, Any]) -> "Thresholds":
 
 
 def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) -> None:
-    from harness.files import write_text
-    from harness.reports import comparison, formats
+    from harness.core.files import write_text
+    from harness.regression import report
+    from harness.reports import formats
 
-    comparison.print_comparison(formats.console(), result)
-    for path, render in ((markdown, comparison.markdown), (junit, comparison.junit)):
+    report.print_comparison(formats.console(), result)
+    for path, render in ((markdown, report.markdown), (junit, report.junit)):
         if path:
             write_text(path, render(result))
     if not result.judged:

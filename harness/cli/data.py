@@ -12,9 +12,10 @@ def command() -> None:
 @click.argument("suite", required=False)
 def fetch(suite: str | None) -> None:
     """Download the files of one suite, or of all."""
-    from harness.registry import Registry
-    from harness.reports import formats, progress
-    from harness.running.instances import fetch_suite
+    from harness.discovery.registry import Registry
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.suites.instances import fetch_suite
 
     with progress.display(json=False, per_run=False) as display:
         paths = fetch_suite(Registry.installed(), suite, display)

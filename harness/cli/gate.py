@@ -10,7 +10,7 @@ import click
 
 from harness.cli import options
 from harness.cli.compare import conclude, judging, thresholds
-from harness.errors import InputError
+from harness.core.errors import InputError
 
 if TYPE_CHECKING:
     from harness.regression.comparison import Comparison, Thresholds
@@ -19,12 +19,12 @@ _MOST_LANES = 8
 
 
 def _refresh(path: Path, suite: str, folder: Path) -> None:
-    from harness.registry import Registry
+    from harness.discovery.registry import Registry
     from harness.regression.baselines import RESERVE, read_samples, write_baseline
-    from harness.reports import progress
-    from harness.running.orders import SuiteOrder, run_suite
+    from harness.reports.terminal import progress
     from harness.running.resources import Resources
-    from harness.running.suites import Suites
+    from harness.running.suite_runs import SuiteOrder, run_suite
+    from harness.suites.loading import Suites
 
     if path.exists():
         read_samples(path)  # so that no other file is overwritten
@@ -49,8 +49,9 @@ def _judge(
     from harness.regression.gate import Gate
     from harness.regression.revisions import install_both
     from harness.regression.sides import Served, Stored
-    from harness.reports import formats, progress
-    from harness.running.environment import available_cores
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.store.environment import available_cores
 
     say = formats.console(stderr=True).print
     with ExitStack() as stack:

@@ -28,9 +28,9 @@ def command(
     Each problem and budget gets a table of its own.
     """
     from harness.analysis.stored import stored_results
-    from harness.registry import Registry
+    from harness.discovery.registry import Registry
     from harness.reports import formats
-    from harness.reports.leaderboard import print_results, print_versus
+    from harness.reports.terminal.leaderboard import print_results, print_versus
 
     gc.disable()  # it is over in a moment, and collecting would pass over every run again and again
     with stored_results(Registry.installed(plugins), db, suite, instances) as results:

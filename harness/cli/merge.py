@@ -13,6 +13,6 @@ from harness.cli import options
 def command(sources: tuple[Path, ...], db: Path) -> None:
     """Add the runs of other databases, such as shards, to one."""
     from harness.reports import formats
-    from harness.running.merging import merge_databases
+    from harness.store.merging import merge_databases
 
     print(f"{db} gained {formats.count(merge_databases(sources, db), 'run')}.")

@@ -19,8 +19,8 @@ def command(name: str, kind: str) -> None:
 
     It has source, an entry point, a suite, tests, asv's configuration and a CI workflow.
     """
-    from harness.registry import Registry
-    from harness.scaffold import write_bundle
+    from harness.authoring.scaffold import write_bundle
+    from harness.discovery.registry import Registry
 
     source = write_bundle(Registry.installed(), name, kind, Path())
     print(f"Wrote {name}/. Your code goes into {source}. Next:\n")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from harness.files import DEFAULT_DATABASE
+from harness.core.files import DEFAULT_DATABASE
 
 if TYPE_CHECKING:
     from harness.running.resources import Resources

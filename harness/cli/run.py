@@ -54,12 +54,13 @@ def command(
     """
     from harness.analysis.claims import reproductions
     from harness.analysis.stored import plan_results
-    from harness.registry import Registry
-    from harness.reports import formats, progress
-    from harness.reports.claims import print_reproduction
-    from harness.reports.leaderboard import print_results
-    from harness.running.orders import SuiteOrder, database_for, run_suite
+    from harness.discovery.registry import Registry
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.reports.terminal.claims import print_reproduction
+    from harness.reports.terminal.leaderboard import print_results
     from harness.running.runner import stored_cases
+    from harness.running.suite_runs import SuiteOrder, database_for, run_suite
 
     if (
         order["shard"]

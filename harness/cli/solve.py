@@ -36,10 +36,11 @@ def command(
 
     Give a file, or a name such as tai20a. The default budget is one second. Nothing is stored.
     """
-    from harness.registry import Registry
-    from harness.reports import formats, progress
-    from harness.reports.solution import check_outputs, print_run, save_solution
-    from harness.running.orders import SolveOrder, run_one
+    from harness.discovery.registry import Registry
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.reports.terminal.solution import check_outputs, print_run, save_solution
+    from harness.running.single_run import SolveOrder, run_one
 
     check_outputs(outputs, order["instance"])
     resources, out = options.resources(order), formats.console(stderr=as_json)

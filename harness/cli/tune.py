@@ -48,11 +48,12 @@ def command(
     It tunes on half of the suite's instances, and then runs the tuned and the default setting on
     the other half with other seeds. Nothing is stored.
     """
-    from harness.registry import Registry
-    from harness.reports import formats, progress
-    from harness.reports.tuning import print_tuning
-    from harness.running.orders import SuiteOrder
-    from harness.tuning.study import tune
+    from harness.discovery.registry import Registry
+    from harness.experiments.tuning import tune
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.reports.terminal.tuning import print_tuning
+    from harness.running.suite_runs import SuiteOrder
 
     resources, registry = options.resources(order), Registry.installed(plugins)
     with progress.steps("Tuning") as advance:

@@ -28,9 +28,10 @@ def command(
 
     It exits with 1 if the solution is infeasible, or has another value than its file states.
     """
-    from harness.registry import Registry
-    from harness.reports import formats, progress
-    from harness.reports.solution import print_verification
+    from harness.discovery.registry import Registry
+    from harness.reports import formats
+    from harness.reports.terminal import progress
+    from harness.reports.terminal.solution import print_verification
     from harness.running.verifying import verify
 
     with progress.display(as_json, per_run=False, live=False) as display:

@@ -1,1 +1,1 @@
-"""Finding regressions: comparing two sets of runs, the gate that makes them, and asv's versions."""
+"""Finding regressions: comparing two sets of runs, the gate that makes them, and asv."""

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import msgspec
 
-from harness.components import Sense
-from harness.errors import FileError
-from harness.files import read_text, write_text
-from harness.running.rows import Sample
-from harness.running.store import open_store
-from harness.solving import Budget
+from harness.core.components import Sense
+from harness.core.errors import FileError
+from harness.core.files import read_text, write_text
+from harness.core.solving import Budget
+from harness.store.database import open_store
+from harness.store.rows import Sample
 
 FORMAT = 1
 RESERVE = 4

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from harness.errors import InputError
+from harness.core.errors import InputError
 from harness.regression.changes import Change, Standard
 from harness.regression.costs import COSTS, judge_cost
 from harness.regression.pairs import Group, Pair, Pairing, paired
 from harness.regression.quality import judge_quality, loss
-from harness.running.rows import Sample
+from harness.store.rows import Sample
 
 ALPHA, QUALITY_LOSS, SLOWDOWN = 0.01, 0.1, 1.25
 

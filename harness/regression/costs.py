@@ -9,7 +9,7 @@ import numpy as np
 
 from harness.regression.changes import TYPICAL, Change, Standard, judge, trimmed
 from harness.regression.pairs import Group, Pair, Pairing
-from harness.running.rows import Sample
+from harness.store.rows import Sample
 
 _FEWEST_PEERS = 8
 _QN = 2.2191

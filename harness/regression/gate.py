@@ -12,7 +12,7 @@ from harness.regression.comparison import Comparison, Finding, Thresholds, compa
 from harness.regression.pairs import Pairing
 from harness.regression.quality import ONE_RUN
 from harness.regression.sides import Key, Served, Side
-from harness.running.rows import Sample
+from harness.store.rows import Sample
 
 _MOST_LOOKS = 8
 _CONFIRMING_LOOKS = 3

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from harness.running.records import cpu_use
-from harness.running.rows import Sample
+from harness.store.records import cpu_use
+from harness.store.rows import Sample
 
 Pairing: TypeAlias = tuple[str, str]
 """A problem and a solver."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from harness.regression.changes import TYPICAL, Change, Standard, judge
 from harness.regression.pairs import Pair
-from harness.running.rows import Sample
+from harness.store.rows import Sample
 
 ONE_RUN = "one run"
 

@@ -5,7 +5,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from harness.errors import InputError
+from harness.core.errors import InputError
 
 
 def _call(*command: str | Path, failure: str) -> str:

@@ -12,15 +12,15 @@ import sys
 from contextlib import closing, redirect_stdout
 from typing import Any, TextIO
 
-from harness.errors import InputError
-from harness.registry import Registry
-from harness.running.environment import processor
-from harness.running.execution import Job
-from harness.running.observer import Observer
-from harness.running.orders import SuiteOrder
-from harness.running.parcels import Parcel
-from harness.running.pool import Pool, Task
+from harness.core.errors import InputError
+from harness.discovery.registry import Registry
 from harness.running.runner import judged
+from harness.running.suite_runs import SuiteOrder
+from harness.store.environment import processor
+from harness.workers.execution import Job
+from harness.workers.observer import Observer
+from harness.workers.parcels import Parcel
+from harness.workers.pool import Pool, Task
 
 _FIGURES = "status value iterations seconds cpu_seconds setup_seconds peak_bytes pace message"
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
-from harness.errors import InputError
-from harness.running.rows import Sample
-from harness.solving import Budget
+from harness.core.errors import InputError
+from harness.core.solving import Budget
+from harness.store.rows import Sample
 
 Key: TypeAlias = tuple[str, str, str]
 """A problem, an instance and a solver."""

@@ -8,9 +8,9 @@ from statistics import fmean
 from harness.analysis.claims import Claim
 from harness.analysis.ranking import Leaderboard, Rank, Versus
 from harness.analysis.significance import Significance
-from harness.references import STANDINGS
 from harness.reports import formats
 from harness.reports.formats import count
+from harness.suites.references import STANDINGS
 
 
 @dataclass(frozen=True)

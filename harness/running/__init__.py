@@ -1,1 +1,1 @@
-"""From a suite to stored runs: suite -> plan -> workers -> check -> store."""
+"""From what the user asks for to a plan, and from the plan to its runs."""

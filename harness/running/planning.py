@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness.components import Component, Problem, Solver
-from harness.errors import HarnessWarning, InputError, Unsupported
-from harness.parameters import parameters_of
-from harness.registry import Registry
-from harness.running.content import content_hash
-from harness.running.fingerprint import Fingerprints, Manifest
-from harness.running.instances import fetch_files, load_instance
-from harness.running.observer import Observer
-from harness.running.parcels import freeze_dry, pack
-from harness.running.records import RunKey
-from harness.running.suites import Case, chosen_names
-from harness.solving import Budget
+from harness.core.components import Component, Problem, Solver
+from harness.core.errors import HarnessWarning, InputError, Unsupported
+from harness.core.parameters import parameters_of
+from harness.core.solving import Budget
+from harness.discovery.registry import Registry
+from harness.store.fingerprint import Fingerprints, Manifest
+from harness.store.records import RunKey
+from harness.suites.cases import Case, chosen_names
+from harness.suites.content_hash import content_hash
+from harness.suites.instances import fetch_files, load_instance
+from harness.workers.observer import Observer
+from harness.workers.parcels import freeze_dry, pack
 
 MAX_SEED = 2**32 - 1
 

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from harness.errors import HarnessWarning, InputError
-from harness.running.cluster import Cluster
-from harness.running.environment import available_cores
-from harness.running.execution import execute
-from harness.running.limits import Limits
-from harness.running.observer import Observer
-from harness.running.parcels import unpack_afresh
+from harness.core.errors import HarnessWarning, InputError
 from harness.running.planning import Plan
-from harness.running.pool import Executor, Pool, Task
-from harness.running.records import Outcome
 from harness.search import interpreted
+from harness.store.environment import available_cores
+from harness.store.records import Outcome
+from harness.workers.cluster import Cluster
+from harness.workers.execution import execute
+from harness.workers.limits import Limits
+from harness.workers.observer import Observer
+from harness.workers.parcels import unpack_afresh
+from harness.workers.pool import Executor, Pool, Task
 
 T = TypeVar("T")
 

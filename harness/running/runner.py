@@ -5,15 +5,16 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import chain, compress
 
-from harness.running.execution import Job
-from harness.running.observer import Observer
-from harness.running.parcels import Parcel
 from harness.running.planning import Entrant, Plan, Subject
-from harness.running.pool import Executor, Task
-from harness.running.records import Outcome, Run, RunKey, make_run
-from harness.running.rows import StoredCase
-from harness.running.store import Store
-from harness.running.suites import Case, Suite
+from harness.store.database import Store
+from harness.store.records import Outcome, Run, RunKey, make_run
+from harness.store.rows import StoredCase
+from harness.suites.cases import Case
+from harness.suites.loading import Suite
+from harness.workers.execution import Job
+from harness.workers.observer import Observer
+from harness.workers.parcels import Parcel
+from harness.workers.pool import Executor, Task
 
 
 def stored_cases(plan: Plan) -> list[StoredCase]:

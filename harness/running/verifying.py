@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from harness.components import Figures, Solution
-from harness.errors import FileError, HarnessWarning, Infeasible, InputError, summarise
-from harness.references import Reference, Standing
-from harness.registry import Registry
-from harness.running.content import content_hash
-from harness.running.execution import score
-from harness.running.finding import find_case
-from harness.running.instances import fetch_files, load_instance
-from harness.running.observer import Observer
-from harness.running.records import Outcome
+from harness.core.components import Figures, Solution
+from harness.core.errors import FileError, HarnessWarning, Infeasible, InputError, summarise
+from harness.core.solutions import StatedSolution
+from harness.discovery.registry import Registry
 from harness.running.runner import judged
-from harness.running.solution_files import read_solution_file
-from harness.running.suites import Case
-from harness.solutions import StatedSolution
+from harness.store.records import Outcome
+from harness.store.solution_files import read_solution_file
+from harness.suites.cases import Case
+from harness.suites.content_hash import content_hash
+from harness.suites.instances import fetch_files, load_instance
+from harness.suites.lookup import find_case
+from harness.suites.references import Reference, Standing
+from harness.workers.execution import score
+from harness.workers.observer import Observer
 
 
 @dataclass(frozen=True)

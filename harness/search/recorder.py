@@ -10,18 +10,27 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import Any, Self
 
 import numpy as np
 
-from harness.search.usage import cpu_time
+if sys.platform != "win32":
+    import resource
 
 MAX_TRACE_POINTS = 1000
 _PROGRESS_SECONDS = 0.5
 
 _active: dict[int, "Recorder"] = {}
 _handles = itertools.count()
+
+
+def cpu_time() -> float:
+    """The seconds of all threads, and of the child processes that have ended."""
+    if sys.platform == "win32":
+        return process_time()
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return process_time() + children.ru_utime + children.ru_stime
 
 
 class Recorder:

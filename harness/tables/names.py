@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Self
 
-from harness.drawings import labels
+from harness.core.drawings import labels
 
 
 def _key(name: str) -> str:

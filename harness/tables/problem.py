@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from harness.components import Problem
-from harness.parameters import param
+from harness.core.components import Problem
+from harness.core.parameters import param
 from harness.tables.matrices import Labels
 from harness.tables.numbers import Decimal
 from harness.tables.reading import read_tables

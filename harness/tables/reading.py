@@ -9,8 +9,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from harness.errors import FileError, unknown
-from harness.files import as_file_error, read_text
+from harness.core.errors import FileError, unknown
+from harness.core.files import as_file_error, read_text
 from harness.tables.numbers import Decimal
 from harness.tables.table import Row, Table
 from harness.tables.text import text_rows

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.errors import FileError, HarnessWarning
+from harness.core.errors import FileError, HarnessWarning
 from harness.tables.numbers import Decimal, convention, readings
 
 HEADER_ROWS = 20

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from harness.errors import FileError
+from harness.core.errors import FileError
 
 _DELIMITERS = "\t;,|"
 _SAMPLE_LINES = 200

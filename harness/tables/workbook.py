@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from harness.errors import FileError, InputError, import_extra
-from harness.files import MAX_FILE_BYTES
+from harness.core.errors import FileError, InputError, import_extra
+from harness.core.files import MAX_FILE_BYTES
 from harness.tables.numbers import Stored
 
 _MOST_ROWS = 2**20

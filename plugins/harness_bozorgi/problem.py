@@ -30,7 +30,8 @@ from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qapli
 from harness_bozorgi.moves import Exchange
 from harness_bozorgi.paper import CITATION
 from harness_bozorgi.state import LayoutState, build_state
-from harness_taillard import find_charts, is_qaplib, read_sln
+from harness_cells import find_charts
+from harness_taillard import is_qaplib, read_sln
 
 _CRITERIA = ("cost", "adjacency", "separation")
 

@@ -8,7 +8,8 @@ import numpy as np
 from harness import InputError, StatedSolution
 from harness.tables import Labels, Names, Records, Row, Table, only
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance
-from harness_taillard import find_charts, place_of_each, read_chart
+from harness_cells import find_charts, read_chart
+from harness_taillard import place_of_each
 
 SOLUTION = {"unit": "departments?", "row": "row", "column": "column|col"}
 

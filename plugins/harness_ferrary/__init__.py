@@ -1,22 +1,28 @@
 """Cell formation by grouping efficacy, and Ferrary et al.'s multithreading tabu search."""
 
 from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
-from harness_ferrary.drawings import cell_rows, draw_matrix, format_cells
-from harness_ferrary.generator import PlantedInstances
-from harness_ferrary.incidence_files import (
+from harness_cells import (
+    UTILISATION,
+    Incidence,
     IncidenceProblem,
     Operations,
     Rows,
     by_machine,
+    cell_rows,
     check_size,
+    draw_matrix,
+    format_cells,
+    is_ordered,
     operations_of,
+    read_cells,
+    read_routings,
+    routing_records,
+    sides_of,
 )
-from harness_ferrary.instance import Incidence
+from harness_ferrary.generator import PlantedInstances
 from harness_ferrary.moves import Exchange, Transfer
 from harness_ferrary.neighbours import Insertion, TwoOpt
 from harness_ferrary.problem import CellEfficacy
-from harness_ferrary.routings import UTILISATION, is_ordered, read_routings, routing_records
-from harness_ferrary.solution_files import read_cells, sides_of
 from harness_ferrary.solver import Ferrary
 from harness_ferrary.tabu_lists import Visited
 

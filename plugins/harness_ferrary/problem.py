@@ -21,12 +21,18 @@ from harness import (
 )
 from harness.search import Array
 from harness.tables import only
-from harness_ferrary.drawings import cell_rows, draw_matrix, draw_schedule, format_cells
-from harness_ferrary.incidence_files import IncidenceProblem
-from harness_ferrary.instance import Incidence
+from harness_cells import (
+    Incidence,
+    IncidenceProblem,
+    cell_rows,
+    draw_matrix,
+    format_cells,
+    read_cells,
+    sides_of,
+)
+from harness_ferrary.drawings import draw_schedule
 from harness_ferrary.magazine import tool_changes
 from harness_ferrary.moves import Transfer
-from harness_ferrary.solution_files import read_cells, sides_of
 from harness_ferrary.state import CellState, build_state, most_cells
 
 _MINIMUM = {"residual": 0, "singletons": 1, "no-singletons": 2}

@@ -14,7 +14,7 @@ feasible.
 import numpy as np
 
 from harness.search import Array, Candidate, State
-from harness_ferrary.instance import Incidence
+from harness_cells import Incidence
 
 MACHINE, PART = 0, 1
 

@@ -23,7 +23,7 @@ from harness import (
     read_text,
 )
 from harness.search import Array
-from harness_ferrary import (
+from harness_cells import (
     IncidenceProblem,
     cell_rows,
     draw_matrix,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from harness.search import Array
 from harness.tables import Table, only, read_matrix, sections
-from harness_ferrary import (
+from harness_cells import (
     IncidenceProblem,
     Operations,
     by_machine,

@@ -19,7 +19,7 @@ from harness import (
 )
 from harness.search import Array
 from harness.tables import TableProblem, read_tables
-from harness_ferrary import Rows
+from harness_cells import Rows
 from harness_papaioannou import drawings, table_files
 from harness_papaioannou.construction import allocate_machines
 from harness_papaioannou.instance import MAX_COPIES, TENTHS, SequencingInstance, read_toml

@@ -6,14 +6,7 @@ import numpy as np
 
 from harness import InputError, StatedSolution
 from harness.tables import Labels, Names, Records, Table, only, read_matrix, sections
-from harness_ferrary import (
-    UTILISATION,
-    Rows,
-    by_machine,
-    check_size,
-    read_routings,
-    routing_records,
-)
+from harness_cells import UTILISATION, Rows, by_machine, check_size, read_routings, routing_records
 from harness_papaioannou.instance import Operation, SequencingInstance, from_operations
 
 _FIELDS = {"utilisation": UTILISATION, "setup": "setups?(costs?|times?)?"}

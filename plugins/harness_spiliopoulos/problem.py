@@ -19,14 +19,20 @@ from harness import (
 )
 from harness.search import Array
 from harness.tables import Names, TableProblem
-from harness_ferrary import UTILISATION, cell_rows, format_cells, read_cells, routing_records
+from harness_cells import (
+    UTILISATION,
+    cell_rows,
+    find_charts,
+    format_cells,
+    read_cells,
+    routing_records,
+)
 from harness_spiliopoulos.drawings import draw_routings, draw_traffic
 from harness_spiliopoulos.instance import TrafficInstance, read_toml
 from harness_spiliopoulos.moves import Simple, Swap
 from harness_spiliopoulos.paper import CITATION
 from harness_spiliopoulos.state import PartitionState, build_state
 from harness_spiliopoulos.table_files import ordered_routings, read_traffic
-from harness_taillard import find_charts
 
 
 class CellPartition(TableProblem):

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from harness.tables import Labels, Records, Row, Table, only
-from harness_ferrary import is_ordered, read_routings, routing_records
+from harness_cells import find_charts, is_ordered, read_chart, read_routings, routing_records
 from harness_spiliopoulos.instance import MAX_MACHINES, TrafficInstance, from_routings
-from harness_taillard import find_charts, read_chart
 
 _WEIGHT = re.compile(r"(?i)batch|volume|demand|quantity|qty|\blot")
 

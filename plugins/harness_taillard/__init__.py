@@ -1,8 +1,8 @@
 """The quadratic assignment problem and Taillard's robust taboo search."""
 
 from harness import Aspiration, InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
+from harness_cells import find_charts, read_chart
 from harness_taillard.aspiration import Overdue
-from harness_taillard.charts import find_charts, read_chart
 from harness_taillard.generator import TaillardInstances
 from harness_taillard.instance import QapInstance, is_qaplib
 from harness_taillard.moves import Swap

@@ -12,7 +12,7 @@ import numpy as np
 from harness import FileError, read_integers, read_text
 from harness.search import Array
 from harness.tables import Labels, Table
-from harness_taillard.charts import read_chart
+from harness_cells import read_chart
 
 MAX_SIZE = 5000
 

@@ -18,7 +18,7 @@ from harness import (
 )
 from harness.search import Array
 from harness.tables import Names, Row, TableProblem, read_tables
-from harness_taillard.charts import find_charts
+from harness_cells import find_charts
 from harness_taillard.instance import MAX_SIZE, QapInstance, is_qaplib, read_charts, read_qaplib
 from harness_taillard.moves import Swap
 from harness_taillard.solution_files import place_of_each, read_sln

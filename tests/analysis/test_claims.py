@@ -1,7 +1,8 @@
 import pytest
 
 import harness
-from harness import InputError, specs
+from harness import InputError
+from harness.core import specs
 
 SUITE = """
     problem = "qap"

@@ -10,9 +10,9 @@ import harness
 from harness import Budget
 from harness.analysis.contest import contests
 from harness.analysis.ranking import leaderboard
-from harness.references import Reference
-from harness.running.families import linked
-from harness.running.rows import Score, StoredCase
+from harness.store.rows import Score, StoredCase
+from harness.suites.families import linked
+from harness.suites.references import Reference
 
 
 def board_of(gaps, declared=True):

@@ -3,9 +3,9 @@ import pytest
 from harness import Budget
 from harness.analysis.contest import contests
 from harness.analysis.ranking import leaderboard
-from harness.references import Reference
 from harness.reports import grids
-from harness.running.rows import Score, StoredCase
+from harness.store.rows import Score, StoredCase
+from harness.suites.references import Reference
 
 CASES = [
     StoredCase("qap", "a", "", "min", Reference(100, "proven", "s")),

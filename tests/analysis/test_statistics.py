@@ -16,8 +16,8 @@ from harness.analysis.contest import contests
 from harness.analysis.ranking import leaderboard
 from harness.analysis.significance import _groups, holm, interval, signed_rank, significance
 from harness.analysis.tradeoffs import Cloud, threshold_curve
-from harness.references import Reference
-from harness.running.rows import Score, StoredCase
+from harness.store.rows import Score, StoredCase
+from harness.suites.references import Reference
 
 
 def mid_ranks(values):

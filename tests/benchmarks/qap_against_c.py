@@ -16,10 +16,10 @@ from statistics import median
 import numpy as np
 
 import harness
-from harness.registry import Registry
-from harness.running.finding import find_case
-from harness.running.instances import fetch_files, load_instance
-from harness.running.observer import Observer
+from harness.discovery.registry import Registry
+from harness.suites.instances import fetch_files, load_instance
+from harness.suites.lookup import find_case
+from harness.workers.observer import Observer
 
 ROUNDS = 7
 

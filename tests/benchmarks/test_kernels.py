@@ -11,12 +11,12 @@ from itertools import count
 import pytest
 
 from harness import Budget, Move, TabuList
-from harness.registry import Registry
-from harness.running.instances import load_instance
-from harness.running.records import Outcome, RunKey
-from harness.running.store import open_store
-from harness.running.suites import Suites
+from harness.discovery.registry import Registry
 from harness.search import kernel
+from harness.store.database import open_store
+from harness.store.records import Outcome, RunKey
+from harness.suites.instances import load_instance
+from harness.suites.loading import Suites
 from support import searching
 
 BATCH = 1000

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from harness import Move, Problem, Solver, Unsupported
-from harness.registry import Registry
+from harness.discovery.registry import Registry
 from harness.search import blocked
 from harness_bozorgi import BozorgiInstances
 from harness_ferrary import Incidence

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from harness.running.store import open_store
+from harness.store.database import open_store
 from support import GUESS, GUESS_SUITE
 
 # A build backend of a few lines, so that installing needs no network.

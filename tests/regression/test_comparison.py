@@ -7,14 +7,14 @@ import pytest
 from scipy import stats
 
 from harness import Budget, FileError, InputError
-from harness.registry import Registry
+from harness.discovery.registry import Registry
 from harness.regression.baselines import read_baseline, read_samples, write_baseline
 from harness.regression.changes import trimmed
 from harness.regression.comparison import compare_samples
-from harness.reports.comparison import junit, markdown
-from harness.running.observer import Observer
-from harness.running.orders import SuiteOrder
-from harness.running.rows import Sample
+from harness.regression.report import junit, markdown
+from harness.running.suite_runs import SuiteOrder
+from harness.store.rows import Sample
+from harness.workers.observer import Observer
 
 BASELINE = Path(__file__).parents[2] / "suites" / "baseline.jsonl"
 

@@ -12,7 +12,7 @@ from harness import Budget
 from harness.regression.comparison import Thresholds
 from harness.regression.gate import Gate
 from harness.regression.sides import Offer
-from harness.running.rows import Sample
+from harness.store.rows import Sample
 
 ROOT = Path(__file__).parents[2]
 

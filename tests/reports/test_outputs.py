@@ -14,9 +14,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 import harness
-from harness.reports.bibtex import _fields
-from harness.reports.iohprofiler import rows
-from harness.running.store import open_store
+from harness.reports.exports.bibtex import _fields
+from harness.reports.exports.iohprofiler import rows
+from harness.store.database import open_store
 from support import Workspace
 
 NAMES = ["=1+1", "[bold]x[/]", "<img src=//a>", r"50% $a_b$ \end{x} ~^&#", "a|b *c*", "Größe 機械"]

@@ -8,10 +8,10 @@ from rich.console import Console
 
 import harness
 from harness import Budget
-from harness.references import Reference
-from harness.reports.drawing import print_drawing
-from harness.reports.standings import Standings
-from harness.running.rows import StoredCase
+from harness.reports.terminal.drawing import print_drawing
+from harness.reports.terminal.standings import Standings
+from harness.store.rows import StoredCase
+from harness.suites.references import Reference
 from harness_ferrary import CellEfficacy, Incidence
 
 PLANT = Incidence(

@@ -6,9 +6,9 @@ from fractions import Fraction
 import pytest
 
 import harness
-from harness.registry import Registry
-from harness.running.downloads import RemoteFile
-from harness.running.suites import Suites
+from harness.discovery.registry import Registry
+from harness.suites.downloads import RemoteFile
+from harness.suites.loading import Suites
 from support import manifest
 
 SUITES = Suites(Registry.installed())

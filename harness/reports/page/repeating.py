@@ -10,7 +10,7 @@ from harness.analysis.contest import Contest
 from harness.analysis.stored import Results
 from harness.reports import markup
 from harness.reports.grids import Grid
-from harness.running.rows import Score
+from harness.store.rows import Score
 
 
 def _ran_on(results: Results, contest: Contest, run: Score) -> bool:

@@ -12,11 +12,11 @@ from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
 from harness.analysis.tradeoffs import Cloud
-from harness.components import Figures
-from harness.errors import unknown
-from harness.files import make_folder, write_text
+from harness.core.components import Figures
+from harness.core.errors import unknown
+from harness.core.files import make_folder, write_text
 from harness.reports import formats, grids, markup
-from harness.reports.bibtex import bibtex
+from harness.reports.exports.bibtex import bibtex
 from harness.reports.page.repeating import repeating
 from harness.reports.page.solutions import TINT_STYLES, best_solutions, image, local_instances
 from harness.reports.pictures import canvas, comparisons, tradeoffs

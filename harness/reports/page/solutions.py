@@ -9,14 +9,14 @@ from typing import Any
 
 from harness.analysis.contest import Contest
 from harness.analysis.stored import Results
-from harness.drawings import Drawing, Mark
-from harness.errors import InputError
+from harness.core.drawings import Drawing, Mark
+from harness.core.errors import InputError
 from harness.reports import formats
 from harness.reports.pictures import canvas
 from harness.reports.pictures.solutions import TINTS, solution_picture
-from harness.running.content import content_hash
-from harness.running.downloads import RemoteFile
-from harness.running.instances import load_instance
+from harness.suites.content_hash import content_hash
+from harness.suites.downloads import RemoteFile
+from harness.suites.instances import load_instance
 
 _SYMBOLS = ("", "■", "×", "·")
 _MOST_ENTRIES = 5000

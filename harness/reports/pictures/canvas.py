@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from harness.errors import import_extra
-from harness.files import write_bytes
+from harness.core.errors import import_extra
+from harness.core.files import write_bytes
 
 FORMATS = ("pdf", "svg", "png")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.drawings import Drawing, Mark, breaks
+from harness.core.drawings import Drawing, Mark, breaks
 from harness.reports.pictures import canvas
 
 TINTS = ("#d6e8f5", "#d5eee3", "#f6e0ec", "#fbeccb", "#e3e0f3", "#e6e6e6")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from harness.analysis.tradeoffs import Cloud, threshold_curve
-from harness.components import Sense
+from harness.core.components import Sense
 from harness.reports.pictures import canvas
 from harness.reports.pictures.comparisons import legend
 

@@ -17,8 +17,8 @@ from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
-from harness.errors import HarnessWarning
-from harness.files import cache_folder
+from harness.core.errors import HarnessWarning
+from harness.core.files import cache_folder
 
 
 def _path(key: str) -> Path:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from harness.errors import RunFailed
+from harness.core.errors import RunFailed
 from harness.search import recorder
 from harness.search.compiler.digest import Reach
 from harness.search.compiler.layout import Layout, Packing, classes_in

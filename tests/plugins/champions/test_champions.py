@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harness import Budget, Infeasible
-from harness.running.execution import Job, execute
+from harness.workers.execution import Job, execute
 from harness_bozorgi import BozorgiInstances, FacilityLayout, dominance
 from harness_champions import Auto, Exact, ScipyFaq, exact_efficacy
 from harness_champions.criteria import _balanced

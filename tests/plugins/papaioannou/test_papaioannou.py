@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harness import Budget, FileError, Infeasible, InputError
-from harness.running.execution import Job, execute
 from harness.search import kernel
+from harness.workers.execution import Job, execute
 from harness_baselines import Descent, Random, Tabu
 from harness_papaioannou import (
     CellSequencing,

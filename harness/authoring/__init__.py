@@ -1,0 +1,1 @@
+"""Tools for plugin authors: the catalogue, the scaffolds of `new`, and `check`."""

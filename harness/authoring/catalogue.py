@@ -1,0 +1,129 @@
+"""Descriptions of what is installed, for `harness list` and `harness show`."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from harness.core import specs
+from harness.core.errors import InputError, unknown
+from harness.core.parameters import parameters_of
+from harness.discovery.registry import Entry, Registry
+from harness.suites.cases import Case, Generated
+from harness.suites.downloads import RemoteFile
+from harness.suites.loading import Suites, is_path, named_cases
+from harness.suites.suite_file import SuiteFile
+
+KINDS = ("problem", "solver", "move", "tabu-list", "aspiration", "generator", "suite", "instance")
+
+
+@dataclass(frozen=True)
+class Description:
+    """An installed thing. `problems` is empty if it works on any.
+
+    Each of `parameters` has a name, default, allowed (its range in words) and help. Each of
+    `instances` has a name, problem, origin, reference, standing and source.
+    """
+
+    kind: str
+    name: str
+    bundle: str | None
+    summary: str
+    documentation: str = ""
+    citation: str = ""
+    problems: tuple[str, ...] = ()
+    parameters: list[dict[str, str]] = field(default_factory=list)
+    instances: list[dict[str, Any]] = field(default_factory=list)
+
+
+def listing(registry: Registry, kind: str | None) -> list[Description]:
+    """All of one kind, singular or plural; or with no kind, all but the instances."""
+    wanted = kind.lower().replace("_", "-").removesuffix("s") if kind else None
+    if kind and wanted not in KINDS:
+        raise unknown("kind", kind, (f"{each}s" for each in KINDS))
+    if wanted == "instance":
+        return _instances(named_cases(registry))
+    entries = [entry for entry in registry.entries if wanted in (None, entry.kind)]
+    entries.sort(key=lambda entry: (KINDS.index(entry.kind), entry.name))
+    return [_suite_line(e) if e.kind == "suite" else _component(e) for e in entries]
+
+
+def lookup(registry: Registry, name: str) -> list[Description]:
+    """Everything of this name: a solver and a suite can share one."""
+    if is_path(name):
+        return [_suite(registry, name, None)]
+    name = specs.parse(name)[0]
+    found = [
+        _suite(registry, name, entry.bundle) if entry.kind == "suite" else _component(entry)
+        for entry in sorted(registry.entries, key=lambda entry: KINDS.index(entry.kind))
+        if entry.name == name
+    ]
+    cases = [] if found else named_cases(registry)
+    found += _instances([case for case in cases if case.name == name])
+    if not found:
+        raise unknown("name", name, [e.name for e in registry.entries] + [c.name for c in cases])
+    return found
+
+
+def _component(entry: Entry) -> Description:
+    cls = entry.target
+    summary, _, documentation = cls.__doc__.partition("\n\n")
+    parameters = [
+        {"name": p.name, "default": specs.write(p.default), "allowed": p.allowed, "help": p.help}
+        for p in parameters_of(cls)
+    ]
+    text = (" ".join(summary.split()), documentation, cls.citation)
+    return Description(entry.kind, entry.name, entry.bundle, *text, entry.problems, parameters)
+
+
+def _suite_line(entry: Entry) -> Description:
+    try:
+        summary = SuiteFile(entry.target).table.description
+    except InputError as error:
+        summary = f"Unreadable: {error}"
+    return Description("suite", entry.name, entry.bundle, summary)
+
+
+def _suite(registry: Registry, name: str, bundle: str | None) -> Description:
+    suite = Suites(registry).load(name)
+    seeds = f"{suite.seeds} seed{'s' * (suite.seeds > 1)}"
+    budget = f"their own stop rules, or else {suite.budget}" if suite.own_rule else suite.budget
+    return Description(
+        "suite",
+        suite.name,
+        bundle,
+        suite.description,
+        f"By default: {', '.join(suite.solvers)}; {seeds}; {budget} a run.",
+        problems=tuple(dict.fromkeys(str(case.problem) for case in suite.cases)),
+        instances=list(map(_case, suite.cases)),
+    )
+
+
+def _instances(cases: list[Case]) -> list[Description]:
+    by_name: dict[str, dict[str, Case]] = defaultdict(dict)
+    for case in cases:
+        by_name[case.name].setdefault(str(case.problem), case)
+    descriptions = []
+    for name, variants in by_name.items():
+        details = list(map(_case, variants.values()))
+        problems = tuple(dict.fromkeys(case.problem.name for case in variants.values()))
+        origin = details[0]["origin"]
+        descriptions.append(
+            Description("instance", name, None, origin, "", "", problems, [], details)
+        )
+    return descriptions
+
+
+def _case(case: Case) -> dict[str, Any]:
+    origin, reference = case.origin, case.reference
+    if isinstance(origin, Generated):
+        where = f"generator {origin.generator}"
+    else:
+        where = f"file {origin.path if isinstance(origin, RemoteFile) else origin}"
+    return {
+        "name": case.name,
+        "problem": str(case.problem),
+        "origin": where,
+        "reference": reference.value if reference else None,
+        "standing": reference.standing if reference else None,
+        "source": reference.source if reference else None,
+    }

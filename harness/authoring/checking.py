@@ -1,0 +1,186 @@
+"""Which components are checked, and with which trials."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.authoring.examples import Example, Examples
+from harness.authoring.findings import Aspect, Conformance, Fault, Verdict
+from harness.authoring.trial_runs import Bench
+from harness.core.components import InstanceGenerator, Move, Solver, TabuList
+from harness.core.errors import InputError, Unsupported, summarise, unknown
+from harness.discovery.registry import Entry, Registry
+from harness.running.planning import choose_solvers
+from harness.store.environment import available_cores
+from harness.suites.cases import generated_cases
+from harness.suites.content_hash import content_hash
+from harness.suites.instances import load_instance
+from harness.suites.loading import Suites
+from harness.workers.observer import Stopping
+
+_KINDS = ("problem", "generator", "suite", "move", "tabu-list", "aspiration", "solver")
+
+
+@dataclass(frozen=True)
+class CheckOrder:
+    """The arguments of `harness.check`. The commands that repeat a failure load `files`."""
+
+    bundle: str | None = None
+    solvers: Sequence[str] = ()
+    instances: Sequence[str] = ()
+    problem: str | None = None
+    jit: bool = True
+    jobs: int | None = None
+    files: Sequence[str] = ()
+
+    def _entries(self, registry: Registry) -> list[Entry]:
+        """The named bundle; or else the given solvers, the loose plugins, or all."""
+        named = [Entry("solver", spec, "", None) for spec in self.solvers]
+        if self.bundle is None:
+            wanted = [] if named else registry.loose or registry.bundles
+        else:
+            wanted = [name for name in registry.bundles if _plain(name) == _plain(self.bundle)]
+            if not wanted:
+                raise unknown("bundle", self.bundle, registry.bundles)
+        entries = [entry for entry in registry.entries if entry.bundle in wanted]
+        broken = [
+            Entry("bundle", name, name, faults)
+            for name in wanted
+            if (faults := [fault for fault in registry.faults if f"bundle '{name}'" in fault])
+        ]
+        return broken + sorted(entries, key=lambda entry: _KINDS.index(entry.kind)) + named
+
+    def carry_out(
+        self, registry: Registry, on_progress: Callable[[int, int], None] = lambda *_: None
+    ) -> Conformance:
+        entries = self._entries(registry)
+        examples = Examples(registry, self.instances, self.problem)
+        jobs, halted = self.jobs or available_cores(), threading.Event()
+        slow = sum(entry.kind not in ("generator", "suite") for entry in entries)
+
+        def verdict(entry: Entry) -> Verdict:
+            bench = Bench(
+                self.jit, max(1, jobs // max(slow, 1)), self.files, Stopping(halted.is_set)
+            )
+            return _Checker(registry, examples, bench, entry).verdict()
+
+        verdicts: list[Verdict] = []
+        on_progress(0, len(entries))
+        with ThreadPoolExecutor(jobs) as threads:
+            try:
+                for each in threads.map(verdict, entries):
+                    verdicts.append(each)
+                    on_progress(len(verdicts), len(entries))
+            finally:
+                halted.set()
+        return Conformance(verdicts)
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace("-", "_").removeprefix("harness_")
+
+
+class _Checker:
+    def __init__(self, registry: Registry, examples: Examples, bench: Bench, entry: Entry) -> None:
+        self._registry, self._examples, self._bench, self._entry = registry, examples, bench, entry
+        self._problems: list[str] = []
+
+    def verdict(self) -> Verdict:
+        fault: Aspect | None = None
+        detail = ""
+        try:
+            getattr(self, f"_{self._entry.kind.replace('-', '_')}")()
+        except Fault as found:
+            fault, detail = found.aspect, found.case
+        except Unsupported as reason:
+            detail = str(reason)
+        except InputError as error:
+            if self._entry.target is None:  # the user's own spec
+                raise
+            fault, detail = "works", str(error)
+        except Exception as error:
+            fault, detail = "works", summarise(error)
+        problems, passed = tuple(dict.fromkeys(self._problems)), tuple(self._bench.passed)
+        return Verdict(self._entry.kind, self._entry.name, problems, passed, fault, detail)
+
+    def _bundle(self) -> None:
+        raise Fault("works", "\n".join(self._entry.target))
+
+    def _generator(self) -> None:
+        generator: InstanceGenerator = self._entry.target()
+        for name in generator.examples() or generator.names()[:1]:
+            (case,) = generated_cases(self._registry, generator, name, None)
+            self._problems.append(case.problem.name)
+            if len({content_hash(load_instance(case, {})) for _ in range(2)}) > 1:
+                raise Fault("seed", f"Two calls of build('{name}') give different instances.")
+        self._bench.passed += ["works", "seed"]
+
+    def _suite(self) -> None:
+        suite = Suites(self._registry).load(Path(self._entry.target))
+        problems = list(dict.fromkeys(case.problem for case in suite.cases))
+        self._problems += (problem.name for problem in problems)
+        try:
+            choose_solvers(self._registry, problems, suite.solvers, quiet=True)
+        except Unsupported as reason:
+            raise Fault("works", str(reason)) from None
+        for case in suite.cases:
+            if isinstance(case.origin, Path):
+                load_instance(case, {})
+        self._bench.passed.append("works")
+
+    def _problem(self) -> None:
+        name = self._entry.name
+        self._need_examples([name])
+        if self._entry.target().default_moves():
+            self._bench.audit([(example, None) for example in self._examples.with_variants(name)])
+            self._run("tabu", [name])
+        elif own := [e for e in self._registry.of_kind("solver") if name in e.problems]:
+            self._run(own[0].name, [name])
+        else:
+            raise Fault("works", "It has neither default moves nor a solver of its own.")
+
+    def _move(self) -> None:
+        walks: list[tuple[Example, tuple[Move, ...] | None]] = []
+        names = self._need_examples(self._entry.problems)
+        for example in (each for name in names for each in self._examples.with_variants(name)):
+            with suppress(Unsupported):
+                move = self._registry.create(Move, self._entry.name, example.problem)
+                walks.append((example, (move,)))
+        if walks:
+            self._bench.audit(walks)
+        self._run(f"tabu[move={self._entry.name}]", names)
+
+    def _tabu_list(self) -> None:
+        self._run(f"tabu[tabu={self._entry.name}]", self._entry.problems)
+
+    def _aspiration(self) -> None:
+        needed = self._entry.target.tabu_list
+        tabu = "" if needed is TabuList else f",tabu={needed.name}"
+        self._run(f"tabu[aspiration={self._entry.name}{tabu}]", self._entry.problems)
+
+    def _solver(self) -> None:
+        self._run(self._entry.name, self._entry.problems)
+
+    def _need_examples(self, problems: Sequence[str]) -> list[str]:
+        """Those of these problems, or of all, that have examples."""
+        names = [name for name in self._examples.by_problem if name in problems or not problems]
+        if not names:
+            advice = "Add a generator or a suite with a small one, or give --instance."
+            raise Fault("works", f"No instance of {', '.join(problems)} to try it on. {advice}")
+        return names
+
+    def _run(self, spec: str, problems: Sequence[str]) -> None:
+        entries, refusals = [], []
+        for name in self._need_examples(problems):
+            examples = self._examples.by_problem[name]
+            try:
+                entries.append((examples, self._registry.create(Solver, spec, examples[0].problem)))
+                self._problems.append(name)
+            except Unsupported as reason:
+                refusals.append(reason)
+        if not entries:
+            raise refusals[0]
+        self._bench.run(entries, own_loop=self._entry.kind == "solver")

@@ -1,0 +1,135 @@
+"""`harness new`: a working bundle from the files in `templates`."""
+
+import json
+import keyword
+import re
+import shutil
+from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, distribution
+from importlib.util import find_spec
+from pathlib import Path
+from string import Template
+
+from harness.core.errors import FileError, InputError, unknown
+from harness.core.files import as_file_error
+from harness.discovery.registry import Registry
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_SELF = "tabu-harness"
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """`hooks` maps each hook to its class. `solver` is what the generated test runs."""
+
+    module: str
+    suffix: str
+    hooks: dict[str, str]
+    solver: str
+
+
+KINDS = {
+    "tabu-list": _Kind("tabu_list", "List", {"tabu_lists": "$Class"}, "tabu[tabu=$name]"),
+    "move": _Kind("move", "Move", {"moves": "$Class"}, "tabu[move=swap+$name]"),
+    "solver": _Kind("solver", "Solver", {"solvers": "$Class"}, "$name"),
+    "instances": _Kind("instances", "Instances", {"instances": "$Class"}, "tabu"),
+    "problem": _Kind(
+        "problem",
+        "Problem",
+        {"problems": "$Class", "moves": "Shift", "instances": "RandomJobs"},
+        "tabu",
+    ),
+}
+_FILES = {
+    "common/pyproject.toml": "pyproject.toml",
+    "common/README.md": "README.md",
+    "common/requirements.txt": "requirements.txt",
+    "common/gitignore": ".gitignore",
+    "common/asv.conf.json": "asv.conf.json",
+    "common/tracked.py": "benchmarks/tracked.py",
+    "common/ci.yml": ".github/workflows/ci.yml",
+    "common/test.py": "tests/test_$package.py",
+    "common/__init__.py": "src/$package/__init__.py",
+    "$kind/source.py": "src/$package/$module.py",
+    "$kind/suite.toml": "src/$package/$name.toml",
+}
+# These would stand for something else in a spec, or in the bundle's own folder.
+_RESERVED = {"none", "tests", "benchmarks", "src", "asv", "pytest"}
+
+
+def _is_installed(name: str) -> bool:
+    try:
+        distribution(name)
+    except PackageNotFoundError:
+        return False
+    return True
+
+
+def _refuse_bad_name(registry: Registry, name: str, package: str) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > 60:
+        raise InputError(
+            f"'{name}' is no valid package name. Use lower-case letters and digits, begin with a "
+            "letter, and join words with - or _."
+        )
+    module = find_spec(package)
+    owners = [f"the {e.kind} of bundle '{e.bundle}'" for e in registry.entries if e.name == name]
+    owners += ["an installed bundle"] * (package in registry.bundles)
+    owners += ["a reserved word"] * (keyword.iskeyword(package) or name in _RESERVED)
+    # A mere folder on the path also counts as a module, but any real package goes before it.
+    owners += ["a Python module"] * bool(module and module.origin)
+    owners += ["an installed distribution"] * _is_installed(name)
+    if owners:
+        raise InputError(f"the name '{name}' is taken by {owners[0]}.")
+
+
+def _requirement() -> str:
+    """Where this installation came from, as pip understands it."""
+    installed = distribution(_SELF)
+    origin = json.loads(installed.read_text("direct_url.json") or "{}")
+    if vcs := origin.get("vcs_info"):
+        return f"{_SELF} @ {vcs['vcs']}+{origin['url']}@{vcs['commit_id']}"
+    return f"{_SELF} @ {origin['url']}" if origin else f"{_SELF}=={installed.version}"
+
+
+def write_bundle(registry: Registry, name: str, kind: str, parent: Path) -> Path:
+    """Write the bundle into a new folder of its name, and give the path of its main source."""
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    package, chosen, folder = name.replace("-", "_"), KINDS[kind], parent / name
+    _refuse_bad_name(registry, name, package)
+    words = {"name": name, "package": package, "kind": kind, "module": chosen.module}
+    words["Class"] = package.title().replace("_", "").removesuffix(chosen.suffix) + chosen.suffix
+    words["Class"] = "New" * (words["Class"] in (chosen.suffix, "TabuList")) + words["Class"]
+
+    def fill(text: str) -> str:
+        return Template(text).substitute(words)
+
+    hook = "\n\n@hookimpl\ndef harness_{}() -> list[type]:\n    return [{}]\n"
+    words |= {
+        "solver": fill(chosen.solver),
+        "classes": ", ".join(sorted(map(fill, chosen.hooks.values()))),
+        "hooks": fill("".join(hook.format(*pair) for pair in chosen.hooks.items())),
+        "version": distribution(_SELF).version,
+        "requirement": _requirement(),
+    }
+    texts = {
+        fill(target): fill((_TEMPLATES / f"{fill(source)}.in").read_text(encoding="utf-8"))
+        for source, target in _FILES.items()
+    }
+    _write_all(folder, texts | {"benchmarks/__init__.py": ""})
+    return folder / fill(_FILES["$kind/source.py"])
+
+
+def _write_all(folder: Path, texts: dict[str, str]) -> None:
+    with as_file_error(folder):
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            raise FileError(folder, "exists already, and nothing is overwritten") from None
+        try:
+            for name, text in texts.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_text(text, encoding="utf-8")
+        except OSError:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise

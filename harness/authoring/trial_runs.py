@@ -1,0 +1,209 @@
+"""The runs by which one component is checked, and what their outcomes mean."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+from harness.authoring.examples import Example
+from harness.authoring.findings import FAULTS, Aspect, Fault
+from harness.authoring.walk_audit import PASSED, WalkAudit
+from harness.authoring.watched_solver import MODIFIED, Watched
+from harness.core.components import Move, Solver
+from harness.core.solving import Budget
+from harness.store.records import Outcome
+from harness.workers.execution import Job
+from harness.workers.limits import Limits
+from harness.workers.observer import Observer
+from harness.workers.parcels import Parcel
+from harness.workers.pool import Pool, Task
+
+_SHORT, _TIMED = Budget(iterations=40), Budget(time=0.1)
+_OVERRUN_SECONDS = 0.5
+_HUNG_SECONDS = 20.0
+_INTERPRETED = {"NUMBA_DISABLE_JIT": "1"}
+_COMPILED = {"NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "1"}
+_SIGNS: dict[Aspect, str] = {
+    "instance": rf"{MODIFIED}|ValueError: .*read-only|FrozenInstanceError: cannot assign",
+    "bounds": "IndexError",
+    "budget": "killed after|the program was killed|the program made",
+    "compiled": r"\S+ does not compile",
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    example: Example
+    solver: Solver
+    seed: int = 0
+    budget: Budget = _SHORT
+
+
+def _result(outcome: Outcome) -> tuple[Any, ...]:
+    """All of an outcome that does not depend on the clock."""
+    steps = [(iteration, f"{value:.9g}") for iteration, _, value in outcome.trace[:-1]]
+    return outcome.status, outcome.solution, outcome.iterations, steps, outcome.notes.get("walks")
+
+
+def _is_sound(trial: Trial, outcome: Outcome) -> bool:
+    """On the clock, a solver may say that it has found nothing yet. It may not be killed."""
+    if outcome.status == "timeout" and trial.budget.time:
+        return not re.match(_SIGNS["budget"], outcome.message or "")
+    return outcome.status == "ok" or outcome.message == PASSED
+
+
+def _contrast(one: Outcome, other: Outcome) -> str:
+    if one.value != other.value:
+        return f"the values {one.value} and {other.value}"
+    return f"the same value, {one.value}, but by other moves"
+
+
+class Bench:
+    """Carries out trials, each list in a new process. The commands that it shows load `plugins`."""
+
+    def __init__(self, jit: bool, workers: int, plugins: Sequence[str], observer: Observer) -> None:
+        self._jit, self._workers, self._observer = jit, workers, observer
+        self._flags = [word for path in plugins for word in ("--plugin", path)]
+        self.passed: list[Aspect] = []
+
+    def _outcomes(
+        self, trials: Sequence[Trial], compiled: bool = False, workers: int = 1
+    ) -> list[Outcome]:
+        """The outcomes in order. The first that is not as it should be raises `_Failed`."""
+
+        def task(place: int, trial: Trial) -> Task[int]:
+            audit = isinstance(trial.solver, WalkAudit)
+            solver = trial.solver if audit else Watched(solver=trial.solver)
+            job = Job(trial.example.problem, solver, trial.seed, trial.budget)
+            parcel = Parcel.of(job, trial.example.instance)
+            return Task(place, "", replace(parcel, stall_seconds=_HUNG_SECONDS))
+
+        found: dict[int, Outcome] = {}
+        variables = _COMPILED if compiled else _INTERPRETED
+        with closing(Pool(workers, Limits(), variables, keeps_leftovers=True)) as pool:
+            tasks = (task(place, trial) for place, trial in enumerate(trials))
+            for place, outcome in pool.run(tasks, self._observer):
+                if not _is_sound(trials[place], outcome):
+                    raise _Failed(trials[place], outcome, compiled)
+                found[place] = outcome
+        return [found[place] for place in range(len(trials))]
+
+    def _command(self, trial: Trial, *more: str) -> str:
+        time, iterations = trial.budget.time, trial.budget.iterations
+        words = ["harness", "solve", trial.example.address, "--problem", str(trial.example.problem)]
+        words += ["-s", str(trial.solver), "--seed", str(trial.seed), "--full-budget"]
+        words += ["--time", f"{time:g}"] if time else ["--iterations", str(iterations)]
+        return shlex.join([*words, *self._flags, *more])
+
+    def _fault(self, failed: "_Failed") -> Fault:
+        trial, outcome = failed.trial, failed.outcome
+        message, place = outcome.message or "", f"{trial.example.address} ({trial.example.problem})"
+        first, _, rest = message.partition("\n")
+        if first in FAULTS:
+            return Fault(first, f"On {place}, {rest}")
+        aspect = next((a for a, sign in _SIGNS.items() if re.match(sign, message)), None)
+        if isinstance(trial.solver, WalkAudit):
+            return Fault(aspect or "works", f"On a random walk on {place}: {message}")
+        if outcome.status == "error" and outcome.iterations and aspect != "compiled":
+            trial = replace(trial, budget=Budget(iterations=outcome.iterations))
+        if failed.compiled and aspect == "bounds":  # only the interpreter knows the line
+            try:
+                self._outcomes([trial])
+            except _Failed as again:
+                if (again.outcome.message or "").startswith("IndexError"):
+                    message = again.outcome.message or ""
+        if outcome.status == "invalid" and not aspect and outcome.value is None:
+            aspect = "constraints"
+        debug = ["--no-jit"] * (aspect not in ("compiled", "budget"))
+        return Fault(aspect or "works", f"{message}\nTo repeat it: {self._command(trial, *debug)}")
+
+    def audit(self, walks: Sequence[tuple[Example, tuple[Move, ...] | None]]) -> None:
+        endless = Budget(iterations=10**6)
+        try:
+            self._outcomes([Trial(e, WalkAudit(move=moves), 0, endless) for e, moves in walks])
+        except _Failed as failed:
+            raise self._fault(failed) from None
+        self.passed += ["deltas", "constraints"]
+
+    def run(self, entries: Sequence[tuple[Sequence[Example], Solver]], own_loop: bool) -> None:
+        """Try each solver on the first of its examples, with the last in between.
+
+        One with its `own_loop` is first tried on the clock, which soonest shows an endless loop.
+        """
+        firsts = [Trial(examples[0], solver) for examples, solver in entries]
+        others = [Trial(examples[-1], solver, 1) for examples, solver in entries]
+        try:
+            timed = [replace(trial, budget=_TIMED) for trial in firsts]
+            if own_loop:
+                self._keeps_time(timed, compiled=False)
+            alone = self._repeats(firsts, others)
+            self.passed += ["works", "seed", "state", "instance"]
+            if self._jit:
+                self._keeps_time(timed, compiled=True)
+                self._compiles_alike(firsts, alone)
+                self.passed.append("compiled")
+            self.passed += ["budget", "bounds"] if own_loop or self._jit else ["bounds"]
+        except _Failed as failed:
+            raise self._fault(failed) from None
+
+    def _keeps_time(self, trials: Sequence[Trial], compiled: bool) -> None:
+        """An overrun counts only if it comes twice, since the machine may be busy."""
+        most, workers = (_TIMED.time or 0) + _OVERRUN_SECONDS, self._workers
+        for trial, outcome in zip(trials, self._outcomes(trials, compiled, workers), strict=True):
+            if outcome.seconds > most and compiled == self._jit:
+                (again,) = self._outcomes([trial], compiled)
+                if again.seconds > most:
+                    spent = f"It took {again.seconds:.1f} s of a budget of {_TIMED}"
+                    advice = "Loop `while search.step()`"
+                    command = self._command(trial)
+                    raise Fault("budget", f"{spent}. {advice}.\nTo repeat it: {command}")
+
+    def _repeats(self, firsts: list[Trial], others: list[Trial]) -> list[Outcome]:
+        """The outcomes of `firsts`, which must not depend on the process or on earlier runs."""
+        count = len(firsts)
+        early = self._outcomes(firsts * 2)
+        late = self._outcomes(others + firsts)[count:]
+        for trial, one, *rest in zip(firsts, early, early[count:], late, strict=False):
+            if odd := next((other for other in rest if _result(other) != _result(one)), None):
+                fresh = [self._outcomes([trial])[0] for _ in range(4)]
+                unlike = [other for other in fresh if _result(other) != _result(fresh[0])]
+                command = self._command(trial, "--no-jit")
+                if unlike:
+                    said = f"Two new processes give {_contrast(fresh[0], unlike[0])}."
+                    advice = "Draw random numbers from search.rng, now.rng or walk.rng only."
+                    raise Fault("seed", f"{said}\n{advice}\nTo see it, run twice: {command}")
+                said = (
+                    f"Before and after other runs in one process, it gives {_contrast(one, odd)}."
+                )
+                advice = "Look for a global, a class attribute or a cache that a run writes to."
+                raise Fault("state", f"{said}\n{advice}\nThe run: {command}")
+        return early[:count]
+
+    def _compiles_alike(self, trials: list[Trial], interpreted: list[Outcome]) -> None:
+        compiled = self._outcomes(trials, True, self._workers)
+        for trial, one, other in zip(trials, interpreted, compiled, strict=True):
+            if _result(one) == _result(other):
+                continue
+            counts = range(1, (trial.budget.iterations or 0) + 1)
+            shorter = [replace(trial, budget=Budget(iterations=count)) for count in counts]
+            pairs = zip(
+                shorter, self._outcomes(shorter), self._outcomes(shorter, True), strict=True
+            )
+            trial, one, other = next(
+                (each for each in pairs if _result(each[1]) != _result(each[2])),
+                (trial, one, other),
+            )
+            raise Fault(
+                "compiled",
+                f"After {trial.budget}, interpreted and compiled give {_contrast(one, other)}.\n"
+                "Compiled, integers wrap at 64 bits, a field declared int drops fractions,\n"
+                "globals are constants, and np.random has a stream of its own.\n"
+                f"To see it, run with and without --no-jit: {self._command(trial)}",
+            )
+
+
+class _Failed(Exception):
+    def __init__(self, trial: Trial, outcome: Outcome, compiled: bool) -> None:
+        self.trial, self.outcome, self.compiled = trial, outcome, compiled

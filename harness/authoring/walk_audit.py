@@ -1,0 +1,172 @@
+"""Random walks on which every delta and state is compared with one that is built afresh."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from harness.authoring.findings import Fault
+from harness.core.components import Move, Solution, Solver
+from harness.core.errors import Infeasible, RunFailed
+from harness.core.parameters import param
+from harness.core.solving import Search
+from harness.search import NO_MOVE, Array, State, Walk, blocked
+
+PASSED = "passed"
+
+_STEPS = 25
+_MOVES_AT_FIRST, _MOVES_LATER = 300, 12
+
+
+def _differ(one: Any, other: Any, scale: Any) -> bool:
+    if all(isinstance(number, int | np.integer) for number in (one, other)):
+        return bool(one != other)
+    return not math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9 * max(abs(scale), 1))
+
+
+class _Walker:
+    """One walk. `made` lists the moves from `start` on, and `before` is where the last began.
+
+    `suspect` is the move that was examined last.
+    """
+
+    def __init__(self, search: Search, moves: Sequence[Move] | None, start: Array) -> None:
+        self._search, self.start = search, start
+        self.walk: Walk = search.walk(moves, start)
+        self.walk.reports = False
+        self.walk.moves.fill()
+        self.made: list[int] = []
+        self.before, self.suspect = start, NO_MOVE
+        self._story: list[str] = []
+
+    def _fault(self, aspect: Any, what: str) -> Fault:
+        return Fault(aspect, "\n".join([f"from slots {self.start.tolist()}", *self._story, what]))
+
+    def _look(self, index: int) -> tuple[str, Array]:
+        """A move in words, and the slots that it leads to."""
+        walk = self.walk
+        walk.look(index)
+        slots, transfers = walk.state.slots.copy(), walk.move.transfers().tolist()
+        words = (
+            f"move {index} ({', '.join('element {} from {} to {}'.format(*t) for t in transfers)})"
+        )
+        for element, source, target in transfers:
+            if not (0 <= element < len(slots) and 0 <= target < walk.state.slot_count):
+                raise self._fault("bounds", f"{words} names no element or slot that exists")
+            if walk.state.slots[element] != source:
+                raise self._fault("deltas", f"{words} has the wrong source")
+            slots[element] = target
+        return words, slots
+
+    def _fresh(self, slots: Array, words: str) -> State:
+        """The state at these slots, built from nothing, once the evaluator agrees with it."""
+        problem, instance = self._search.problem, self._search.instance
+        try:
+            value = problem.evaluate(instance, problem.solution(instance, slots.copy()))
+        except Infeasible as reason:
+            always = type(self.walk.state).feasible is State.feasible
+            if always or (state := problem.state(instance, slots.copy())).feasible():
+                said = f"{words} is infeasible, but State.feasible does not say so: {reason}"
+                raise self._fault("constraints", said) from None
+            return state
+        state, cost = (
+            problem.state(instance, slots.copy()),
+            value * (-1) ** (problem.sense == "max"),
+        )
+        if state.feasible() and _differ(state.ranked_cost(), cost, cost):
+            said = f"{words} costs {state.ranked_cost()} by a new State, but {cost} by evaluate"
+            raise self._fault("deltas", said)
+        return state
+
+    def examine(self, count: int, first: int = NO_MOVE) -> None:
+        """Compare the state, the deltas of `count` moves, and ten times as many of the table."""
+        state, moves = self.walk.state, self.walk.moves
+        fresh = self._fresh(state.slots, "the solution here")
+        cost = fresh.cost()
+        if _differ(state.cost(), cost, cost):
+            said = f"apply has left the cost at {state.cost()}, but a new State has {cost}"
+            raise self._fault("deltas", said)
+        if state.feasible() != fresh.feasible():
+            raise self._fault("constraints", "after apply, feasible differs from a new State's")
+        order = self._search.rng.permutation(len(moves.deltas)).tolist()
+        for index in [first] * (first != NO_MOVE) + order[: 10 * count]:
+            self.suspect, listed = index, moves.deltas[index]
+            if not moves.allows(index):
+                if listed != blocked(moves.deltas):
+                    said = f"move {index} is not allowed, but the table does not block it"
+                    raise self._fault("constraints", said)
+                continue
+            words, slots = self._look(index)
+            claims = {"by delta()": moves.delta(index)}
+            change = self._fresh(slots, words).cost() - cost if count > 0 else claims["by delta()"]
+            count -= 1
+            if listed != blocked(moves.deltas):  # a sample leaves allowed moves out
+                claims["in the table"] = listed
+            for where, claim in claims.items():
+                if _differ(claim, change, cost):
+                    said = (
+                        f"{words} has the delta {claim} {where}, but changes the cost by {change}"
+                    )
+                    raise self._fault("deltas", said)
+
+    def take(self, index: int) -> None:
+        walk, self.before = self.walk, self.walk.state.slots.copy()
+        words, slots = self._look(index)
+        self.made.append(index)
+        self._story.append(f"after {words},")
+        walk.state.apply(walk.move)
+        if not np.array_equal(walk.state.slots, slots):
+            raise self._fault("deltas", f"apply has left the slots at {walk.state.slots.tolist()}")
+        walk.moves.update(walk.move)
+
+    def take_adapting(self, index: int) -> None:
+        """As a search does. No new state has the weights of this guide, so only its cost tells."""
+        state = self.walk.state
+        cost, claim = state.cost(), self.walk.moves.delta(index)
+        self.take(index)
+        if _differ(state.cost() - cost, claim, cost):
+            said = f"the cost has changed by {state.cost() - cost}, but the delta was {claim}"
+            raise self._fault("deltas", said)
+        if state.adapt():
+            self.walk.moves.fill()
+
+
+class WalkAudit(Solver):
+    """Always fails: with `PASSED`, or with an aspect and below it a short case."""
+
+    name = "walk-audit"
+    move: tuple[Move, ...] | None = param(None, "The moves to walk by.")
+
+    def solve(self, search: Search) -> Solution:
+        start = np.array(search.problem.random_slots(search.instance, search.rng), np.int64)
+        walker = _Walker(search, self.move, start)
+        try:
+            try:
+                for step in range(_STEPS):
+                    search.step()
+                    walker.examine(_MOVES_LATER if step else _MOVES_AT_FIRST)
+                    if (index := walker.walk.random_move()) == NO_MOVE:
+                        break
+                    walker.take(index)
+            except Fault as fault:
+                self._shrink(search, walker, fault)
+                raise
+            for _ in range(_STEPS):
+                search.step()
+                if (index := walker.walk.random_move()) != NO_MOVE:
+                    walker.take_adapting(index)
+        except Fault as fault:
+            raise RunFailed(f"{fault.aspect}\n{fault.case}") from None
+        raise RunFailed(PASSED)  # the walk need not have met a feasible solution
+
+    def _shrink(self, search: Search, walker: _Walker, fault: Fault) -> None:
+        """Raise the same fault with no move before it, or with one, if that is enough."""
+        cases = [(walker.before, walker.made[-1:])]
+        if fault.aspect == "deltas":  # a broken constraint is the fault of the move that led to it
+            cases.insert(0, (walker.walk.state.slots, []))
+        for start, moves in cases if walker.made else ():
+            short = _Walker(search, self.move, start.copy())
+            for index in filter(short.walk.moves.allows, moves):
+                short.take(index)
+            short.examine(1, walker.suspect)

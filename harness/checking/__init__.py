@@ -1,1 +1,0 @@
-"""`harness check`: what plugin authors get wrong, tried on small instances in workers."""

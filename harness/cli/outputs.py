@@ -1,0 +1,61 @@
+"""`harness report` and `harness export`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from harness.cli import options
+
+
+@click.command("report")
+@click.argument("suite", required=False)
+@options.db
+@options.instances
+@options.output(default="report.html", show_default=True, help="The page to write.")
+@click.option("--figures", type=options.PATH, metavar="FOLDER", help="Also save each figure there.")
+@click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    type=click.Choice(["pdf", "svg", "png"]),
+    help="Of the saved figures; by default pdf. Repeat it for more.",
+)
+@options.plugins
+def report_command(output: Path, **arguments: Any) -> None:
+    """Write the stored runs as one self-contained HTML page.
+
+    It has the leaderboards, their figures, the best solutions, and how to repeat the runs.
+    """
+    from harness.api import report
+
+    report(output=output, **arguments)
+    print(f"Wrote {output}.")
+
+
+@click.command("export")
+@click.argument("suite", required=False)
+@options.db
+@options.instances
+@click.option(
+    "--table",
+    type=click.Choice(["runs", "traces", "leaderboard", "instances"]),
+    help="By default runs, or for Markdown and LaTeX the leaderboard.",
+)
+@click.option(
+    "--format",
+    type=click.Choice(["csv", "jsonl", "markdown", "latex", "bibtex", "iohprofiler"]),
+    help="By default what the output's extension says, or csv.",
+)
+@options.output(help="A file, or for iohprofiler a new folder. By default stdout.")
+@options.plugins
+def export_command(output: Path | None, **arguments: Any) -> None:
+    """Export the stored runs, their tables, or their sources."""
+    from harness.api import export
+
+    text = export(output=output, **arguments)
+    if output:
+        print(f"Wrote {output}.")
+    else:
+        sys.stdout.buffer.write(text.encode())

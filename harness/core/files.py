@@ -1,0 +1,127 @@
+"""Where files are kept, and the one place that turns a user's file into text."""
+
+import codecs
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from harness.core.errors import FileError, HarnessWarning, InputError
+
+DEFAULT_DATABASE = Path("harness.db")
+MAX_FILE_BYTES = 256 * 2**20
+
+_SEPARATORS = str.maketrans(',;"', "   ")
+_INTEGER = re.compile(r"[+-]?[0-9]{1,19}")
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def cache_folder() -> Path:
+    """The folder for compiled code and downloads: `HARNESS_CACHE`, or the user's cache."""
+    import platformdirs
+
+    chosen = os.environ.get("HARNESS_CACHE")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("tabu-harness")
+
+
+def _encoding_of(content: bytes) -> str:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    # UTF-16 with no mark has a zero in every other byte, where its letters are Latin.
+    start = content[:400]
+    zeros = [start[side::2].count(0) for side in (0, 1)]
+    if 4 * max(zeros) > len(start) and min(zeros) <= len(start) // 50:
+        return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _decode(path: Path, content: bytes, encoding: str | None) -> str:
+    name = encoding or _encoding_of(content)
+    try:
+        return content.decode(name).removeprefix("\ufeff")
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'. Try one such as cp1250.") from None
+    except UnicodeError:
+        if name != "utf-8-sig":
+            raise FileError(path, f"not valid {name}") from None
+    if b"\0" not in content:
+        notice = "not UTF-8, so read as Windows-1252. If names look wrong, give --encoding"
+        warnings.warn(f"{path}: {notice}", HarnessWarning, stacklevel=1)
+    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="backslashreplace")
+
+
+def _line_ends(returns: re.Match[str]) -> str:
+    """Any number of CRs before an LF is one line end, and each CR without one is too."""
+    return "\n" if returns[0][-1] == "\n" else "\n" * len(returns[0])
+
+
+def read_text(path: Path, *, encoding: str | None = None) -> str:
+    """A text file's content, with each line ending in a line feed.
+
+    Unless `encoding` names another, it is UTF-8, UTF-16 or UTF-32, or else, with a warning,
+    Windows-1252.
+    """
+    with as_file_error(path), path.open("rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+        content = b"" if too_large else file.read(MAX_FILE_BYTES)
+    if too_large:
+        raise FileError(path, f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    if "\0" in (text := _decode(path, content, encoding)):
+        raise FileError(path, "not a text file")
+    return (re.sub(r"\r+\n?", _line_ends, text) if "\r" in text else text).rstrip("\x1a")
+
+
+@contextmanager
+def as_file_error(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into a message that names the path."""
+    try:
+        yield
+    except OSError as error:
+        raise FileError(path, (error.strerror or str(error)).lower()) from None
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    with as_file_error(path):
+        path.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def make_folder(path: Path) -> None:
+    with as_file_error(path):
+        path.mkdir(parents=True, exist_ok=True)
+
+
+def read_integers(path: Path) -> list[tuple[int, list[int]]]:
+    """The line number and the integers of each line that has any.
+
+    Spaces, commas and semicolons separate them. `#` starts a comment, and lines of words above the
+    first number are a title. Anything else is refused with its line, and so is a file that holds
+    no number.
+    """
+    lines: list[tuple[int, list[int]]] = []
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        words = line.partition("#")[0].translate(_SEPARATORS).split()
+        if not lines and re.search(r"[^\W\d]{2}", " ".join(words)):
+            continue
+        for word in words:
+            if not _INTEGER.fullmatch(word):
+                cause = f"expected an integer of at most 19 digits, found {word[:30]!r}"
+                raise FileError(path, cause, number)
+        if words:
+            lines.append((number, list(map(int, words))))
+    if not lines:
+        raise FileError(path, "the file holds no data", 1)
+    return lines

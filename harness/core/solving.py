@@ -1,0 +1,125 @@
+"""What a solver is given for one run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harness.core.components import Figures, Move, Problem, Solution
+from harness.core.errors import InputError
+from harness.search import Array, Candidate, Monitor, Rng, State, Walk, interpreted
+from harness.search.monitor import UNLIMITED
+from harness.search.recorder import elapsed
+from harness.search.unions import unite
+from harness.search.walk import ROUNDING
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one run may spend: seconds of search, or iterations.
+
+    With neither, the solver stops by its own rule.
+    """
+
+    time: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.time is not None and self.iterations is not None:
+            raise InputError("give a time or a number of iterations, not both.")
+        if self.time is not None and not 0 < self.time < math.inf:
+            raise InputError(f"time must be a number of seconds above 0; got {self.time}.")
+        if self.iterations is not None and not 1 <= self.iterations <= UNLIMITED:
+            raise InputError(f"iterations must be from 1 to 2**62; got {self.iterations}.")
+
+    @property
+    def own_rule(self) -> bool:
+        return self.time is None and self.iterations is None
+
+    def __str__(self) -> str:
+        if self.iterations is not None:
+            return f"{self.iterations:,} iteration{'s' * (self.iterations > 1)}"
+        return "own stop rule" if self.time is None else f"{self.time:g} s"
+
+
+class Search:
+    """One run: the problem and instance, a seeded `rng`, and the budget with its `monitor`.
+
+    A solver in plain Python loops `while search.step()` and calls `search.report` on each new
+    best. A compiled one takes a `search.walk()` to a search loop. Numbers that a solver puts
+    into `notes`, such as a count of restarts, are stored with the run, unchecked.
+    """
+
+    def __init__(
+        self, problem: Problem, instance: Any, seed: int, budget: Budget, handle: int
+    ) -> None:
+        self.problem = problem
+        self.instance = instance
+        self.budget = budget
+        self.seed = seed
+        self.rng = np.random.default_rng(seed)
+        self.notes: Figures = {}
+        self.monitor = Monitor(handle, budget.iterations or UNLIMITED, budget.time or math.inf)
+
+    def step(self) -> bool:
+        """Begin the next iteration, or return False if the run is over."""
+        return self.monitor.step()
+
+    @property
+    def seconds(self) -> float:
+        """The search time so far."""
+        return elapsed(self.monitor.handle)
+
+    def report(self, value: float) -> None:
+        """Record the value of a feasible solution. The host keeps those that are a new best."""
+        self.monitor.improved(value if self.problem.sense == "min" else -value)
+
+    def aside(self, iterations: int, share: float) -> "Search":
+        """A search on the same clock for a preparatory step, such as a warm start.
+
+        It ends after its own count of iterations, or once `share` of a time budget is spent. It
+        reports nothing to the host.
+        """
+        time = self.budget.time and self.budget.time * share
+        side = Search(
+            self.problem,
+            self.instance,
+            self.seed,
+            Budget(iterations=iterations),
+            self.monitor.handle,
+        )
+        side.rng, side.monitor.time_limit, side.monitor.reports = self.rng, time or math.inf, False
+        return side
+
+    def walk(self, moves: Sequence[Move] | None = None, slots: Array | State | None = None) -> Walk:
+        """A walk by these moves, by default the problem's, from these slots or a random start.
+
+        A solver with a guide of its own passes its state in place of the slots.
+        """
+        if slots is None:
+            slots = self.problem.random_slots(self.instance, self.rng)
+        if isinstance(slots, State):
+            state = slots
+        else:
+            state = self.problem.state(self.instance, np.array(slots, np.int64))
+        state.instance = self.instance
+        rng = Rng(int(self.rng.integers(2**62)))
+        members = [move.start(state, rng) for move in moves or self.problem.default_moves()]
+        with interpreted():
+            cost = state.ranked_cost()
+        return Walk(
+            state=state,
+            moves=unite(members),
+            move=Candidate(np.zeros((len(state.slots), 3), np.int64)),
+            monitor=self.monitor,
+            rng=rng,
+            best_slots=state.slots.copy(),
+            best_cost=cost,
+            rounding=0.0 if isinstance(cost, int | np.integer) else ROUNDING,
+        )
+
+    def best_of(self, walk: Walk) -> Solution:
+        """The best solution that a walk has seen."""
+        return self.problem.solution(self.instance, walk.best_slots)

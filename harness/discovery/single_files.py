@@ -1,0 +1,107 @@
+"""Plugins that are not installed: single files, and components defined in a script or notebook."""
+
+import linecache
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from importlib.util import module_from_spec, spec_from_loader
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import TypeAlias
+
+from harness.core.components import Component, nested
+from harness.core.errors import InputError
+from harness.core.files import read_text
+from harness.core.hooks import COMPONENT_HOOKS, hookimpl
+
+Plugin: TypeAlias = str | Path | type[Component] | Component
+"""The path of a Python file, a component class, or a component with all that it holds."""
+
+SOURCES: dict[str, tuple[str, str]] = {}
+"""The path and text of each single-file plugin in this process, by its module's name."""
+
+_loading: list[str] = []
+_spent: set[str] = set()
+
+
+def forget_runs() -> None:
+    """Runs in this process may have changed the modules, so `run_source` is to make them anew."""
+    _spent.update(SOURCES)
+
+
+def run_source(name: str, path: str, text: str) -> ModuleType:
+    """Make a module of a file's text. Workers get the text, so a later edit cannot reach them."""
+    if SOURCES.get(name) == (path, text) and name not in _spent:
+        return sys.modules[name]
+    _spent.discard(name)
+    SOURCES.pop(name, None)
+    spec = spec_from_loader(name, None, origin=path)
+    assert spec is not None
+    module = sys.modules[name] = module_from_spec(spec)
+    module.__file__ = path
+    linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
+    _loading.append(path)
+    try:
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    finally:
+        _loading.pop()
+    SOURCES[name] = (path, text)
+    return module
+
+
+def _offering(classes: Iterable[type]) -> object:
+    """A bundle whose hooks give these classes."""
+    classes = list(classes)
+
+    def hook(base: type) -> Callable[[], list[type]]:
+        return hookimpl(lambda: [cls for cls in classes if issubclass(cls, base)])
+
+    return _Bundle(**{name: hook(base) for name, base in COMPONENT_HOOKS.items()})
+
+
+class _Bundle(SimpleNamespace):
+    __hash__ = object.__hash__  # type: ignore[assignment]  # pluggy keeps plugins in sets
+
+
+def _load_file(name: str, path: Path, text: str) -> object:
+    """A file with no hook offers each component class that it defines and names."""
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # last, so that its neighbours shadow nothing
+    module = run_source(name, str(path), text)
+    members = vars(module)
+    if any(key.startswith("harness_") and callable(value) for key, value in members.items()):
+        return module
+    defined = [
+        value
+        for value in members.values()
+        if isinstance(value, type) and issubclass(value, Component) and value.__module__ == name
+    ]
+    bases = {base for cls in defined for base in cls.__mro__[1:]}
+    offered = [cls for cls in defined if "name" in vars(cls) or cls not in bases]
+    if not offered:
+        raise TypeError("it defines no problem, generator, move, tabu list, aspiration or solver")
+    return _offering(offered)
+
+
+def loose_bundles(plugins: Iterable[Plugin]) -> Iterator[tuple[str, Callable[[], object]]]:
+    """Each plugin as the name of a bundle, and a function that loads it."""
+    if _loading:  # each worker would do the same again
+        raise InputError('a plugin may use the harness only under `if __name__ == "__main__":`')
+    classes: list[type] = []
+    modules: dict[str, Path] = {}
+    for plugin in plugins:
+        if isinstance(plugin, Component):
+            classes += map(type, nested(plugin))
+        elif isinstance(plugin, type) and issubclass(plugin, tuple(COMPONENT_HOOKS.values())):
+            classes.append(plugin)
+        elif not isinstance(plugin, str | Path):
+            raise InputError(f"a plugin is a component or the path of a file, not {plugin!r}.")
+        elif (path := Path(plugin).resolve()) not in modules.values():
+            name = "harness_file_" + re.sub(r"\W", "_", path.stem)
+            while name in modules:
+                name += "_"
+            modules[name] = path
+            yield path.name, partial(_load_file, name, path, read_text(Path(plugin)))
+    if classes:
+        yield "script", partial(_offering, classes)

@@ -1,0 +1,1 @@
+"""Runs that are chosen by earlier results: tuning."""

@@ -1,0 +1,120 @@
+"""The parameters of a solver that can be tuned, and their ranges."""
+
+import math
+import typing
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
+
+from harness.core import specs
+from harness.core.components import Component
+from harness.core.errors import InputError, unknown
+from harness.core.parameters import Parameter, parameters_of
+
+C = TypeVar("C", bound=Component)
+
+_SPAN = 10
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One parameter, such as `tabu.tenure`. It has `choices`, or a range from `low` to `high`."""
+
+    path: str
+    parameter: Parameter
+    default: Any
+    choices: tuple[Any, ...] = ()
+    low: float = 0
+    high: float = 0
+
+    def __str__(self) -> str:
+        if self.choices:
+            return ", ".join(map(specs.write, self.choices))
+        return f"{self.low:g} to {self.high:g}"
+
+    def holds(self, value: Any) -> bool:
+        return (
+            value in self.choices
+            if self.choices
+            else value is not None and self.low <= value <= self.high
+        )
+
+    def suggest(self, trial: Any) -> Any:
+        """A value for an Optuna trial. Wide ranges are searched on a log scale."""
+        if self.choices:
+            return trial.suggest_categorical(self.path, self.choices)
+        log = self.low > 0 and self.high > _SPAN * self.low
+        if self.parameter.item is int:
+            return trial.suggest_int(self.path, math.ceil(self.low), int(self.high), log=log)
+        value = trial.suggest_float(self.path, self.low, self.high, log=log)
+        rounded = float(f"{value:.3g}")  # for a spec that can be typed
+        return rounded if value != self.default and self.holds(rounded) else value
+
+
+def _dimension(path: str, parameter: Parameter, value: Any) -> Dimension:
+    """The declared range; or else the limits, narrowed to within a factor of ten of the value."""
+    found = Dimension(path, parameter, value)
+    if parameter.item is bool or typing.get_origin(parameter.item) is Literal:
+        return replace(found, choices=typing.get_args(parameter.item) or (False, True))
+    if parameter.tune:
+        return replace(found, low=parameter.tune[0], high=parameter.tune[1])
+    low, high = parameter.at_least, parameter.at_most
+    if value is not None and value > 0:
+        lowest = math.nextafter(parameter.above, math.inf) if parameter.above else low
+        low = max(value / _SPAN, lowest or 0) if low != 0 or not high or high > _SPAN * value else 0
+        high = min(value * _SPAN, math.inf if high is None else high)
+    return found if low is None or high is None else replace(found, low=low, high=high)
+
+
+def _walk(component: Component, spec: str, prefix: str) -> Iterator[tuple[Dimension, bool]]:
+    """Each parameter to any depth, and whether the spec sets it."""
+    settings = specs.parse(spec)[1] if spec else {}
+    for parameter in parameters_of(component):
+        name, value = parameter.name, getattr(component, parameter.name)
+        if parameter.component_kind and value:
+            texts = specs.split(settings[name], "+") if name in settings else []
+            for place, part in enumerate(value if parameter.many else [value]):
+                path = f"{prefix}{name}.{part.name}." if parameter.many else f"{prefix}{name}."
+                yield from _walk(part, texts[place] if texts else "", path)
+        elif not (parameter.component_kind or parameter.many or parameter.item is str):
+            yield _dimension(prefix + name, parameter, value), name in settings
+
+
+def dimensions(solver: Component, spec: str, wanted: Sequence[str]) -> list[Dimension]:
+    """Those that are `wanted`, as NAME or NAME=LOW:HIGH, or else all that the spec leaves open."""
+    found = list(_walk(solver, spec, ""))
+    by_path = {dimension.path: dimension for dimension, _ in found}
+    chosen = [_narrowed(by_path, text) for text in wanted] or [
+        each for each, fixed in found if not fixed and (each.choices or each.low < each.high)
+    ]
+    if not chosen:
+        raise InputError(f"{spec} has no open parameter with a range. Give --param NAME=LOW:HIGH.")
+    return chosen
+
+
+def _narrowed(by_path: Mapping[str, Dimension], text: str) -> Dimension:
+    path, _, limits = text.partition("=")
+    if path not in by_path:
+        raise unknown("parameter", path, by_path)
+    dimension = by_path[path]
+    if limits:
+        if dimension.choices or limits.count(":") != 1:
+            raise InputError(f"cannot read '{text}': write NAME, or for a number NAME=LOW:HIGH.")
+        low, high = (dimension.parameter.check(each, "tune") for each in limits.split(":"))
+        dimension = replace(dimension, low=low, high=high)
+    if not (dimension.choices or dimension.low < dimension.high):
+        raise InputError(f"{path} needs a range: write {path}=LOW:HIGH, with LOW below HIGH.")
+    return dimension
+
+
+def with_values(component: C, values: Mapping[str, Any], prefix: str = "") -> C:
+    """The component with these values, by path, in place of its own."""
+    given = {}
+    for parameter in parameters_of(component):
+        path, value = prefix + parameter.name, getattr(component, parameter.name)
+        if parameter.component_kind and value and parameter.many:
+            value = tuple(with_values(part, values, f"{path}.{part.name}.") for part in value)
+        elif parameter.component_kind and value:
+            value = with_values(value, values, f"{path}.")
+        given[parameter.name] = values.get(path, value)
+    return type(component)(**given)

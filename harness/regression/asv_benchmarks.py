@@ -1,0 +1,185 @@
+"""The benchmarks that `harness.tracking` gives to asv."""
+
+import hashlib
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import harness
+from harness.discovery.registry import Registry
+from harness.regression.asv_versions import Benchmarks, as_discovered
+from harness.running.planning import Entrant, Subject
+from harness.running.suite_runs import SuiteOrder
+from harness.store.records import Outcome
+from harness.workers.execution import Job, execute
+from harness.workers.observer import Observer
+from harness.workers.parcels import Parcel
+from harness.workers.pool import Pool, Task
+
+_TIMEOUT = 600  # compiling counts toward it
+_FAILED_GAP = 100.0
+# In each of asv's two rounds, 2 to 10 samples, but no more than fit into 0.15 s.
+_SAMPLING = {"number": 1, "repeat": (2, 10, 0.15), "warmup_time": 0}
+_METHOD = "-2"
+"""Part of the version of times and memory: change it with the way in which they are measured."""
+
+
+def _benchmark(name: str, function: Callable[[], Any], **attributes: Any) -> Benchmarks:
+    def benchmark() -> Any:
+        return function()
+
+    benchmark.__name__ = name
+    vars(benchmark).update(benchmark_name=name, timeout=_TIMEOUT, **attributes)
+    return {re.sub(r"\W", "_", name): benchmark}
+
+
+class _Tracked:
+    """One solver on one problem's instances."""
+
+    def __init__(self, entrant: Entrant, subjects: list[Subject], seeds: range) -> None:
+        self.runs = [
+            (subject, Job(subject.case.problem, entrant.solver, seed, entrant.budget))
+            for seed in seeds
+            for subject in subjects
+        ]
+        self.timed, self._is_warm = self.runs[: len(subjects)], False
+        facts = [(s.instance_hash, s.case.reference and s.case.reference.value) for s in subjects]
+        self.version = hashlib.sha256(repr((facts, seeds, entrant.budget)).encode()).hexdigest()
+
+    def _in_worker(self, runs: list[tuple[Subject, Job]]) -> list[tuple[Subject, Outcome]]:
+        tasks = (Task(subject, "", Parcel.of(job, subject.instance)) for subject, job in runs)
+        with closing(Pool(1)) as pool:
+            return list(pool.run(tasks, Observer()))
+
+    def quality(self) -> float:
+        """1 + the mean gap in percent: positive, and a tenth of it is a loss that matters."""
+        gaps = []
+        for subject, outcome in self._in_worker(self.runs):
+            reference, value = subject.case.reference, outcome.value
+            assert reference is not None
+            valid = outcome.status == "ok" and value is not None
+            gaps.append(
+                reference.gap(value or 0, subject.case.problem.sense) if valid else _FAILED_GAP
+            )
+        return 1 + max(fmean(gaps), 0)
+
+    def compile(self) -> None:
+        """In another process, so that the compiler's memory is not measured."""
+        if sys.platform != "linux":
+            self._in_worker(self.timed)
+        elif child := os.fork():  # far quicker than a worker, which would import numba again
+            os.waitpid(child, 0)
+        else:
+            try:
+                self.search()
+            finally:
+                os._exit(0)
+
+    def warm_up(self) -> None:
+        """asv calls this before each sample, and only the first call has anything to do."""
+        if not self._is_warm:
+            self._is_warm = True
+            self.search()
+
+    def search(self) -> None:
+        for subject, job in self.timed:
+            outcome = execute(job, partial(pickle.loads, subject.instance))
+            if outcome.status != "ok":
+                raise RuntimeError(outcome.message)
+
+
+def _preload() -> None:
+    """asv forks each benchmark from one server, so what that has loaded is loaded only once."""
+    if sys.argv[1:2] == ["run_server"]:
+        from harness.search.compiler.build import prepare
+
+        prepare()
+
+
+def suite_benchmarks(suite: str | Path) -> Benchmarks:
+    """Quality, time and peak memory of each of the suite's solvers on each of its problems.
+
+    Quality is tracked where all instances have a reference, over all seeds. The others use seed 0.
+    """
+    _, plan = SuiteOrder(suite).plan(Registry.installed(), Observer())
+    benchmarks: Benchmarks = {}
+    for problem, entrants in plan.entrants.items():
+        subjects = [subject for subject in plan.subjects if subject.case.problem == problem]
+        for entrant in entrants:
+            tracked = _Tracked(entrant, subjects, plan.seeds)
+            stem = ".".join(
+                re.sub(r"\W+", "_", str(part)).strip("_") for part in (problem, entrant.solver)
+            )
+            if all(subject.case.reference for subject in subjects):
+                shared = {"unit": "1 + gap %", "version": tracked.version}
+                benchmarks |= _benchmark(f"{stem}.track_quality", tracked.quality, **shared)
+            shared = {"version": tracked.version + _METHOD}
+            benchmarks |= _benchmark(
+                f"{stem}.time_search", tracked.search, setup=tracked.warm_up, **_SAMPLING, **shared
+            )
+            benchmarks |= _benchmark(
+                f"{stem}.peakmem_search", tracked.search, setup=tracked.compile, **shared
+            )
+    _preload()
+    return as_discovered(str(suite), benchmarks)
+
+
+def _command(*arguments: str, **variables: str) -> None:
+    command = [sys.executable, "-P", "-m", "harness", *arguments]
+    subprocess.run(command, env=os.environ | variables, check=True, capture_output=True)
+
+
+def host_benchmarks(suite: str, instance: str, solver: str) -> Benchmarks:
+    """The harness's own start-up, cold compile and overhead per run, on a small case."""
+
+    def cold_compile() -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            _command("solve", instance, "-s", solver, "--iterations=1", HARNESS_CACHE=cache)
+
+    def overhead() -> float:
+        """Milliseconds from one finished run to the next, less their search time."""
+        moments: list[float] = []
+        with tempfile.TemporaryDirectory() as folder:
+            choices: dict[str, Any] = {
+                "seeds": 1000,
+                "iterations": 1,
+                "jobs": 1,
+                "db": Path(folder) / "runs.db",
+            }
+            runs = harness.run(
+                suite,
+                solvers=solver,
+                instances=instance,
+                on_run=lambda _: moments.append(time.perf_counter()),
+                **choices,
+            )
+        return (
+            1000
+            * (moments[-1] - moments[0] - sum(run.seconds for run in runs[1:]))
+            / (len(runs) - 1)
+        )
+
+    version = {"version": f"{instance} {solver}"}
+    return (
+        _benchmark("host.time_start_up", partial(_command, "list"), version="list")
+        | _benchmark(
+            "host.time_cold_compile",
+            cold_compile,
+            number=1,
+            repeat=1,
+            min_run_count=1,
+            warmup_time=0,
+            **version,
+        )
+        | _benchmark("host.track_overhead_per_run", overhead, unit="ms", **version)
+    )

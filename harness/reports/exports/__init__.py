@@ -1,0 +1,1 @@
+"""`harness export`: stored results in the formats of other programs."""

@@ -1,0 +1,65 @@
+"""`harness list` and `harness show` in the terminal."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from harness.authoring.catalogue import Description
+from harness.reports import formats
+from harness.reports.formats import figures, words
+from harness.suites.references import STANDINGS
+
+
+def print_listing(out: Console, descriptions: Sequence[Description]) -> None:
+    """One table for all kinds, so that the summaries line up."""
+    table = Table(
+        words("", "cyan", no_wrap=True), words(""), box=None, show_header=False, pad_edge=False
+    )
+    for kind, group in groupby(descriptions, key=lambda description: description.kind):
+        if table.rows:
+            table.add_row()
+        table.add_row(Text(f"{kind.capitalize().replace('-', ' ')}s", "bold default"))
+        for each in group:
+            scope = f" ({', '.join(each.problems)})" if each.problems else ""
+            table.add_row(f"  {each.name}", Text.assemble(each.summary, (scope, "dim")))
+    out.print(table)
+
+
+def print_description(out: Console, description: Description) -> None:
+    origin = f", from bundle {description.bundle}" if description.bundle else ""
+    out.print(Text.assemble((description.name, "bold cyan"), f" ({description.kind}{origin})"))
+    # Docstrings are wrapped for the source; indented lines are formulas and stay as they are.
+    documentation = re.sub(r"(?<=\S)\n(?=\S)", " ", description.documentation)
+    facts = [f"Problems: {', '.join(description.problems)}"] * bool(description.problems)
+    facts += [f"Citation: {description.citation}"] * bool(description.citation)
+    out.print("\n\n".join(filter(None, (description.summary, documentation, "\n".join(facts)))))
+    if description.parameters:
+        table = formats.table(words("Parameter", "cyan", True), words("Default"), words("Meaning"))
+        for each in description.parameters:
+            meaning = Text.assemble(each["help"], " ", (f"({each['allowed']})", "dim"))
+            table.add_row(each["name"], each["default"], meaning)
+        out.print()
+        out.print(table)
+    if description.instances:
+        out.print()
+        _print_instances(out, description)
+    out.print()
+
+
+def _print_instances(out: Console, description: Description) -> None:
+    cases = description.instances
+    sources = list(dict.fromkeys(case["source"] for case in cases if case["source"]))
+    columns = words("Instance", "cyan"), words("Problem"), figures("Reference"), words("Standing")
+    table = formats.table(*columns, figures("Source"))
+    for case in cases:
+        credit = ("-", "-")
+        if case["source"]:
+            credit = (STANDINGS[case["standing"]], f"[{sources.index(case['source']) + 1}]")
+        table.add_row(case["name"], case["problem"], formats.value(case["reference"]), *credit)
+    out.print(table)
+    for number, source in enumerate(sources, start=1):
+        out.print(f"[{number}] {source}", style="dim")

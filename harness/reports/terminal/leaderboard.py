@@ -1,0 +1,133 @@
+"""The leaderboard's views in the terminal."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from rich.cells import cell_len
+from rich.console import Console, Group, RenderableType
+from rich.text import Text
+
+from harness.analysis.claims import claims_by_instance
+from harness.analysis.ranking import Leaderboard
+from harness.analysis.stored import Results
+from harness.core.errors import InputError, unknown
+from harness.reports import formats, grids
+from harness.reports.grids import Grid
+
+_WIDE = 120
+_BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇", "_.:-=+*"  # full blocks would join with the row above
+
+
+def _widths(grid: Grid) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(grid.headers, *grid.rows, strict=True)]
+
+
+def _table(grid: Grid, width: int, columns: Sequence[int] | None = None) -> RenderableType:
+    """Where it is tight, the columns move closer together, and then the first with words folds."""
+    shown, widths = columns or range(len(grid.headers)), _widths(grid)
+    headers = [Text(grid.headers[c]) for c in shown]
+    table = formats.table(
+        *(
+            formats.words(header, no_wrap=c != min(grid.words))
+            if c in grid.words
+            else formats.figures(header)
+            for c, header in zip(shown, headers, strict=True)
+        )
+    )
+    if sum(widths[c] + 2 for c in shown) - 2 > width:
+        table.padding = (0, 0, 0, 0)
+    for place, row in enumerate(grid.rows):
+        table.add_row(*(Text(row[c], "bold green" * ((place, c) in grid.best)) for c in shown))
+    return table
+
+
+def _heading(title: str) -> Text:
+    name, bracket, scope = title.rpartition(" (")
+    return Text.assemble((name, "bold"), bracket, scope)
+
+
+def _notes(grid: Grid, style: str = "dim") -> Iterator[Text]:
+    return (Text(note, style) for note in grid.notes)
+
+
+def _sparklines(board: Leaderboard, bars: str) -> list[str]:
+    """On one log scale for all solvers, so that their heights compare. No solution is the top."""
+    gaps = [gap for row in board.ranks for gap in row.curve if gap is not None]
+    low = min(gaps, default=0.0)
+    span = max(gaps, default=0.0) - low or 1.0
+
+    def bar(gap: float | None) -> str:
+        if gap is None:
+            return bars[-1]
+        return bars[round((len(bars) - 1) * math.log1p(20 * (gap - low) / span) / math.log(21))]
+
+    return ["".join(map(bar, row.curve)) for row in board.ranks]
+
+
+def ranking(out: Console, board: Leaderboard, notes: bool = True) -> RenderableType:
+    grid = grids.ranking(board, wide=out.width >= _WIDE)
+    if any(row.curve for row in board.ranks):
+        lines = _sparklines(board, _PLAIN_BARS if out.options.ascii_only else _BARS)
+        place = len(grid.headers) - bool(board.significance)
+        grid = replace(
+            grid,
+            headers=[*grid.headers[:place], "Progress", *grid.headers[place:]],
+            rows=[[*r[:place], line, *r[place:]] for r, line in zip(grid.rows, lines, strict=True)],
+            words=grid.words | {place, len(grid.headers)},
+        )
+    parts = [_heading(grid.title), _table(grid, out.width)]
+    if further := grids.criteria(board):
+        parts += ["", _table(further, out.width)]
+    return Group(*parts, *(_notes(grid) if notes else ()))
+
+
+def _by_instance(grid: Grid, solvers: int, width: int) -> Iterator[RenderableType]:
+    """Long specs give way to letters, and solvers that do not fit go to a further table."""
+    lead = len(grid.headers) - solvers
+    if sum(_widths(grid)) + 2 * len(grid.headers) > width:
+        names = dict(enumerate(grid.headers[lead:], start=1))
+        short = [name if len(name) <= 8 else f"S{n}" for n, name in names.items()]
+        key = ", ".join(f"S{n} {name}" for n, name in names.items() if len(name) > 8)
+        notes = [f"{key}."] * bool(key) + grid.notes
+        grid = replace(grid, headers=grid.headers[:lead] + short, notes=notes)
+    widths, shown = _widths(grid), list(range(lead))
+    for column in range(lead, len(widths)):
+        if shown[-1] >= lead and sum(widths[c] + 1 for c in shown) + widths[column] > width:
+            yield from (_table(grid, width, shown), "")
+            shown = [0]
+        shown.append(column)
+    yield _table(grid, width, shown)
+    yield from _notes(grid)
+
+
+def print_results(out: Console, results: Results, by_instance: bool = False) -> None:
+    claims = claims_by_instance(results.claiming_suites()) if by_instance else {}
+    for board in results.boards:
+        out.print(ranking(out, board))
+        if by_instance:
+            for grid in (grids.by_instance(board, claims), grids.times_by_instance(board)):
+                out.print(Group("", *_by_instance(grid, len(board.ranks), out.width)))
+        out.print()
+    if not results.boards:
+        out.print(f"{results.db} holds no runs of the current code yet.", soft_wrap=True)
+
+
+def print_versus(out: Console, results: Results, specs: Sequence[str]) -> None:
+    """The two solvers on each board that has both."""
+    shown, absent = False, set(specs)
+    for contest, board in zip(results.contests, results.boards, strict=True):
+        names = [s if s in contest.entries else str(results.solver(s, contest)) for s in specs]
+        absent -= {spec for spec, name in zip(specs, names, strict=True) if name in contest.entries}
+        if all(name in contest.entries for name in names):
+            grid, shown = grids.head_to_head(board, board.versus(*names)), True
+            if sum(_widths(grid)) + len(grid.headers) > out.width:
+                key = [f"A is {names[0]}.", f"B is {names[1]}."]
+                grid = replace(
+                    grid, headers=["Instance", "A", "B", "A − B"], notes=key + grid.notes
+                )
+            out.print(Group(_heading(grid.title), _table(grid, out.width), *_notes(grid, ""), ""))
+    for spec in absent:
+        raise unknown("stored solver", spec, {s for each in results.contests for s in each.entries})
+    if not shown:
+        raise InputError("the two solvers have no runs on the same problem at the same budget.")

@@ -1,0 +1,99 @@
+"""The result of `harness solve` and `harness verify`, in the terminal and in files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from harness.core.components import Figures, Solution
+from harness.core.errors import FileError, import_extra
+from harness.core.files import write_text
+from harness.reports import formats, markup
+from harness.reports.pictures import canvas
+from harness.reports.pictures.solutions import solution_picture
+from harness.reports.terminal.drawing import print_drawing
+from harness.reports.terminal.progress import details, notice
+from harness.running.verifying import Verification
+from harness.store.records import Run
+from harness.store.solution_files import write_solution_file
+from harness.suites.cases import Case
+from harness.suites.references import STANDINGS
+
+
+def print_value(out: Console, case: Case, value: float, figures: Figures) -> None:
+    against = ""
+    if reference := case.reference:
+        gap = formats.gap(reference.gap(value, case.problem.sense))
+        against = (
+            f", gap {gap} to the {STANDINGS[reference.standing]} {formats.value(reference.value)}"
+        )
+    out.print(Text.assemble("Value ", (formats.value(value), "bold"), against))
+    if figures:
+        out.print(", ".join(f"{name} {formats.value(each)}" for name, each in figures.items()))
+
+
+def print_solution(out: Console, case: Case, instance: Any, solution: Solution) -> None:
+    out.print()
+    for drawing in case.problem.draw(instance, solution):
+        print_drawing(out, drawing)
+    if text := case.problem.format_solution(instance, solution):
+        out.print(text)
+
+
+def print_run(out: Console, case: Case, instance: Any, run: Run) -> None:
+    if run.solution is not None and run.value is not None:
+        print_value(out, case, run.value, run.criteria | run.notes)
+        found = (
+            f"Found by {run.solver} (seed {run.seed}) after {formats.duration(run.seconds_to_best)}"
+        )
+        spent = f"{formats.count(run.iterations, 'iteration')} in {formats.duration(run.seconds)}"
+        out.print(f"{found}; {spent}.", style="dim")
+        print_solution(out, case, instance, run.solution)
+    for line in filter(None, (notice(run), details(run))):
+        out.print(line, soft_wrap=True)
+
+
+def print_verification(out: Console, case: Case, instance: Any, result: Verification) -> None:
+    if result.note:
+        out.print(result.note)
+    if result.solution is not None and result.value is not None:
+        print_value(out, case, result.value, result.criteria)
+        print_solution(out, case, instance, result.solution)
+    if result.status != "ok":
+        word = "Infeasible" if result.status == "invalid" else "Feasible, but"
+        out.print(f"{word}{':' * (result.status == 'invalid')} {result.message}.", style="bold red")
+    else:
+        beats = " It beats the reference." * ((result.gap or 0) < 0)
+        stated = ", with the value that its file states" * (result.stated is not None)
+        out.print(f"Feasible{stated}.{beats}", style="bold green")
+
+
+def check_outputs(paths: Sequence[Path], source: str | Path) -> None:
+    """Refuse before the search what could not be saved after it."""
+    for path in paths:
+        kind = path.suffix[1:].lower()
+        if kind not in (*canvas.FORMATS, "csv", "json"):
+            raise FileError(path, "end the name in .png, .svg or .pdf, .csv, or .json")
+        if not path.parent.is_dir():
+            raise FileError(path, "its folder does not exist")
+        if path.exists() and Path(source).exists() and path.samefile(source):
+            raise FileError(path, "is the instance itself, which is not overwritten")
+        if kind in canvas.FORMATS:
+            import_extra("matplotlib", "plot")
+
+
+def save_solution(path: Path, case: Case, instance: Any, run: Run) -> None:
+    problem, solution, kind = case.problem, run.solution or {}, path.suffix.lower()
+    if kind == ".json":
+        write_solution_file(
+            path, run, str(case.reader if isinstance(case.origin, Path) else problem)
+        )
+    elif kind == ".csv":  # Excel takes a file for UTF-8 only by its byte-order mark
+        write_text(path, "\ufeff" + markup.csv_text(problem.tabulate(instance, solution)))
+    else:
+        title = f"{case.name} ({problem}): {formats.value(run.value)}"
+        shown = (problem.draw(instance, solution), problem.format_solution(instance, solution))
+        with canvas.styled():
+            canvas.save(solution_picture(title, *shown), path)

@@ -1,0 +1,49 @@
+"""The result of `harness tune` in the terminal."""
+
+import shlex
+
+from rich.console import Console
+
+from harness.core import specs
+from harness.experiments.tuning import Tuning
+from harness.reports import formats
+from harness.reports.formats import figures, words
+
+
+def print_tuning(out: Console, tuning: Tuning) -> None:
+    out.print(f"{tuning.default} after {formats.count(tuning.trials, 'trial')}", style="bold")
+    settings = formats.table(
+        words("Parameter"), words("Range"), figures("Default"), figures("Tuned")
+    )
+    for each in tuning.parameters:
+        values = (specs.write(each[key]) for key in ("default", "tuned"))
+        settings.add_row(each["name"], each["range"], *values)
+    out.print(settings, "")
+    headers = ("Instances", "Seeds", "Default", "Tuned", "Wins", "Losses")
+    results = formats.table(words("Mean gap on"), *map(figures, headers))
+    for title, split in (("training", tuning.training), ("held out", tuning.held_out)):
+        results.add_row(
+            title,
+            str(len(split.instances)),
+            f"{split.seeds[0]} to {split.seeds[-1]}",
+            formats.gap(split.default_gap),
+            formats.gap(split.tuned_gap),
+            str(split.wins),
+            str(split.losses),
+            style="bold" if split is tuning.held_out else "dim",
+        )
+    out.print(results, "")
+    out.print(_verdict(tuning))
+    out.print(f"-s {shlex.quote(tuning.tuned)}", soft_wrap=True)
+
+
+def _verdict(tuning: Tuning) -> str:
+    held_out = tuning.held_out
+    if tuning.tuned == tuning.default:
+        return "No setting beat the default."
+    test = f"(Wilcoxon, {formats.p_value(held_out.p)})"
+    if tuning.improved:
+        return f"The tuned setting is better on the held-out instances {test}."
+    units = "instances" if held_out.families == len(held_out.instances) else "families"
+    few = f" Fewer than six {units} never can." * (held_out.families < 6)
+    return f"The held-out instances do not show that the tuned setting is better {test}.{few}"

@@ -1,0 +1,57 @@
+"""What `solve` is asked for, turned into a plan of one run, and that run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.core.components import Solver
+from harness.core.errors import InputError
+from harness.core.solving import Budget
+from harness.discovery.registry import Registry
+from harness.running.planning import Plan, choose_solvers, make_plan
+from harness.running.resources import Resources
+from harness.running.runner import carry_out
+from harness.store.records import Run
+from harness.suites.loading import DEFAULT_BUDGET
+from harness.suites.lookup import find_case
+from harness.workers.observer import Observer
+
+
+@dataclass(frozen=True)
+class SolveOrder:
+    """The arguments of `harness.solve`."""
+
+    instance: str | Path
+    problem: str | None
+    solver: str
+    seed: int
+    time: float | None
+    iterations: int | None
+    own_rule: bool
+    stop_at_optimum: bool
+    reading: Mapping[str, str]
+
+    def plan(self, registry: Registry, observer: Observer) -> Plan:
+        if len(registry.solver_specs(self.solver)) > 1:
+            raise InputError("solve takes one solver. Sweeps are for run.")
+        case, given = (
+            find_case(registry, self.instance, self.problem, self.reading),
+            Budget(self.time, self.iterations),
+        )
+        solvers = choose_solvers(registry, [case.problem], [self.solver])
+
+        def budget_of(solver: Solver) -> Budget:
+            if self.own_rule and solver.has_own_rule:
+                return Budget()
+            return DEFAULT_BUDGET if given.own_rule else given
+
+        seeds = range(self.seed, self.seed + 1)
+        return make_plan(
+            registry, [case], solvers, seeds, budget_of, self.stop_at_optimum, observer
+        )
+
+
+def run_one(plan: Plan, resources: Resources, observer: Observer) -> Run:
+    with resources.executor() as executor:
+        (run,) = carry_out(plan, None, executor, observer)
+    return run

@@ -1,0 +1,95 @@
+"""What `run` is asked for, turned into a plan, and its runs."""
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from harness.core.components import Solver, nested
+from harness.core.errors import InputError
+from harness.core.solving import Budget
+from harness.discovery.registry import Registry
+from harness.running.planning import Plan, choose_solvers, make_plan, select
+from harness.running.resources import Resources
+from harness.running.runner import announce, carry_out
+from harness.store.database import open_store
+from harness.store.records import Run
+from harness.suites.loading import Suite, Suites
+from harness.workers.observer import Observer
+
+
+@dataclass(frozen=True)
+class SuiteOrder:
+    """The arguments of `harness.run`. What is left out comes from the suite."""
+
+    suite: str | Path
+    solvers: Sequence[str] = ()
+    instances: Sequence[str] = ()
+    seeds: int | None = None
+    time: float | None = None
+    iterations: int | None = None
+    own_rule: bool = False
+    stop_at_optimum: bool = True
+    allow_commands: bool = False
+    shard: tuple[int, int] | None = None
+    redo_starved: bool = False
+
+    def plan(self, registry: Registry, observer: Observer) -> tuple[Suite, Plan]:
+        shard = self.shard or (1, 1)
+        if not 1 <= shard[0] <= shard[1]:
+            raise InputError("a shard is I/N, with I from 1 to N; got {}/{}.".format(*shard))
+        suite, given = Suites(registry).load(self.suite), Budget(self.time, self.iterations)
+        cases = select(suite.cases, self.instances)
+        problems = list(dict.fromkeys(case.problem for case in cases))
+        if self.solvers:
+            solvers = choose_solvers(registry, problems, self.solvers)
+        else:  # the suite's own must suit the suite, not each selection from it
+            every = list(dict.fromkeys(case.problem for case in suite.cases))
+            offered = choose_solvers(registry, every, suite.solvers, quiet=True)
+            solvers = {problem: offered[problem] for problem in problems}
+            for problem, chosen in solvers.items():
+                changes = suite.solvers_on.get(str(problem), ())
+                more = choose_solvers(registry, [problem], [s for s in changes if s[0] != "-"])
+                merged = dict.fromkeys(chosen + more[problem])
+                chosen[:] = [solver for solver in merged if f"-{solver.name}" not in changes]
+                if not self.allow_commands:
+                    _refuse_programs(suite, chosen)
+
+        def budget_of(solver: Solver) -> Budget:
+            if self.own_rule and solver.has_own_rule:
+                return Budget()
+            return suite.budget_of(solver) if given.own_rule else given
+
+        seeds = range(suite.seeds if self.seeds is None else self.seeds)
+        stops = self.stop_at_optimum and not suite.full_budget
+        plan = make_plan(registry, cases, solvers, seeds, budget_of, stops, observer)
+        return suite, replace(plan, shard=shard, redo_starved=self.redo_starved)
+
+
+def _refuse_programs(suite: Suite, solvers: list[Solver]) -> None:
+    for solver in solvers:
+        if any(isinstance(part, Solver) and part.runs_programs for part in nested(solver)):
+            raise InputError(
+                f"the suite {suite.name} would start an outside program: {solver}. "
+                "If you trust it, give --allow-commands."
+            )
+
+
+def run_suite(
+    suite: Suite, plan: Plan, db: Path, resources: Resources, observer: Observer
+) -> Generator[Run, None, None]:
+    resources.warn_if_crowded(plan)
+    with resources.executor() as executor, open_store(db, create=True) as store:
+        announce(store, suite, plan)
+        yield from carry_out(plan, store, executor, observer)
+
+
+@contextmanager
+def database_for(db: Path, resources: Resources) -> Iterator[Path]:
+    """Interpreted runs are too slow to stand beside others, so they go to a scratch database."""
+    if resources.jit:
+        yield db
+    else:
+        with TemporaryDirectory() as folder:
+            yield Path(folder, db.name)

@@ -1,0 +1,1 @@
+"""What is kept of runs: the results database, its records, fingerprints and solution files."""

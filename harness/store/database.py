@@ -1,0 +1,191 @@
+"""Reading and writing a results database."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from harness.core.solving import Budget
+from harness.store import environment, schema
+from harness.store.records import Outcome, RunKey, Trace
+from harness.store.rows import Details, Environment, Sample, Score, StoredCase
+from harness.store.schema import OUTCOME, RUN_KEY
+from harness.suites.references import Reference
+
+_ENTRY = RUN_KEY.removesuffix(", seed")
+_TRACE = msgspec.json.Decoder(list[tuple[int, float, int | float]])
+
+
+def _key_values(key: RunKey) -> tuple[Any, ...]:
+    names = (key.problem, key.instance, key.instance_hash, key.solver, key.fingerprint)
+    return (*names, key.budget.time or 0, key.budget.iterations or 0, key.seed)
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+@contextmanager
+def open_store(path: Path, create: bool = False) -> Iterator["Store"]:
+    with schema.database(path, create) as connection:
+        yield Store(connection)
+
+
+class Store:
+    """Each write is one transaction, so an interruption loses no finished run."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+        self._environments: dict[tuple[str, str], int] = {}
+
+    @contextmanager
+    def _transaction(self) -> Iterator[None]:
+        with self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
+
+    @cached_property
+    def _local(self) -> tuple[dict[str, str], str]:
+        return environment.versions(), environment.processor()
+
+    def _environment(self, versions: dict[str, str], cpu: str) -> int:
+        row = (_json(versions), cpu)
+        if row not in self._environments:
+            self._environments[row] = schema.environment_id(self._db, *row)
+        return self._environments[row]
+
+    def describe_suite(
+        self, suite: str, members: list[tuple[str, str]], cases: Iterable[StoredCase]
+    ) -> None:
+        """Record a suite's (problem, instance) members in order, and the cases being run."""
+        places = {member: place for place, member in enumerate(members)}
+        with self._transaction():
+            for case in self.cases(suite):
+                if (case.problem, case.instance) not in places:
+                    self._db.execute(
+                        "DELETE FROM cases WHERE (suite, problem, instance) = (?, ?, ?)",
+                        (suite, case.problem, case.instance),
+                    )
+            for case in cases:
+                member = (case.problem, case.instance)
+                reference = astuple(case.reference) if case.reference else (None,) * 4
+                facts = (case.instance_hash, places[member], case.sense, *reference, case.family)
+                self._db.execute(
+                    "INSERT OR REPLACE INTO cases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    (suite, *member, *facts),
+                )
+
+    def mark_current(self, code: Iterable[tuple[str, str, str]]) -> None:
+        """Record the fingerprint that each (problem, solver) has now."""
+        with self._transaction():
+            self._db.executemany("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", code)
+
+    def find(self, key: RunKey) -> Outcome | None:
+        row = self._db.execute(
+            f"SELECT {OUTCOME}, criteria, notes, solution, trace"
+            " FROM runs JOIN details ON run = id"
+            f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+            _key_values(key),
+        ).fetchone()
+        if row is None:
+            return None
+        figures = dict(zip(OUTCOME.split(", "), row, strict=False))
+        criteria, notes, solution, trace = map(json.loads, row[-4:])
+        steps = list(map(tuple, trace))
+        return Outcome(**figures, solution=solution, trace=steps, criteria=criteria, notes=notes)
+
+    def save(self, key: RunKey, parameters: dict[str, Any], outcome: Outcome) -> None:
+        """Store a run. It replaces an earlier try, unless that was ok and this has no value."""
+        figures = tuple(getattr(outcome, name) for name in OUTCOME.split(", "))
+        changed = f"{OUTCOME}, criteria, environment, finished_at"
+        machine = self._environment(*outcome.environment or self._local)
+        values = (*_key_values(key), *figures, _json(outcome.criteria), machine)
+        details = (parameters, outcome.solution, outcome.trace, outcome.notes)
+        with self._transaction():
+            saved = self._db.execute(
+                f"INSERT INTO runs ({RUN_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
+                f" ON CONFLICT ({RUN_KEY}) DO UPDATE"
+                f" SET ({changed}) = (excluded.{changed.replace(', ', ', excluded.')})"
+                " WHERE runs.status != 'ok' OR excluded.value IS NOT NULL",
+                values,
+            ).rowcount
+            if saved:
+                self._db.execute(
+                    "INSERT OR REPLACE INTO details SELECT id, ?, ?, ?, ? FROM runs"
+                    f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+                    (*map(_json, details), *_key_values(key)),
+                )
+
+    def suites(self) -> list[str]:
+        return [name for (name,) in self._db.execute("SELECT DISTINCT suite FROM cases ORDER BY 1")]
+
+    def cases(self, suite: str) -> list[StoredCase]:
+        rows = self._db.execute(
+            "SELECT problem, instance, instance_hash, sense, family,"
+            " reference, standing, source, decimals FROM cases WHERE suite = ? ORDER BY position",
+            (suite,),
+        )
+        return [
+            StoredCase(problem, name, content, sense, Reference(*rest) if rest[1] else None, family)
+            for problem, name, content, sense, family, *rest in rows
+        ]
+
+    def samples(self) -> Iterator[Sample]:
+        """Every run of current code on a suite's current instances."""
+        rows = self._db.execute(
+            "SELECT problem, instance, solver, instance_hash, sense, budget_time,"
+            " budget_iterations, seed, status, value, iterations, seconds, cpu, cpu_seconds,"
+            " setup_seconds, peak_bytes, pace, fingerprint, suite, message FROM runs"
+            " JOIN current_code USING (problem, solver, fingerprint)"
+            " JOIN (SELECT problem, instance, instance_hash, sense, min(suite) AS suite FROM cases"
+            " GROUP BY 1, 2, 3, 4) USING (problem, instance, instance_hash)"
+            " JOIN environments ON environments.id = environment"
+        )
+        for row in rows:
+            yield Sample._make((*row[:5], Budget(row[5] or None, row[6] or None), *row[7:]))
+
+    def scores(self, suite: str) -> list[Score]:
+        """Every run on one of the suite's instances, whichever suite it was made for."""
+        entries = self._db.execute(
+            f"SELECT {_ENTRY}, (instance_hash, fingerprint) = (hash, code)"
+            f" FROM (SELECT DISTINCT {_ENTRY} FROM runs)"
+            " JOIN (SELECT problem, instance, instance_hash AS hash, position FROM cases"
+            " WHERE suite = ?) USING (problem, instance)"
+            " JOIN (SELECT problem, solver, fingerprint AS code FROM current_code)"
+            " USING (problem, solver) ORDER BY position",
+            (suite,),
+        ).fetchall()
+        query = (
+            "SELECT status, value, iterations, seconds, seconds_to_best, ?, criteria, id, seed,"
+            f" environment, cpu_seconds FROM runs WHERE ({_ENTRY}) = (?, ?, ?, ?, ?, ?, ?)"
+        )
+        # The seeds of one entry share their names, and no Python code runs for each of them.
+        scores: list[Score] = []
+        make = partial(tuple.__new__, Score)
+        for *key, current in entries:
+            names = (key[0], key[1], key[3], Budget(key[5] or None, key[6] or None))
+            scores += map(make, map(names.__add__, self._db.execute(query, (current, *key))))
+        return scores
+
+    def traces(self, ids: Sequence[int]) -> Iterator[Trace]:
+        for run in ids:
+            (text,) = self._db.execute("SELECT trace FROM details WHERE run = ?", (run,)).fetchone()
+            yield _TRACE.decode(text)
+
+    def environments(self) -> dict[int, Environment]:
+        rows = self._db.execute("SELECT id, cpu, versions FROM environments")
+        return {n: Environment(cpu, msgspec.json.decode(versions)) for n, cpu, versions in rows}
+
+    def details(self, run: int) -> Details:
+        row = self._db.execute(
+            "SELECT instance_hash, fingerprint, message, stopped_at, finished_at,"
+            " parameters, solution, notes FROM runs JOIN details ON run = id WHERE run = ?",
+            (run,),
+        ).fetchone()
+        return Details._make((*row[:5], *map(msgspec.json.decode, row[5:])))

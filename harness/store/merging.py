@@ -1,0 +1,85 @@
+"""`harness merge`: the runs of several databases in one."""
+
+import sqlite3
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from harness.core.errors import FileError, HarnessWarning
+from harness.store.records import cpu_use
+from harness.store.schema import OUTCOME, RUN_KEY, database, environment_id
+
+_RUN = f"{RUN_KEY}, {OUTCOME}, criteria, finished_at"
+_DETAILS = "parameters, solution, trace, notes"
+
+
+def _slots(count: int) -> str:
+    return ", ".join("?" * count)
+
+
+def _copy_runs(source: sqlite3.Connection, target: sqlite3.Connection) -> int:
+    """A run replaces a stored one only if that failed, or was cut short or starved unlike it."""
+    target.create_function("starved", 2, lambda *times: cpu_use(*times) == "starved")
+    known = source.execute("SELECT id, versions, cpu FROM environments")
+    environments = {number: environment_id(target, *row) for number, *row in known}
+    names = [*_RUN.split(", "), "environment"]
+    insert = (
+        f"INSERT INTO runs ({', '.join(names)}) VALUES ({_slots(len(names))})"
+        f" ON CONFLICT ({RUN_KEY}) DO UPDATE SET {', '.join(f'{n} = excluded.{n}' for n in names)}"
+        " WHERE excluded.status = 'ok' AND (runs.status != 'ok'"
+        " OR runs.stopped_at IS NOT NULL AND excluded.stopped_at IS NULL"
+        " OR runs.stopped_at IS excluded.stopped_at AND excluded.cpu_seconds IS NOT NULL"
+        " AND starved(runs.seconds, runs.cpu_seconds)"
+        " > starved(excluded.seconds, excluded.cpu_seconds)) RETURNING id"
+    )
+    gained = 0
+    for row in source.execute(
+        f"SELECT {_RUN}, environment, {_DETAILS} FROM runs JOIN details ON run = id"
+    ):
+        for (run,) in target.execute(insert, (*row[:-5], environments.get(row[-5]))).fetchall():
+            target.execute(f"INSERT OR REPLACE INTO details VALUES ({_slots(5)})", (run, *row[-4:]))
+            gained += 1
+    return gained
+
+
+def _last_run(target: sqlite3.Connection, problem: str, solver: str, fingerprint: str) -> str:
+    query = "SELECT max(finished_at) FROM runs WHERE (problem, solver, fingerprint) = (?, ?, ?)"
+    return target.execute(query, (problem, solver, fingerprint)).fetchone()[0] or ""
+
+
+def _copy_state(source: sqlite3.Connection, target: sqlite3.Connection, path: Path) -> None:
+    """Where the two differ on a solver's code, that which ran last is current."""
+    known = {row[:2]: row for row in target.execute("SELECT * FROM current_code")}
+    other_code = set()
+    for row in source.execute("SELECT problem, solver, fingerprint FROM current_code"):
+        if known.get(row[:2], row) != row:
+            other_code.add(row[1])
+            row = max(row, known[row[:2]], key=lambda each: _last_run(target, *each))
+        target.execute("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", row)
+    hashes = {row[:3]: row[3] for row in target.execute("SELECT * FROM cases")}
+    cases = source.execute("SELECT * FROM cases").fetchall()
+    other_data = {row[2] for row in cases if hashes.get(row[:3], row[3]) != row[3]}
+    target.executemany(f"INSERT OR REPLACE INTO cases VALUES ({_slots(11)})", cases)
+    for what, names in (("code for", other_code), ("data for", other_data)):
+        if names:
+            kept = "All runs are kept, but a leaderboard shows only one version."
+            warnings.warn(
+                f"{path} has other {what} {', '.join(sorted(names))}. {kept}", HarnessWarning, 2
+            )
+
+
+def merge_databases(sources: Sequence[Path], db: Path) -> int:
+    """All or nothing. The sources keep their runs, and merging one twice adds none."""
+    for path in sources:
+        with database(path, create=False):
+            if db.exists() and path.samefile(db):
+                raise FileError(path, "cannot be merged into itself. Give --db for the result")
+    gained = 0
+    with database(db, create=True) as target, target:
+        target.execute("BEGIN IMMEDIATE")
+        for path in sources:
+            with database(path, create=False) as source:
+                source.execute("BEGIN")  # one snapshot, since a run may still be writing to it
+                gained += _copy_runs(source, target)
+                _copy_state(source, target, path)
+    return gained

@@ -1,0 +1,128 @@
+"""What is known about a run."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from harness.core.components import Figures, Sense, Solution
+from harness.core.solving import Budget
+from harness.suites.references import Reference, Standing
+
+Status: TypeAlias = Literal["ok", "invalid", "error", "timeout"]
+Trace: TypeAlias = list[tuple[int, float, float]]
+CpuUse: TypeAlias = Literal["starved", "parallel"]
+
+_CLEAR_SHARE, _CLEAR_SECONDS = 0.2, 0.005
+
+
+def cpu_use(seconds: float, cpu_seconds: float | None) -> CpuUse | None:
+    """Whether a run got clearly less than one core, or more."""
+    if cpu_seconds is None:
+        return None
+    if abs(cpu_seconds - seconds) <= max(_CLEAR_SHARE * seconds, _CLEAR_SECONDS):
+        return None
+    return "starved" if cpu_seconds < seconds else "parallel"
+
+
+@dataclass(frozen=True)
+class RunKey:
+    """What makes two runs the same run."""
+
+    problem: str
+    instance: str
+    instance_hash: str
+    solver: str
+    fingerprint: str
+    budget: Budget
+    seed: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a run went. `stopped_at` is the cost at which the host ended it early, if it did.
+
+    `environment` has the versions and the CPU of another machine, if one made the run.
+    `setup_seconds` is the part of `seconds` before the first iteration, and `peak_bytes` the memory
+    that the search took. `pace` is the time of a fixed task just before and after it. `leftover`
+    names what the run left behind in its worker.
+    """
+
+    status: Status
+    message: str | None = None
+    value: int | float | None = None
+    iterations: int = 0
+    seconds: float = 0.0
+    seconds_to_best: float | None = None
+    stopped_at: float | None = None
+    solution: Solution | None = None
+    trace: Trace = field(default_factory=list)
+    criteria: Figures = field(default_factory=dict)
+    notes: Figures = field(default_factory=dict)
+    environment: tuple[dict[str, str], str] | None = None
+    cpu_seconds: float | None = None
+    setup_seconds: float | None = None
+    peak_bytes: int | None = None
+    pace: float | None = None
+    leftover: str = ""
+
+    @property
+    def starved(self) -> bool:
+        return cpu_use(self.seconds, self.cpu_seconds) == "starved"
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver on one instance with one seed.
+
+    `gap` is in percent of the reference, and positive is worse. `seconds` is search time only.
+    `trace` lists (iteration, seconds, value) for each new best. `message` says why a run is not
+    ok. `criteria` come from the problem's evaluator, and `notes`, unchecked, from the solver.
+    `resumed` is true if the run was taken from the database. `cpu_seconds` is the CPU time of the
+    search, an outside program's included; it is None for a run that was killed or predates it.
+    """
+
+    problem: str
+    instance: str
+    solver: str
+    seed: int
+    status: Status
+    value: int | float | None
+    reference: int | float | None
+    standing: Standing | None
+    gap: float | None
+    iterations: int
+    seconds: float
+    seconds_to_best: float | None
+    solution: Solution | None
+    criteria: Figures
+    notes: Figures
+    message: str | None
+    budget: Budget
+    instance_hash: str
+    fingerprint: str
+    trace: Trace = field(repr=False)
+    resumed: bool = field(compare=False)
+    cpu_seconds: float | None = None
+
+    @property
+    def cpu_use(self) -> CpuUse | None:
+        """`starved` if it got clearly less than one core, `parallel` if more, and else None."""
+        return cpu_use(self.seconds, self.cpu_seconds)
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints: `cpu_use`, and all fields but `trace` and `resumed`."""
+        fields = {k: v for k, v in vars(self).items() if k not in ("trace", "resumed")}
+        return fields | {"budget": vars(self.budget).copy(), "cpu_use": self.cpu_use}
+
+
+def make_run(
+    key: RunKey, outcome: Outcome, reference: Reference | None, sense: Sense, resumed: bool
+) -> Run:
+    value = outcome.value
+    return Run(
+        **vars(key),
+        **{name: entry for name, entry in vars(outcome).items() if name in Run.__annotations__},
+        reference=reference.value if reference else None,
+        standing=reference.standing if reference else None,
+        gap=reference.gap(value, sense) if reference and value is not None else None,
+        resumed=resumed,
+    )

@@ -1,0 +1,71 @@
+"""The content of components that no importable module holds, as in a script or a notebook."""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from types import FunctionType, ModuleType
+from typing import Any
+
+from harness.core.components import Component
+from harness.search.compiler.digest import Reach
+
+
+def is_inline(value: Any) -> bool:
+    """Whether a class or function cannot be imported by its name."""
+    module = getattr(value, "__module__", None)
+    return module == "__main__" or module not in sys.modules or "<locals>" in value.__qualname__
+
+
+class InlineCode(Reach):
+    """Follows these classes into all inline code and data that they refer to.
+
+    So an edit elsewhere in the script outdates no run. `modules` are the others that it came upon.
+    """
+
+    def __init__(self, classes: Iterable[type]) -> None:
+        self.modules: set[str] = set()
+        self._classes: list[type] = []
+        super().__init__(None, ())
+        self._roots.append(self._describe(tuple(filter(is_inline, classes)), []))
+
+    def _describe(self, value: Any, names: list[str], inside: tuple[ModuleType, ...] = ()) -> str:
+        if isinstance(value, ModuleType):
+            self.modules.add(value.__name__)
+            return value.__name__
+        if isinstance(value, type | FunctionType) and not is_inline(value):
+            self.modules.add(value.__module__)
+            return f"{value.__module__}.{value.__qualname__}"
+        if isinstance(value, type):
+            return self._describe_class(value)
+        if isinstance(value, Component):
+            return f"{value}{self._describe(type(value), names)}"
+        if isinstance(value, property | staticmethod | classmethod):
+            return self._describe(getattr(value, "fget", None) or value.__func__, names)  # type: ignore[union-attr]
+        if isinstance(value, dict):
+            return self._describe(tuple(value.items()), names)
+        described = super()._describe(frozenset(value) if isinstance(value, set) else value, names)
+        if described == type(value).__qualname__:
+            with suppress(Exception):
+                described += hashlib.sha256(pickle.dumps(value)).hexdigest()
+            described += self._describe(type(value), names)
+        return described
+
+    def _describe_class(self, cls: type) -> str:
+        if cls in self._classes:
+            return cls.__name__
+        self._classes.append(cls)
+        own = [
+            (name, member)
+            for name, member in vars(cls).items()
+            if name != "_parameters" and (name[:2] != "__" or _is_written(member))
+        ]
+        fields = list(vars(cls).get("__annotations__", ()))
+        return f"{cls.__name__}{fields}{self._describe((cls.__bases__, own), [])}"
+
+
+def _is_written(member: Any) -> bool:
+    """Whether a special method is the author's. A dataclass may generate its own at any time."""
+    code = getattr(getattr(member, "__wrapped__", member), "__code__", None)
+    return code is not None and code.co_filename != "<string>" and is_inline(member)

@@ -1,0 +1,1 @@
+"""Suites and their instances: suite files, downloads, detection, references and families."""

@@ -1,0 +1,83 @@
+"""An instance as a suite names it, and choosing among such by patterns."""
+
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from harness.core.components import InstanceGenerator, Problem
+from harness.core.errors import InputError, unknown
+from harness.core.parameters import parameters_of
+from harness.discovery.registry import Registry
+from harness.suites.downloads import RemoteFile
+from harness.suites.references import Reference
+
+
+@dataclass(frozen=True)
+class Generated:
+    generator: InstanceGenerator
+    name: str
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance as a suite names it: where it comes from, its problem and its reference.
+
+    Instances of one `family` share their data. One that stands alone has its own name there.
+    """
+
+    name: str
+    problem: Problem
+    origin: Path | RemoteFile | Generated
+    family: str
+    reference: Reference | None = None
+    reader: Problem | None = None
+
+
+def file_case(name: str, problem: Problem, origin: Path | RemoteFile) -> Case:
+    """The parameters that only say how to read the file go to `reader`, and leave the problem."""
+    kept = {p.name: getattr(problem, p.name) for p in parameters_of(problem) if not p.reading}
+    return Case(name, type(problem)(**kept), origin, name, reader=problem)
+
+
+def _fits(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)
+
+
+def matching(cases: Iterable[Case], pattern: str) -> list[Case]:
+    return [case for case in cases if _fits(case.name, pattern)]
+
+
+def chosen_names(names: Set[str], patterns: Sequence[str]) -> Set[str]:
+    """Those that match a pattern, or with none all. Each pattern must match one."""
+    chosen: set[str] = set()
+    for pattern in patterns:
+        if not (matches := {name for name in names if _fits(name, pattern)}):
+            raise unknown("instance", pattern, names)
+        chosen |= matches
+    return chosen if patterns else names
+
+
+def under(case: Case, problem: Problem | None) -> Case:
+    """The same instance under another problem, where its reference no longer holds."""
+    if problem is None or problem == case.problem:
+        return case
+    if not isinstance(case.origin, Generated):
+        return replace(file_case(case.name, problem, case.origin), family=case.family)
+    case.origin.generator.check_problem(problem)
+    return Case(case.name, problem, case.origin, case.family)
+
+
+def generated_cases(
+    registry: Registry, generator: InstanceGenerator, name: str | None, problem: Problem | None
+) -> list[Case]:
+    """The generator's instance of this name, or all of them."""
+    if name and name not in generator.names():
+        raise unknown(f"{generator.name} instance", name, generator.names())
+    if not (problem or generator.problems):
+        raise InputError(f"generator {generator.name} needs a problem")
+    problem = problem or registry.create(Problem, generator.problems[0])
+    names = [name] if name else generator.names()
+    return [
+        Case(each, problem, Generated(generator, each), generator.family_of(each)) for each in names
+    ]

@@ -1,0 +1,48 @@
+"""Fetching and loading instances."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from harness.core.errors import FileError, InputError, summarise
+from harness.discovery.registry import Registry
+from harness.suites.cases import Case, Generated
+from harness.suites.downloads import DownloadObserver, RemoteFile
+from harness.suites.loading import Suites, readable_suites
+
+
+def fetch_files(cases: Iterable[Case], observer: DownloadObserver) -> dict[RemoteFile, Path]:
+    """The local path of each remote file among these cases, downloaded if need be."""
+    remotes = dict.fromkeys(case.origin for case in cases if isinstance(case.origin, RemoteFile))
+    found = {remote: path for remote in remotes if (path := remote.local())}
+    missing = [remote for remote in remotes if remote not in found]
+    for done, remote in enumerate(missing):
+        observer.downloading(remote.path.name, done, len(missing))
+        found[remote] = remote.download(observer.received)
+    return found
+
+
+def fetch_suite(
+    registry: Registry, suite: str | Path | None, observer: DownloadObserver
+) -> list[Path]:
+    """The local paths of the remote files of one suite, or of all installed ones."""
+    suites = readable_suites(registry) if suite is None else [Suites(registry).load(suite)]
+    return list(fetch_files((case for each in suites for case in each.cases), observer).values())
+
+
+def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
+    """A case's instance, which its problem has accepted."""
+    origin = files[case.origin] if isinstance(case.origin, RemoteFile) else case.origin
+    generated = isinstance(origin, Generated)
+    try:
+        instance = (
+            origin.generator.build(origin.name)
+            if isinstance(origin, Generated)
+            else (case.reader or case.problem).read(origin)
+        )
+        return case.problem.prepare(instance)
+    except FileError:
+        raise
+    except Exception as error:
+        cause = error if isinstance(error, InputError) else summarise(error)
+        raise InputError(f"{case.name if generated else origin}: {cause}") from error

@@ -1,0 +1,222 @@
+"""Suites: which instances, with which references, and by default which solvers and budget."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path, PurePosixPath
+from urllib.parse import quote
+
+from harness.core import specs
+from harness.core.components import InstanceGenerator, Problem, Solver
+from harness.core.errors import FileError, HarnessWarning, InputError, unknown
+from harness.core.solving import Budget
+from harness.discovery.registry import Registry
+from harness.suites.cases import (
+    Case,
+    file_case,
+    generated_cases,
+    matching,
+    under,
+)
+from harness.suites.claim_tables import claim_tables
+from harness.suites.detection import detect_problem
+from harness.suites.downloads import RemoteFile
+from harness.suites.references import Reference
+from harness.suites.suite_file import ClaimsTable, InstanceTable, ReferenceTable, SuiteFile
+
+DEFAULT_BUDGET = Budget(time=1.0)
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    description: str
+    cases: tuple[Case, ...]
+    solvers: tuple[str, ...] = ("auto",)
+    seeds: int = 1
+    budget: Budget = DEFAULT_BUDGET
+    own_rule: bool = False
+    full_budget: bool = False
+    iterations_of: dict[str, int] = field(default_factory=dict)
+    solvers_on: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    claims: tuple[ClaimsTable, ...] = ()
+
+    def budget_of(self, solver: Solver) -> Budget:
+        """What a solver gets unless the user gives another budget."""
+        if self.own_rule and solver.has_own_rule:
+            return Budget()
+        special = self.iterations_of.get(solver.name)
+        return Budget(iterations=special) if special else self.budget
+
+
+def is_path(suite: str | Path) -> bool:
+    """Whether a suite is given by its file, not by its name."""
+    return isinstance(suite, Path) or suite.lower().endswith(".toml") or Path(suite).name != suite
+
+
+class Suites:
+    """Loads suites by name or path, each once."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._registry = registry
+        self._loaded: dict[Path, Suite | None] = {}
+
+    def load(self, suite: str | Path, folder: Path = Path()) -> Suite:
+        """A generator's name, if no suite has it, stands for all of its instances."""
+        named = not is_path(suite)
+        if named and self._is_generator(str(suite)):
+            generator = self._registry.create(InstanceGenerator, str(suite))
+            cases = tuple(generated_cases(self._registry, generator, None, None))
+            return Suite(str(generator), "", cases)
+        path = self._registry.find("suite", str(suite)).target if named else folder / suite
+        key = path.resolve()
+        if key not in self._loaded:
+            self._loaded[key] = None
+            try:
+                self._loaded[key] = self._build(SuiteFile(path))
+            except InputError:
+                del self._loaded[key]
+                raise
+        if (loaded := self._loaded[key]) is None:
+            raise InputError(f"suite '{suite}' takes instances from itself")
+        return loaded
+
+    def _is_generator(self, spec: str) -> bool:
+        suites, generators = (
+            {entry.name for entry in self._registry.of_kind(kind)}
+            for kind in ("suite", "generator")
+        )
+        return spec not in suites and spec.partition("[")[0] in generators
+
+    def _build(self, file: SuiteFile) -> Suite:
+        table = file.table
+        if table.time and table.iterations:
+            raise file.error("give time or iterations, not both", "iterations")
+        cases: dict[tuple[str, Problem], Case] = {}
+        for index, entry in enumerate(table.instances):
+            try:
+                for case in self._cases(file, entry):
+                    if cases.setdefault((case.name, case.problem), case) is not case:
+                        raise InputError(f"instance '{case.name}' is listed twice")
+            except FileError:
+                raise
+            except InputError as error:
+                raise file.error(str(error), "", "instances", index) from None
+        stated = table.time or table.iterations
+        solvers = tuple(each for spec in table.solvers for each in specs.expand(spec))
+        return Suite(
+            name=file.path.stem,
+            description=table.description,
+            cases=tuple(cases.values()),
+            solvers=solvers,
+            seeds=table.seeds,
+            budget=Budget(table.time, table.iterations) if stated else DEFAULT_BUDGET,
+            own_rule=table.own_rule,
+            full_budget=table.full_budget,
+            iterations_of=table.iterations_of,
+            solvers_on=table.solvers_on,
+            claims=tuple(claim_tables(file, solvers, partial(matching, cases.values()))),
+        )
+
+    def _cases(self, file: SuiteFile, entry: InstanceTable) -> Iterator[Case]:
+        if sum(map(bool, (entry.file, entry.files, entry.generator, entry.suite))) != 1:
+            raise InputError("an instance needs exactly one of file, files, generator and suite")
+        problem = self._problem(file, entry)
+        if entry.suite:
+            cases = self._borrowed(self.load(entry.suite, file.path.parent), entry.name, problem)
+        elif entry.generator:
+            generator = self._registry.create(InstanceGenerator, entry.generator, problem)
+            cases = generated_cases(self._registry, generator, entry.name, problem)
+        else:
+            cases = [self._file_case(name, problem, origin) for name, origin in _files(file, entry)]
+        if len(cases) > 1 and (entry.reference or (entry.name and entry.files)):
+            raise InputError(f"a name or reference cannot serve {len(cases)} instances")
+        for case in cases:
+            stated = entry.reference and _reference(entry.reference, file.table.sources)
+            yield replace(
+                case, reference=stated or case.reference, family=entry.family or case.family
+            )
+
+    def _file_case(self, name: str, problem: Problem | None, origin: Path | RemoteFile) -> Case:
+        if problem is None:
+            if isinstance(origin, RemoteFile):
+                raise InputError("an instance with a url needs a problem, here or at the top")
+            problem = detect_problem(self._registry, origin, {})
+        return file_case(name, problem, origin)
+
+    def _problem(self, file: SuiteFile, entry: InstanceTable) -> Problem | None:
+        if entry.problem or not file.table.problem:
+            return self._registry.create(Problem, entry.problem) if entry.problem else None
+        try:
+            return self._registry.create(Problem, file.table.problem)
+        except InputError as error:
+            raise file.error(str(error), "problem") from None
+
+    @staticmethod
+    def _borrowed(other: Suite, name: str | None, problem: Problem | None) -> list[Case]:
+        cases = matching(other.cases, name or "*")
+        if not cases:
+            raise unknown(f"{other.name} instance", name or "", (c.name for c in other.cases))
+        return [under(case, problem) for case in cases]
+
+
+def readable_suites(registry: Registry) -> Iterator[Suite]:
+    """All installed suites. One that cannot be read becomes a warning."""
+    suites = Suites(registry)
+    for entry in registry.of_kind("suite"):
+        try:
+            yield suites.load(entry.target)
+        except InputError as error:
+            warnings.warn(str(error), HarnessWarning, stacklevel=2)
+
+
+def named_cases(registry: Registry) -> list[Case]:
+    """Every instance that a suite or a generator names, those with a reference first."""
+    cases = [case for suite in readable_suites(registry) for case in suite.cases]
+    for entry in registry.of_kind("generator"):
+        try:
+            generator: InstanceGenerator = entry.target()
+            cases += generated_cases(registry, generator, None, None)
+        except Exception as error:
+            warnings.warn(f"generator {entry.name}: {error}", HarnessWarning, stacklevel=2)
+    # Then come the problems with default parameters, whose specs are the shortest.
+    return sorted(cases, key=lambda case: (not case.reference, len(str(case.problem))))
+
+
+def _files(file: SuiteFile, entry: InstanceTable) -> list[tuple[str, Path | RemoteFile]]:
+    """The name and the origin of each of an entry's instances."""
+    folder = file.path.parent
+    if entry.files:
+        pattern = Path(entry.files)
+        root = Path(pattern.anchor) if pattern.anchor else folder
+        paths = sorted(filter(Path.is_file, root.glob(entry.files.removeprefix(pattern.anchor))))
+        if not paths:
+            raise InputError(f"no file matches '{entry.files}'")
+        return [(entry.name or path.stem, path) for path in paths]
+    relative = PurePosixPath(entry.file or "")
+    name = entry.name or relative.stem
+    url = file.table.url if entry.url is None else entry.url
+    if not url:
+        if entry.sha256:
+            raise InputError("sha256 is for a file with a url")
+        return [(name, folder / relative)]
+    if not entry.sha256:
+        raise InputError("a file with a url needs its sha256")
+    mirror = file.table.mirror if entry.mirror is None else entry.mirror
+    urls = tuple(each.replace("{file}", quote(relative.name)) for each in (url, mirror) if each)
+    if not all(each.startswith(("http://", "https://")) for each in urls):
+        raise InputError("a url or mirror must begin with https:// or http://")
+    return [(name, RemoteFile(relative, urls, entry.sha256.lower()))]
+
+
+def _reference(table: ReferenceTable, sources: dict[str, str]) -> Reference:
+    try:
+        value = float(Fraction(table.value)) if isinstance(table.value, str) else table.value
+    except (ValueError, ArithmeticError):
+        value = math.nan
+    if not abs(value) < 2**63:
+        raise InputError(f'a reference must be a number or a fraction like "14/17": {table.value}')
+    return Reference(value, table.standing, sources.get(table.source, table.source), table.decimals)

@@ -1,0 +1,32 @@
+"""From what a user typed to a case: a known name, or a file and the problem that reads it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from harness.core.components import Problem
+from harness.core.errors import InputError, unknown
+from harness.discovery.registry import Registry
+from harness.suites.cases import Case, file_case, under
+from harness.suites.detection import detect_problem, with_reading
+from harness.suites.loading import named_cases
+
+
+def find_case(
+    registry: Registry,
+    target: str | Path,
+    problem_spec: str | None,
+    reading: Mapping[str, str] | None = None,
+) -> Case:
+    """`reading` has parameters of the problem, which need not be known yet."""
+    problem = registry.create(Problem, problem_spec) if problem_spec else None
+    path, reading = Path(target), reading or {}
+    if not (isinstance(target, Path) or path.is_file()):
+        known = named_cases(registry)
+        if named := [case for case in known if case.name == target]:
+            if reading:
+                raise InputError(f"--{next(iter(reading))} is for a file, and {target} is a name.")
+            return under(next((c for c in named if c.problem == problem), named[0]), problem)
+        if path.name == target and not path.suffix:
+            raise unknown("file or instance", target, (case.name for case in known))
+    problem = problem or detect_problem(registry, path, reading)
+    return file_case(path.stem, with_reading(problem, reading), path)

@@ -1,0 +1,49 @@
+"""Reference values, and the gap to them."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from harness.core.components import Sense
+
+Standing: TypeAlias = Literal["proven", "published", "ours"]
+
+STANDINGS: dict[Standing, str] = {
+    "proven": "proven optimum",
+    "published": "published best",
+    "ours": "own best",
+}
+
+_FLOAT_ERROR = 1e-11
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The best value known for an instance. `decimals` says that it is rounded to so many."""
+
+    value: int | float
+    standing: Standing
+    source: str
+    decimals: int | None = None
+
+    def gap(self, value: int | float, sense: Sense) -> float:
+        """How much worse a value is, in percent of the reference; negative if it is better.
+
+        A value that equals the reference, or rounds to it, has a gap of exactly 0. Against a
+        reference of 0 the difference is divided by 1, so each unit counts as 100%.
+        """
+        excess = value - self.value if sense == "min" else self.value - value
+        exact = isinstance(excess, int)
+        tolerance = 0.0 if exact else _FLOAT_ERROR * abs(self.value)
+        if self.decimals is not None:
+            tolerance += 0.5 * 10.0**-self.decimals
+        return 0.0 if abs(excess) <= tolerance else 100 * excess / (abs(self.value) or 1)
+
+    def stop_at_cost(self, sense: Sense) -> float | None:
+        """The cost at which a run cannot improve any more, if one is proven.
+
+        Search loops report costs as floats, which cannot tell integers above 2**53 apart.
+        """
+        if self.standing != "proven" or abs(self.value) >= 2**53:
+            return None
+        slack = 0.0 if isinstance(self.value, int) else _FLOAT_ERROR * abs(self.value)
+        return (self.value if sense == "min" else -self.value) + slack

@@ -1,0 +1,1 @@
+"""One run in one process: the pool, its limits, and dask."""

@@ -1,0 +1,65 @@
+"""What a dask worker does with a parcel: check its own code, and pass it to a worker process."""
+
+import pickle
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+from harness.store import environment
+from harness.store.fingerprint import Fingerprints, Manifest
+from harness.workers.limits import Limits
+from harness.workers.observer import Stopped, Stopping
+from harness.workers.parcels import Parcel
+from harness.workers.pool import Pool, Task
+
+_IDLE_SECONDS = 20.0
+
+_lock = threading.Lock()
+_tenants: dict[str, "_Tenant"] = {}
+
+
+class _Tenant:
+    """One client's processes. They end soon after its last run, even if that client was killed."""
+
+    def __init__(self, manifest: Manifest) -> None:
+        self.fingerprints = Fingerprints(manifest.bundles)
+        self.idle: list[Pool] = []
+        self.timer: threading.Timer | None = None
+
+    @cached_property
+    def environment(self) -> tuple[dict[str, str], str]:
+        return environment.versions(), environment.processor()
+
+
+def release(name: str) -> None:
+    with _lock:
+        if tenant := _tenants.pop(name, None):
+            for pool in tenant.idle:
+                pool.close()
+
+
+def serve(name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool]) -> bytes | str:
+    """The pickled outcome, or the names of the code that is otherwise here than on the client."""
+    parcel: Parcel
+    limits: Limits
+    parcel, manifest, limits = pickle.loads(order)
+    with _lock:
+        tenant = _tenants.get(name) or _tenants.setdefault(name, _Tenant(manifest))
+        if differences := tenant.fingerprints.differences(manifest):
+            return ", ".join(differences[:3]) + " and more" * (len(differences) > 3)
+        pool = tenant.idle.pop() if tenant.idle else Pool(1, limits)
+    task = Task(None, "", replace(parcel, instance=instance))
+    try:
+        ((_, outcome),) = pool.run([task], Stopping(cancelled))
+    except Stopped:
+        return b""
+    with _lock:
+        tenant = _tenants.setdefault(name, tenant)
+        tenant.idle.append(pool)
+        if tenant.timer:
+            tenant.timer.cancel()
+        tenant.timer = threading.Timer(_IDLE_SECONDS, release, [name])
+        tenant.timer.daemon = True
+        tenant.timer.start()
+    return pickle.dumps(replace(outcome, environment=tenant.environment))

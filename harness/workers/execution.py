@@ -1,0 +1,130 @@
+"""One run, inside a worker: call the solver, then trust nothing that it returned."""
+
+import dataclasses
+import json
+import math
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from harness.core.components import Figures, Problem, Solution, Solver
+from harness.core.errors import Infeasible, RunFailed, plugin_frames, summarise
+from harness.core.solving import Budget, Search
+from harness.search.recorder import Recorder
+from harness.store.records import Outcome
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker learns of a run, beside the instance: no name and no reference."""
+
+    problem: Problem
+    solver: Solver
+    seed: int
+    budget: Budget
+    stop_at_cost: float | None = None
+
+
+def freeze(instance: Any) -> None:
+    """Make an instance's arrays read-only, so that no run changes what the next one sees."""
+    if isinstance(instance, np.ndarray):
+        instance.flags.writeable = False
+    elif dataclasses.is_dataclass(instance):
+        freeze([getattr(instance, field.name) for field in dataclasses.fields(instance)])
+    elif isinstance(instance, list | tuple | dict):
+        for item in instance.values() if isinstance(instance, dict) else instance:
+            freeze(item)
+
+
+def execute(
+    job: Job,
+    load_instance: Callable[[], Any],
+    on_clock: Callable[[bool], None] = lambda _: None,
+    on_progress: Callable[[], None] = lambda: None,
+) -> Outcome:
+    """Run a job. `load_instance` gives a fresh copy: one for the solver, one for the evaluator."""
+    recorder = Recorder(job.seed, job.stop_at_cost, on_clock, on_progress)
+    search = None
+    try:
+        instance = load_instance()
+        freeze(instance)
+        search = Search(job.problem, instance, job.seed, job.budget, recorder.handle)
+        with recorder:
+            returned = job.solver.solve(search)
+        outcome = replace(
+            score(job.problem, load_instance(), returned), notes=_figures(search.notes)
+        )
+    except RunFailed as error:
+        outcome = Outcome(error.status, str(error))
+    except (Exception, SystemExit) as error:
+        outcome = Outcome("error", describe_error(error))
+    spent = replace(
+        outcome,
+        iterations=int(search.monitor.iteration) if search else 0,
+        seconds=recorder.elapsed(),
+        cpu_seconds=recorder.cpu_seconds,
+        setup_seconds=recorder.setup_seconds,
+        stopped_at=job.stop_at_cost
+        if recorder.stopped_early and search and search.monitor.stoppable
+        else None,
+    )
+    return _with_trace(spent, recorder, 1 if job.problem.sense == "min" else -1)
+
+
+def describe_error(error: BaseException) -> str:
+    """One line that names an exception and its place, then its way through the plugins."""
+    frames = plugin_frames(error) or traceback.extract_tb(error.__traceback__)
+    more = str(error).strip().splitlines(keepends=True)[1:]
+    return "".join([f"{summarise(error)}\n", *traceback.format_list(frames), *more]).rstrip()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise TypeError(f"it holds a {type(value).__name__}")
+
+
+def score(problem: Problem, instance: Any, returned: Any) -> Outcome:
+    """Evaluate the solution exactly as it will be stored."""
+    if not isinstance(returned, dict):
+        return Outcome("invalid", f"the solver returned a {type(returned).__name__}, not a dict")
+    try:
+        solution: Solution = json.loads(json.dumps(returned, default=_plain, allow_nan=False))
+    except (TypeError, ValueError) as error:
+        return Outcome("invalid", f"the solution cannot be stored as JSON: {error}")
+    try:
+        value: Any = problem.evaluate(instance, solution)
+    except Infeasible as error:
+        return Outcome("invalid", str(error), solution=solution)
+    if not abs(value) < 2**63:
+        return Outcome("invalid", f"the value {value} cannot be stored", solution=solution)
+    criteria = _figures(problem.criteria(instance, solution))
+    return Outcome("ok", value=_number(value), solution=solution, criteria=criteria)
+
+
+def _number(value: Any) -> int | float:
+    return int(value) if isinstance(value, int | np.integer) else float(value)
+
+
+def _figures(figures: Figures) -> Figures:
+    """Plain numbers, without those that JSON cannot hold."""
+    return {str(name): _number(value) for name, value in figures.items() if math.isfinite(value)}
+
+
+def _with_trace(outcome: Outcome, recorder: Recorder, sign: int) -> Outcome:
+    """Add the trace, which must end at the value that the evaluator gave."""
+    value = outcome.value
+    if value is None:
+        return outcome
+    trace = [(int(iteration), time, sign * cost) for iteration, time, cost in recorder.trace]
+    if trace and math.isclose(trace[-1][2], value, rel_tol=1e-15 if type(value) is int else 1e-9):
+        trace[-1] = (*trace[-1][:2], value)
+    elif not trace or sign * value < sign * trace[-1][2]:  # it did not report its last gain
+        trace.append((outcome.iterations, outcome.seconds, value))
+    else:
+        claim = f"the solver reported {trace[-1][2]:.15g}, but its solution has the value {value}"
+        return replace(outcome, status="invalid", message=claim)
+    return replace(outcome, trace=trace, seconds_to_best=trace[-1][1])

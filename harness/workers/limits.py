@@ -1,0 +1,76 @@
+"""When a run is killed: it is far past its budget, it hangs, or it takes too much memory."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from harness.core.errors import InputError
+from harness.store.records import Outcome
+from harness.workers.parcels import Parcel
+
+PREPARING_SECONDS = 900
+_MEMORY_SHARE = 0.8
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The user's limits on each run: seconds of search, and gigabytes."""
+
+    kill_after: float | None = None
+    memory: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, limit in vars(self).items():
+            if limit is not None and not limit > 0:
+                raise InputError(f"{name.replace('_', '-')} must be above 0; got {limit}.")
+
+
+def shared_memory() -> float:
+    """The bytes that all workers together may take: most of the machine's, or its container's."""
+    total = psutil.virtual_memory().total
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
+    return _MEMORY_SHARE * total
+
+
+class Watch:
+    """The host's own clock on one run, which follows what the worker says of its search clock."""
+
+    def __init__(self, parcel: Parcel, kill_after: float | None) -> None:
+        self._budget = budget = parcel.budget
+        overrun = math.inf if budget.time is None else 1.5 * budget.time + 3
+        self._most = overrun if kill_after is None else kill_after
+        timed = budget.time is not None or kill_after is not None
+        self._stall = math.inf if timed else parcel.stall_seconds
+        self._searching, self._banked, self._progress = False, 0.0, 0.0
+        self._since = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        """The search time so far."""
+        return self._banked + (time.monotonic() - self._since if self._searching else 0.0)
+
+    def clock(self, running: bool) -> None:
+        self._banked, self._since, self._searching = self.seconds, time.monotonic(), running
+
+    def progressed(self) -> None:
+        self._progress = self.seconds
+
+    def overdue(self) -> Outcome | None:
+        """The outcome of the run, if it has to be killed now."""
+        seconds = self.seconds
+        if seconds > self._most:
+            cause = f"killed after {self._most:g} s of search on a budget of {self._budget}"
+        elif seconds - self._progress > self._stall:
+            cause = f"killed after {self._stall:g} s without a new iteration. If it is only slow, "
+            cause += "give --kill-after"
+        elif not self._searching and time.monotonic() - self._since > PREPARING_SECONDS:
+            cause = f"killed after {PREPARING_SECONDS} s of importing, compiling or evaluating"
+        else:
+            return None
+        return Outcome("timeout", cause, seconds=seconds)

@@ -1,0 +1,43 @@
+"""What a display can hear of the work under way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from harness.core.components import Problem
+from harness.store.records import Run
+from harness.suites.downloads import DownloadObserver
+
+
+class Observer(DownloadObserver):
+    """Hears nothing. Displays override what they show."""
+
+    def read(self, name: str, problem: Problem, instance: Any) -> None:
+        """A user's own file has been read."""
+
+    def planned(self, to_do: int, stored: int, workers: int) -> None:
+        """The runs are about to start."""
+
+    def working(self, worker: int, label: str | None, searching: bool) -> None:
+        """A worker is searching, or starting and compiling. With no label it is idle."""
+
+    def waiting(self) -> None:
+        """A moment has passed while runs are under way."""
+
+    def finished(self, run: Run) -> None:
+        """A run is done, or was found in the database."""
+
+
+class Stopped(BaseException):
+    """Nobody waits for the runs any more. Like an interruption, it is no fault of theirs."""
+
+
+@dataclass(frozen=True)
+class Stopping(Observer):
+    """Ends the runs that a thread waits for, once another thread wants that."""
+
+    wanted: Callable[[], bool]
+
+    def waiting(self) -> None:
+        if self.wanted():
+            raise Stopped

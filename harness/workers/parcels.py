@@ -1,0 +1,88 @@
+"""A job as bytes and numbers, which any process can pass on without importing a plugin."""
+
+import io
+import linecache
+import marshal
+import pickle
+import sys
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from types import CodeType
+from typing import Any, Self
+
+from harness.core.components import Problem, Solver
+from harness.core.errors import InputError, summarise
+from harness.core.solving import Budget
+from harness.discovery import single_files
+from harness.store.fingerprint import inline_code
+from harness.workers.execution import Job
+
+
+@cache
+def _pickler() -> type[pickle.Pickler]:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, CodeType):  # cloudpickle drops its file, which errors must name
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
+    return Pickler
+
+
+def freeze_dry(value: Any) -> bytes:
+    """A pickle that also holds the code of whatever was defined in a script or a notebook."""
+    buffer = io.BytesIO()
+    try:
+        _pickler()(buffer).dump(value)
+        return buffer.getvalue()
+    except Exception as error:
+        raise InputError(
+            f"cannot send {value!r:.80} to a worker: {summarise(error)}. Make that object "
+            "inside the method that needs it, or move the component into a file."
+        ) from error
+
+
+def pack(problem: Problem, solver: Solver) -> bytes:
+    """The two, with the single-file plugins and notebook cells that they may come from."""
+    files = {function.__code__.co_filename for function in inline_code(problem, solver).functions}
+    cells = {name: linecache.getlines(name) for name in files}
+    return pickle.dumps((single_files.SOURCES, cells, freeze_dry((problem, solver))))
+
+
+@lru_cache(maxsize=256)
+def unpack(components: bytes) -> tuple[Problem, Solver]:
+    sources, cells, pickled = pickle.loads(components)
+    for name, source in sources.items():
+        if name.encode() in pickled or name in sys.modules:
+            single_files.run_source(name, *source)
+    for name, lines in cells.items():  # so that an error can show the author's line
+        linecache.cache[name] = (0, None, lines, name)
+    return pickle.loads(pickled)
+
+
+def unpack_afresh() -> None:
+    """Have the next `unpack` run each single file again, and copy a script's globals anew."""
+    unpack.cache_clear()
+    single_files.forget_runs()
+
+
+@dataclass(frozen=True)
+class Parcel:
+    components: bytes
+    instance: bytes
+    seed: int
+    budget: Budget
+    stop_at_cost: float | None
+    stall_seconds: float
+
+    @classmethod
+    def of(cls, job: Job, instance: bytes, components: bytes = b"") -> Self:
+        """`components` saves packing the job's problem and solver again."""
+        components = components or pack(job.problem, job.solver)
+        stall = job.solver.stall_seconds
+        return cls(components, instance, job.seed, job.budget, job.stop_at_cost, stall)
+
+    def job(self) -> Job:
+        return Job(*unpack(self.components), self.seed, self.budget, self.stop_at_cost)

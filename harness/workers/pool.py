@@ -1,0 +1,195 @@
+"""Worker processes that can be killed one at a time.
+
+A pool library would count compiling toward a job's time limit, and would import the caller's
+script again in each worker. These workers are plain subprocesses that report their search clock.
+"""
+
+import queue
+import signal
+import time
+import warnings
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+from harness.core.errors import HarnessWarning
+from harness.store.fingerprint import Manifest
+from harness.store.records import Outcome
+from harness.workers.limits import Limits, Watch, shared_memory
+from harness.workers.observer import Observer
+from harness.workers.parcels import Parcel
+from harness.workers.process import WorkerProcess
+
+T = TypeVar("T")
+
+_ROUND_SECONDS = 0.1
+# By signal: a segmentation fault, and a kill.
+_CAUSES = {
+    11: ". An index may be out of bounds: `harness check` finds those",
+    9: ". The system may have run out of memory",
+}
+
+
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    """`tag` comes back with the outcome. `manifest` is for a worker on another machine."""
+
+    tag: T
+    label: str
+    parcel: Parcel
+    manifest: Manifest | None = None
+
+
+class Executor(Protocol):
+    @property
+    def workers(self) -> int: ...
+
+    def run(
+        self, tasks: Iterable[Task[T]], observer: Observer
+    ) -> Generator[tuple[T, Outcome], None, None]:
+        """Each task's tag and outcome, as they finish. Closing the iterator ends the runs."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class _Work:
+    number: int
+    task: Task[Any]
+    watch: Watch
+
+
+def _death(status: int, seconds: float) -> Outcome:
+    if status >= 0:
+        return Outcome("error", f"the worker process died (exit status {status})", seconds=seconds)
+    how = f"signal {-status}, {signal.strsignal(-status)}"
+    return Outcome(
+        "error", f"the worker process died ({how}){_CAUSES.get(-status, '')}", seconds=seconds
+    )
+
+
+class Pool:
+    """Up to `workers` processes, which start when they are needed and stay until `close`.
+
+    One in which a run has left something behind is replaced, unless the pool `keeps_leftovers`.
+    """
+
+    def __init__(
+        self,
+        workers: int,
+        limits: Limits | None = None,
+        variables: Mapping[str, str] | None = None,
+        keeps_leftovers: bool = False,
+    ) -> None:
+        self.workers = workers
+        self._keeps_leftovers = keeps_leftovers
+        self._leftovers: set[str] = set()
+        self._limits = limits or Limits()
+        self._variables = variables or {}
+        self._shared_memory = shared_memory()
+        self._events: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._idle: list[WorkerProcess] = []
+        self._busy: dict[WorkerProcess, _Work] = {}
+        self._rounds = 0
+
+    def close(self) -> None:
+        self._abandon()
+        while self._idle:
+            self._idle.pop().kill()
+
+    def _abandon(self) -> None:
+        while self._busy:
+            self._busy.popitem()[0].kill()
+
+    def run(
+        self, tasks: Iterable[Task[T]], observer: Observer
+    ) -> Generator[tuple[T, Outcome], None, None]:
+        waiting = iter(tasks)
+        try:
+            for number in range(self.workers):
+                self._assign(number, next(waiting, None), observer)
+            for worker, outcome in self._endings(observer):
+                work = self._busy.pop(worker)
+                self._assign(work.number, task := next(waiting, None), observer)
+                if task and outcome.leftover and not self._keeps_leftovers:
+                    self._explain_renewal(outcome.leftover)
+                yield work.task.tag, outcome
+        finally:
+            self._abandon()
+
+    def _explain_renewal(self, leftover: str) -> None:
+        if leftover not in self._leftovers:
+            self._leftovers.add(leftover)
+            advice = "Keep a run's state inside `solve` or `start`, and runs begin sooner."
+            said = f"{leftover} outlives a run, so the next gets a new process. {advice}"
+            warnings.warn(said, HarnessWarning, stacklevel=2)
+
+    def _assign(self, number: int, task: Task[Any] | None, observer: Observer) -> None:
+        observer.working(number, task.label if task else None, bool(self._idle))
+        if task:
+            worker = (
+                self._idle.pop() if self._idle else WorkerProcess(self._events, self._variables)
+            )
+            self._busy[worker] = _Work(number, task, Watch(task.parcel, self._limits.kill_after))
+            worker.give(task.parcel)
+
+    def _endings(self, observer: Observer) -> Iterator[tuple[WorkerProcess, Outcome]]:
+        """Each run's end. A run counts as late only once all that its worker said is heard."""
+        next_round = time.monotonic() + _ROUND_SECONDS
+        while self._busy:
+            if time.monotonic() >= next_round:
+                if (
+                    culprit := (self._overdue() if self._events.empty() else None)
+                    or self._too_large()
+                ):
+                    culprit[0].kill()
+                    yield culprit
+                else:
+                    next_round = time.monotonic() + _ROUND_SECONDS
+                    observer.waiting()
+                continue
+            try:
+                worker, event = self._events.get(timeout=max(next_round - time.monotonic(), 0))
+            except queue.Empty:
+                continue
+            if outcome := self._hear(worker, event, observer):
+                yield worker, outcome
+
+    def _hear(self, worker: WorkerProcess, event: Any, observer: Observer) -> Outcome | None:
+        if (work := self._busy.get(worker)) is None:
+            if event is None and worker in self._idle:
+                self._idle.remove(worker)
+                worker.kill()
+        elif event is None:
+            return _death(worker.kill(), work.watch.seconds)
+        elif isinstance(event, Outcome):
+            if event.leftover and not self._keeps_leftovers:
+                worker.kill()
+            else:
+                self._idle.append(worker)
+            return event
+        elif isinstance(event, bool):
+            work.watch.clock(event)
+            observer.working(work.number, work.task.label, event)
+        else:
+            work.watch.progressed()
+        return None
+
+    def _overdue(self) -> tuple[WorkerProcess, Outcome] | None:
+        for worker, work in self._busy.items():
+            if outcome := work.watch.overdue():
+                return worker, outcome
+        return None
+
+    def _too_large(self) -> tuple[WorkerProcess, Outcome] | None:
+        self._rounds += 1
+        sizes = {worker: worker.memory(self._rounds % 10 == 0) for worker in self._busy}
+        largest, own = max(sizes, key=sizes.__getitem__), self._limits.memory
+        if own is not None and sizes[largest] > own * 1e9:
+            limit = f"the limit of {own:g} GB"
+        elif own is None and sum(sizes.values()) > self._shared_memory:
+            limit = f"its part of the {self._shared_memory / 1e9:.3g} GB that all workers may take"
+        else:
+            return None
+        cause = f"out of memory: killed at {sizes[largest] / 1e9:.3g} GB, above {limit}"
+        return largest, Outcome("error", cause, seconds=self._busy[largest].watch.seconds)

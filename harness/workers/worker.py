@@ -1,0 +1,117 @@
+"""A worker process: it reads parcels from its standard input and writes back what became of them.
+
+A parcel with no instance is for the last one. Out: True or False as the search clock starts and
+pauses, `PROGRESS` now and then while iterations go by, and at last the `Outcome`.
+"""
+
+import ctypes
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from harness.core.components import nested
+from harness.search.recorder import exclude_imports
+from harness.store.records import Outcome
+from harness.workers.execution import describe_error, execute
+from harness.workers.gauges import MemoryMeter, pace
+from harness.workers.leftovers import PluginState
+
+PROGRESS = "progress"
+
+_SET_CHILD_SUBREAPER = 36
+
+
+def _leave() -> None:
+    with suppress(OSError, AttributeError):
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
+
+
+def _listen(source: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
+    """Exit, even in the middle of a run, once the host closes the pipe or dies."""
+    try:
+        while True:
+            inbox.put(pickle.load(source))
+    finally:
+        _leave()
+
+
+def _arrange_with_linux(lifeline: int) -> None:
+    """Have the kernel do what `_listen` cannot while a plugin's loop holds the GIL."""
+    import fcntl
+
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    # Orphans of an outside program become our children, so that they can be found and killed.
+    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    with suppress(OSError):  # when memory runs out, a worker goes before the host
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+def _with_leftovers(outcome: Outcome, state: PluginState) -> Outcome:
+    """The CPU time of a program that is still running belongs to the run that started it."""
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except (ChildProcessError, AttributeError):
+        return replace(outcome, leftover=state.change())
+    import psutil
+
+    seconds = outcome.cpu_seconds or 0.0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            seconds += sum(child.cpu_times()[:4])
+    return replace(outcome, cpu_seconds=seconds, leftover="a process that it started")
+
+
+def main() -> None:
+    if sys.platform == "linux":
+        _arrange_with_linux(int(sys.argv[1]))
+    # The pipes move to private descriptors, so that a plugin's prints cannot disturb them.
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(source, inbox), daemon=True).start()
+
+    def send(message: bool | str | Outcome) -> None:
+        try:
+            sink.write(pickle.dumps(message))  # in one piece: a solver may have threads
+            sink.flush()
+        except OSError:
+            _leave()
+
+    def on_clock(running: bool) -> None:
+        meter.clock(running)
+        send(running)
+
+    state, meter = PluginState(sys.modules), MemoryMeter()
+    exclude_imports(state.take_in_modules)
+    instance = b""
+    while True:
+        parcel = inbox.get()
+        instance = parcel.instance or instance
+        try:
+            job, load = parcel.job(), partial(pickle.loads, instance)
+            state.watch([*nested(job.problem), *nested(job.solver)])
+            meter.begin()
+            before, outcome = pace(), execute(job, load, on_clock, partial(send, PROGRESS))
+            outcome = replace(outcome, peak_bytes=meter.peak, pace=(before + pace()) / 2)
+            send(_with_leftovers(outcome, state))
+        except Exception as error:  # the job's plugin does not import here
+            send(Outcome("error", describe_error(error)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,185 @@
+"""Which machines each part needs, from a file in any of the forms that people keep that in."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from harness import FileError, param
+from harness.search import Array
+from harness.tables import Matrix, Records, Row, Table, TableProblem, read_matrix
+from harness_cells.incidence import MAX_MACHINES, MAX_PARTS, Incidence
+from harness_cells.machine_lists import is_machine_list, read_machine_list
+from harness_cells.routings import (
+    MACHINE,
+    PART,
+    UTILISATION,
+    Routings,
+    is_ordered,
+    read_routings,
+    routing_records,
+)
+
+Form: TypeAlias = Literal["list", "matrix", "pairs"]
+Rows: TypeAlias = Literal["auto", "machines", "parts"]
+
+_SAMPLE_ROWS = 60
+_NO = {"", "0", "no", "n", "false", "-"}
+_YES = {"1", "x", "yes", "y", "true"}
+
+
+@dataclass(frozen=True)
+class Operations:
+    """`weights[machine, part]` is what the file has there, and 0 for no operation."""
+
+    weights: Array
+    machine_names: tuple[str, ...] = ()
+    part_names: tuple[str, ...] = ()
+
+    def incidence(self) -> Incidence:
+        return Incidence(self.weights > 0, self.machine_names, self.part_names)
+
+
+def check_size(table: Table, machines: int, parts: int) -> None:
+    if machines > MAX_MACHINES or parts > MAX_PARTS:
+        limits = f"the limit is {MAX_MACHINES:,} machines and {MAX_PARTS:,} parts"
+        raise table.error(f"it has {machines:,} machines and {parts:,} parts, but {limits}")
+
+
+def _all_are(labels: tuple[str, ...], pattern: str) -> bool:
+    return bool(labels) and all(
+        re.fullmatch(rf"({pattern})[\W_]*\d+", x.casefold()) for x in labels
+    )
+
+
+def by_machine(matrix: Matrix, rows: Rows) -> Matrix:
+    """The matrix with a row for each machine. Its corner or labels may say that rows are parts."""
+    if rows == "auto":
+        labelled = _all_are(matrix.row_labels, f"p|{PART}") or _all_are(
+            matrix.column_labels, f"m|{MACHINE}"
+        )
+        cornered = re.match(rf"({PART})\b", matrix.corner.casefold()) and not (
+            _all_are(matrix.row_labels, f"m|{MACHINE}")
+            or _all_are(matrix.column_labels, f"p|{PART}")
+        )
+        rows = "parts" if labelled or cornered else "machines"
+    matrix = matrix.transposed() if rows == "parts" else matrix
+    check_size(matrix.table, *matrix.values.shape)
+    return matrix
+
+
+def mostly_marks(table: Table) -> bool:
+    cells = [
+        cell.casefold() for row in table.rows[-20:] for cell in row.cells[len(row.cells) > 1 :]
+    ]
+    marks = sum(cell in _YES or cell in _NO or not cell.strip("01x.") for cell in cells)
+    return marks > 0.4 * len(cells)
+
+
+def _indicator(records: Records) -> int | None:
+    """The column that says for each pair whether it is an operation, if there is one."""
+    for column in set(range(len(records.header.cells))) - set(records.columns.values()):
+        cells = {row.get(column).casefold() for row in records.rows}
+        if cells <= _YES | _NO and cells & _YES and len(records.header.cells) == 3:
+            return column
+    return None
+
+
+def operations_of(routings: Routings, column: str | None = None) -> Operations:
+    """Each operation weighs 1, or the sum of its rows in this column."""
+    records, shape = routings.records, (len(routings.machines), len(routings.parts))
+    check_size(records.table, *shape)
+    weights, indicator = np.zeros(shape), _indicator(records)
+    for part, visits in enumerate(routings.visits):
+        for visit in visits:
+            if column:
+                weights[visit.machine, part] += records.number(visit.row, column)
+            elif indicator is None or visit.row.get(indicator).casefold() in _YES:
+                weights[visit.machine, part] = 1
+    return Operations(weights, routings.machines.shown, routings.parts.shown)
+
+
+class IncidenceProblem(TableProblem):
+    """A problem whose files say which machines each part needs."""
+
+    rows: Rows = param(
+        "auto", "What a file's rows are; auto: machines, unless labels say parts.", reading=True
+    )
+    format: Form | None = param(None, "The form of a file; none: detected.", reading=True)
+
+    def form_of(self, table: Table) -> Form | None:
+        """None for a table that is no plain incidence, though it may be a matrix of weights."""
+        if self.format:
+            return self.format
+        pairs = len(table.rows) > 1 and all(len(row.cells) == 2 for row in table.rows[-20:][1:])
+        headed = routing_records(table)
+        # `machines parts` is also a title that the list format may have.
+        if headed and (pairs or len(headed.header.cells) > 2 or "routing" in headed.columns):
+            return "pairs"
+        if is_machine_list(table) and not (table.sheet and len(table.rows[0].cells) != 2):
+            return "list"
+        if headed or (pairs and not (mostly_marks(table) or table.sheet)):
+            return "pairs"
+        return "matrix" if mostly_marks(table) else None
+
+    def is_plain(self, table: Table) -> bool:
+        """Whether a table holds an incidence and no more: no order of steps, loads or flows."""
+        if records := routing_records(table, {"weight": f"{UTILISATION}|(handling)?costs?"}):
+            return not (is_ordered(records) or "weight" in records.columns)
+        if (form := self.form_of(table)) != "matrix":
+            return form is not None and not re.search("(?i)=|^from", " ".join(table.rows[0].cells))
+        try:
+            matrix = read_matrix(replace(table, rows=table.rows[:_SAMPLE_ROWS]), self.labels)
+        except FileError:
+            return True  # so that the user learns what is wrong with it
+        names = {name.casefold() for name in matrix.row_labels if not name.isdecimal()}
+        is_chart = re.search("(?i)from", matrix.corner) or (
+            names and names <= {n.casefold() for n in matrix.column_labels}
+        )
+        return not is_chart and np.isin(matrix.values, (0, 1)).mean() > 0.97
+
+    def likely_tables(self, path: Path) -> list[Table]:
+        tables = self.tables(path)
+        headed = [table for table in tables if routing_records(table)]
+        return headed or [table for table in tables if self.form_of(table)] or tables
+
+    def read_operations(self, table: Table) -> Operations:
+        form = self.form_of(table)
+        if form == "pairs":
+            return operations_of(read_routings(routing_records(table) or self._bare_pairs(table)))
+        if form == "list":
+            listed = read_machine_list(table)
+            listed = listed.T.copy() if self.rows == "parts" else listed
+            check_size(table, *listed.shape)
+            return Operations(listed)
+        matrix = read_matrix(table, self.labels)
+        _tell_of_blanks(matrix)
+        matrix = by_machine(matrix, self.rows)
+        return Operations(matrix.values, matrix.row_labels, matrix.column_labels)
+
+    def _bare_pairs(self, table: Table) -> Records:
+        """Two columns whose header, if they have one, does not say which is which."""
+        rows = table.rows[next((p for p, r in enumerate(table.rows) if len(r.cells) > 1), 0) :]
+        recurs = any(row.get(c) == rows[0].get(c) for row in rows[1:] for c in (0, 1))
+        if self.labels == "auto" and not (recurs or "".join(rows[0].cells).isdecimal()):
+            cause = "the first line may be a header or a pair. Give --labels columns or none"
+            raise table.error(f"{cause}, or call the columns Machine and Part", rows[0])
+        body = rows[self.labels in ("columns", "both") :]
+        coded = self.rows == "auto" and _all_are(tuple(row.cells[0] for row in body), f"p|{PART}")
+        names = ["part", "machine"] if self.rows == "parts" or coded else ["machine", "part"]
+        return Records(table, Row(rows[0].line, names), body, {n: names.index(n) for n in names})
+
+
+def _tell_of_blanks(matrix: Matrix) -> None:
+    """Where blanks are zeros, an empty row or a line of text may or may not be a machine."""
+    table, rows = matrix.table, matrix.rows
+    blank = [row for row in rows if "" in row.cells]
+    if blank and 2 * len(blank) < sum("0" in row.cells for row in rows):
+        table.warn("an empty cell among zeros and ones is read as 0", blank[0])
+    if matrix.row_labels:
+        for row in (row for row in rows if len(row.cells) == 1):
+            table.warn(f"'{row.cells[0][:30]}' is read as a row with no operation", row)
+    elif any("" in row.cells for row in rows) and rows[-1].line - rows[0].line >= len(rows):
+        table.warn("empty rows are skipped. Put a 0 into one that stands for a machine or part")

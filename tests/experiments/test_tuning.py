@@ -1,0 +1,96 @@
+from dataclasses import dataclass
+from typing import Literal
+
+import pytest
+
+import harness
+from harness import InputError, InstanceGenerator, Problem, Solver, param
+from harness.experiments.tuning_ranges import dimensions, with_values
+from harness_baselines import Anneal, Tabu
+
+
+def toys(log):
+    """Components whose best setting is known, and that write down what they are run on."""
+
+    @dataclass(frozen=True)
+    class Target:
+        number: int
+
+    class Distance(Problem):
+        name = "distance"
+
+        def evaluate(self, instance, solution):
+            return 1 + abs(solution["x"] - 7) + instance.number / 100
+
+    class Targets(InstanceGenerator):
+        name = "targets"
+        problems = ("distance",)
+
+        def names(self):
+            return [str(number) for number in range(14)]
+
+        def build(self, name):
+            return Target(int(name))
+
+    class Guess(Solver):
+        name = "guess"
+        x: float = param(1.0, "The guess.", tune=(0, 10))
+        mood: Literal["calm", "wild"] = param("calm", "Wild fails.")
+
+        def solve(self, search):
+            with open(log, "a") as file:  # noqa: PTH123
+                print(self.x, search.instance.number, search.seed, file=file)
+            return {"x": self.x} if self.mood == "calm" else None
+
+    return Distance, Targets, Guess
+
+
+def test_it_finds_the_best_setting_without_seeing_what_is_held_out(tmp_path):
+    log = tmp_path / "log"
+    options = {"trials": 25, "seeds": 2, "iterations": 1, "jobs": 1}
+    result = harness.tune("targets", "guess", plugins=toys(str(log)), **options)
+    assert abs(result.parameters[0]["tuned"] - 7) < 1
+    assert result.parameters[1]["tuned"] == "calm"
+    assert result.improved
+    assert (result.held_out.wins, result.held_out.p) == (7, 2 / 2**7)
+    runs = [line.split() for line in log.read_text().splitlines()]
+    searched, tested = runs[: -2 * 7 * 2], runs[-2 * 7 * 2 :]
+    assert {name for _, name, _ in searched} == set(result.training.instances)
+    assert {name for _, name, _ in tested} == set(result.held_out.instances)
+    assert not {*result.training.instances} & {*result.held_out.instances}
+    assert ({s for *_, s in searched}, {s for *_, s in tested}) == ({"0", "1"}, {"2", "3"})
+    assert len({x for x, *_ in tested}) == 2
+
+
+def test_a_family_stays_on_one_side_and_counts_once(tmp_path):
+    problem, targets, solver = toys(str(tmp_path / "log"))
+    targets.family_of = lambda self, name: f"family {int(name) % 4}"
+    options = {"trials": 8, "seeds": 1, "iterations": 1, "jobs": 1, "parameters": "x"}
+    result = harness.tune("targets", "guess", plugins=[problem, targets, solver], **options)
+    sides = [{int(n) % 4 for n in side.instances} for side in (result.training, result.held_out)]
+    assert (len(sides[0]), len(sides[1]), sides[0] & sides[1]) == (2, 2, set())
+    assert result.held_out.wins >= 6
+    assert (result.held_out.p, result.improved) == (0.5, False)
+
+
+def test_ranges_come_from_the_declarations_and_what_the_spec_sets_stays_fixed():
+    assert [(d.path, str(d)) for d in dimensions(Tabu(), "tabu[all_tabu=best]", [])] == [
+        ("tabu.tenure", "0.03 to 3")
+    ]
+    assert [str(d) for d in dimensions(Anneal(), "anneal", ["hot=0.1:0.5"])] == ["0.1 to 0.5"]
+    assert str(with_values(Tabu(), {"tabu.tenure": 2})) == "tabu[tabu=recency[tenure=2]]"
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"instances": "tai10a"}, "at least two instances"),
+        ({"parameters": "tenure"}, "Did you mean tabu.tenure"),
+        ({"parameters": "tabu.tenure=3:1"}, "LOW below HIGH"),
+        ({"parameters": "tabu.tenure=-1:1"}, "above 0"),
+        ({"solver": "random"}, "no open parameter"),
+    ],
+)
+def test_bad_input_is_refused(options, said):
+    with pytest.raises(InputError, match=said):
+        harness.tune("taillard", **{"solver": "tabu", "instances": "tai1*"} | options)

@@ -16,7 +16,16 @@ from harness.discovery.registry import Registry
 
 PAGE = Path(__file__).with_name("reference.md")
 
-_BASES = ("Problem", "InstanceGenerator", "Move", "TabuList", "Aspiration", "Solver", "Search")
+_BASES = (
+    "Problem",
+    "InstanceGenerator",
+    "Move",
+    "TabuList",
+    "Aspiration",
+    "Solver",
+    "Champion",
+    "Search",
+)
 _COMPILED = ("State", "Neighbourhood", "Candidate", "TabuMemory", "AspirationRule", "Context")
 _LOOPS = ("Rng", "Walk", "TabuSearch")
 

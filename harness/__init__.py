@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     )
     from harness.core.components import (
         Aspiration,
+        Champion,
         Figures,
         InstanceGenerator,
         Move,
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Aspiration",
     "Budget",
+    "Champion",
     "Comparison",
     "Conformance",
     "Description",

@@ -10,7 +10,6 @@ from harness.analysis.significance import ALPHA
 from harness.analysis.verdicts import Evidence, Verdict, judge
 from harness.core.components import Solver
 from harness.core.errors import Unsupported
-from harness.discovery.registry import Registry
 from harness.store.records import Run
 from harness.suites.cases import Case, matching
 from harness.suites.loading import Suite
@@ -87,7 +86,7 @@ class _Row:
         return Estimate(samples, column.statistic, column.scale)
 
 
-def reproductions(registry: Registry, suite: Suite, runs: Sequence[Run]) -> list[Reproduction]:
+def reproductions(suite: Suite, runs: Sequence[Run]) -> list[Reproduction]:
     """The suite's tables of claims, with the rows that these runs speak of."""
     by_entry: dict[tuple[str, str, str], list[Run]] = defaultdict(list)
     for run in runs:
@@ -98,7 +97,7 @@ def reproductions(registry: Registry, suite: Suite, runs: Sequence[Run]) -> list
         groups, complete, on_budget = [], True, True
         for case in cases:
             try:
-                solver = registry.create(Solver, stated.solver or "", case.problem)
+                solver = suite.registry.create(Solver, stated.solver or "", case.problem)
             except Unsupported:
                 complete = False
                 continue

@@ -36,7 +36,7 @@ class Results:
         """What `harness run` knows a suite by: the given path, its name, or a file nearby."""
         if self.given is not None and is_path(self.given):
             return str(self.given)
-        installed = any(e.name == name for e in self.registry.of_kind("suite"))
+        installed = name in map(self.registry.label, self.registry.of_kind("suite"))
         nearby = (folder / f"{name}.toml" for folder in (Path(), self.db.parent))
         return name if installed else next((str(p) for p in nearby if p.is_file()), name)
 
@@ -90,7 +90,7 @@ def stored_results(
     registry: Registry, db: Path, suite: str | Path | None, instances: Sequence[str] = ()
 ) -> Iterator[Results]:
     """`instances` are patterns, each of which must match a stored instance."""
-    with open_store(db) as store:
+    with open_store(db, registry=registry) as store:
         names = store.suites()
         if suite is not None:
             name = Path(suite).stem if is_path(suite) else str(suite)
@@ -120,7 +120,7 @@ def plan_results(
     """Those on a plan's instances at its budgets, with the solvers of earlier runs too."""
     chosen = {(str(subject.case.problem), subject.case.name) for subject in plan.subjects}
     budgets = {entrant.budget for entrants in plan.entrants.values() for entrant in entrants}
-    with open_store(db) as store:
+    with open_store(db, registry=registry) as store:
         cases = [case for case in store.cases(suite) if (case.problem, case.instance) in chosen]
         found = [c for c in _contests(registry, store, suite, cases) if c.budget in budgets]
         yield Results(registry, store, db, given, found)

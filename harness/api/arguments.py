@@ -21,12 +21,12 @@ def registry_with(plugins: Plugins, *given: Any) -> Registry:
     return Registry.installed([*several(plugins), *(g for g in given if isinstance(g, Component))])
 
 
-def spec_of(given: Any, kind: type[Component]) -> str:
+def spec_of(registry: Registry, given: Any, kind: type[Component]) -> str:
     if not isinstance(given, str | kind):
         hint = " Put a tabu list into one: Tabu(tabu=MyList())." * (kind is Solver)
         raise InputError(f"expected a {kind.kind} or its name; got {given!r}.{hint}")
-    return str(given)
+    return given if isinstance(given, str) else registry.spec_of(given)
 
 
-def suite_of(given: str | Path | InstanceGenerator) -> str | Path:
-    return given if isinstance(given, Path) else spec_of(given, InstanceGenerator)
+def suite_of(registry: Registry, given: str | Path | InstanceGenerator) -> str | Path:
+    return given if isinstance(given, Path) else spec_of(registry, given, InstanceGenerator)

@@ -47,10 +47,11 @@ def check(
     In a test: `result = harness.check("mine")`, and then `assert result, result`.
     """
     solvers = several(solvers)
-    specs = [spec_of(solver, Solver) for solver in solvers]
+    registry = registry_with(plugins, *solvers)
+    specs = [spec_of(registry, solver, Solver) for solver in solvers]
     files = [str(each) for each in several(plugins) if isinstance(each, str | Path)]
     order = CheckOrder(bundle, specs, several(instances), problem, jit, jobs, files)
-    return order.carry_out(registry_with(plugins, *solvers))
+    return order.carry_out(registry)
 
 
 def tune(
@@ -71,7 +72,7 @@ def tune(
 
     Each of `parameters` is NAME or NAME=LOW:HIGH. By default: all that `solver` leaves open.
     """
-    chosen = ([spec_of(solver, Solver)], several(instances))
-    order = SuiteOrder(suite_of(suite), *chosen, seeds, time, iterations)
     registry = registry_with(plugins, suite, solver)
+    chosen = ([spec_of(registry, solver, Solver)], several(instances))
+    order = SuiteOrder(suite_of(registry, suite), *chosen, seeds, time, iterations)
     return study.tune(registry, order, several(parameters), trials, seed, Resources(jobs))

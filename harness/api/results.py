@@ -78,10 +78,11 @@ def report(
         write_report(results, Path(output), Path(figures) if figures else None, several(formats))
 
 
-def reproduce(suite: str | Path, runs: Sequence[Run]) -> list[Reproduction]:
+def reproduce(
+    suite: str | Path, runs: Sequence[Run], *, plugins: Plugins = ()
+) -> list[Reproduction]:
     """A suite's printed figures beside those of these runs, as `run` returned them."""
-    registry = Registry.installed()
-    return reproductions(registry, Suites(registry).load(suite), runs)
+    return reproductions(Suites(registry_with(plugins)).load(suite), runs)
 
 
 def compare(

@@ -54,7 +54,9 @@ def run(
     options of `harness run`.
     """
     solvers = several(solvers)
-    chosen = (suite_of(suite), [spec_of(solver, Solver) for solver in solvers], several(instances))
+    registry = registry_with(plugins, suite, *solvers)
+    specs = [spec_of(registry, solver, Solver) for solver in solvers]
+    chosen = (suite_of(registry, suite), specs, several(instances))
     order = SuiteOrder(
         *chosen,
         seeds,
@@ -67,7 +69,7 @@ def run(
         redo_starved,
     )
     resources = Resources(jobs, jit, kill_after, memory, scheduler)
-    loaded, plan = order.plan(registry_with(plugins, suite, *solvers), Observer())
+    loaded, plan = order.plan(registry, Observer())
     runs = {}
     with (
         database_for(Path(db), resources) as path,
@@ -104,11 +106,15 @@ def solve(
     """
     paths = list(map(Path, several(output)))
     check_outputs(paths, instance)
-    specs = (spec_of(problem, Problem) if problem else None, spec_of(solver, Solver))
+    registry = registry_with(plugins, problem, solver)
+    specs = (
+        spec_of(registry, problem, Problem) if problem else None,
+        spec_of(registry, solver, Solver),
+    )
     order = SolveOrder(
         instance, *specs, seed, time, iterations, own_rule, stop_at_optimum, reading or {}
     )
-    plan = order.plan(registry_with(plugins, problem, solver), Observer())
+    plan = order.plan(registry, Observer())
     result, (subject,) = (
         run_one(plan, Resources(1, jit, kill_after, memory), Observer()),
         plan.subjects,
@@ -127,7 +133,8 @@ def verify(
     plugins: Plugins = (),
 ) -> Verification:
     """Check and score the solution in a file, on a file or a named instance."""
-    registry, spec = registry_with(plugins, problem), spec_of(problem, Problem) if problem else None
+    registry = registry_with(plugins, problem)
+    spec = spec_of(registry, problem, Problem) if problem else None
     return verifying.verify(registry, instance, Path(solution), spec, reading or {}, Observer())[0]
 
 

@@ -7,13 +7,24 @@ from typing import Any
 from harness.core import specs
 from harness.core.errors import InputError, unknown
 from harness.core.parameters import parameters_of
-from harness.discovery.registry import Entry, Registry
+from harness.discovery.bundles import Entry
+from harness.discovery.registry import Registry
 from harness.suites.cases import Case, Generated
 from harness.suites.downloads import RemoteFile
 from harness.suites.loading import Suites, is_path, named_cases
 from harness.suites.suite_file import SuiteFile
 
-KINDS = ("problem", "solver", "move", "tabu-list", "aspiration", "generator", "suite", "instance")
+KINDS = (
+    "problem",
+    "solver",
+    "move",
+    "tabu-list",
+    "aspiration",
+    "champion",
+    "generator",
+    "suite",
+    "instance",
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,9 @@ def listing(registry: Registry, kind: str | None) -> list[Description]:
         return _instances(named_cases(registry))
     entries = [entry for entry in registry.entries if wanted in (None, entry.kind)]
     entries.sort(key=lambda entry: (KINDS.index(entry.kind), entry.name))
-    return [_suite_line(e) if e.kind == "suite" else _component(e) for e in entries]
+    return [
+        (_suite_line if e.kind == "suite" else _component)(e, registry.label(e)) for e in entries
+    ]
 
 
 def lookup(registry: Registry, name: str) -> list[Description]:
@@ -53,9 +66,11 @@ def lookup(registry: Registry, name: str) -> list[Description]:
         return [_suite(registry, name, None)]
     name = specs.parse(name)[0]
     found = [
-        _suite(registry, name, entry.bundle) if entry.kind == "suite" else _component(entry)
+        _suite(registry, entry.qualified, entry.bundle)
+        if entry.kind == "suite"
+        else _component(entry, registry.label(entry))
         for entry in sorted(registry.entries, key=lambda entry: KINDS.index(entry.kind))
-        if entry.name == name
+        if name in (entry.name, entry.qualified)
     ]
     cases = [] if found else named_cases(registry)
     found += _instances([case for case in cases if case.name == name])
@@ -64,7 +79,7 @@ def lookup(registry: Registry, name: str) -> list[Description]:
     return found
 
 
-def _component(entry: Entry) -> Description:
+def _component(entry: Entry, name: str) -> Description:
     cls = entry.target
     summary, _, documentation = cls.__doc__.partition("\n\n")
     parameters = [
@@ -72,15 +87,15 @@ def _component(entry: Entry) -> Description:
         for p in parameters_of(cls)
     ]
     text = (" ".join(summary.split()), documentation, cls.citation)
-    return Description(entry.kind, entry.name, entry.bundle, *text, entry.problems, parameters)
+    return Description(entry.kind, name, entry.bundle, *text, entry.problems, parameters)
 
 
-def _suite_line(entry: Entry) -> Description:
+def _suite_line(entry: Entry, name: str) -> Description:
     try:
         summary = SuiteFile(entry.target).table.description
     except InputError as error:
         summary = f"Unreadable: {error}"
-    return Description("suite", entry.name, entry.bundle, summary)
+    return Description("suite", name, entry.bundle, summary)
 
 
 def _suite(registry: Registry, name: str, bundle: str | None) -> Description:

@@ -12,7 +12,8 @@ from harness.authoring.findings import Aspect, Conformance, Fault, Verdict
 from harness.authoring.trial_runs import Bench
 from harness.core.components import InstanceGenerator, Move, Solver, TabuList
 from harness.core.errors import InputError, Unsupported, summarise, unknown
-from harness.discovery.registry import Entry, Registry
+from harness.discovery.bundles import SHIPPED, Entry
+from harness.discovery.registry import Registry
 from harness.running.planning import choose_solvers
 from harness.store.environment import available_cores
 from harness.suites.cases import generated_cases
@@ -21,7 +22,7 @@ from harness.suites.instances import load_instance
 from harness.suites.loading import Suites
 from harness.workers.observer import Stopping
 
-_KINDS = ("problem", "generator", "suite", "move", "tabu-list", "aspiration", "solver")
+_KINDS = ("problem", "generator", "suite", "move", "tabu-list", "aspiration", "champion", "solver")
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class CheckOrder:
     files: Sequence[str] = ()
 
     def _entries(self, registry: Registry) -> list[Entry]:
-        """The named bundle; or else the given solvers, the loose plugins, or all."""
+        """The named bundle; or else the given solvers, the user's own plugins, or all."""
         named = [Entry("solver", spec, "", None) for spec in self.solvers]
         if self.bundle is None:
-            wanted = [] if named else registry.loose or registry.bundles
+            wanted = [] if named else registry.own or registry.bundles
         else:
             wanted = [name for name in registry.bundles if _plain(name) == _plain(self.bundle)]
             if not wanted:
@@ -87,6 +88,10 @@ class _Checker:
     def __init__(self, registry: Registry, examples: Examples, bench: Bench, entry: Entry) -> None:
         self._registry, self._examples, self._bench, self._entry = registry, examples, bench, entry
         self._problems: list[str] = []
+        self._name = registry.unambiguous(entry) if entry.target else entry.name
+
+    def _shipped(self, solver: str) -> str:
+        return self._registry.unambiguous(self._registry.seen_from(SHIPPED).find("solver", solver))
 
     def verdict(self) -> Verdict:
         fault: Aspect | None = None
@@ -110,7 +115,7 @@ class _Checker:
         raise Fault("works", "\n".join(self._entry.target))
 
     def _generator(self) -> None:
-        generator: InstanceGenerator = self._entry.target()
+        generator: InstanceGenerator = self._registry.default(self._entry)
         for name in generator.examples() or generator.names()[:1]:
             (case,) = generated_cases(self._registry, generator, name, None)
             self._problems.append(case.problem.name)
@@ -123,7 +128,7 @@ class _Checker:
         problems = list(dict.fromkeys(case.problem for case in suite.cases))
         self._problems += (problem.name for problem in problems)
         try:
-            choose_solvers(self._registry, problems, suite.solvers, quiet=True)
+            choose_solvers(suite.registry, problems, suite.solvers, quiet=True)
         except Unsupported as reason:
             raise Fault("works", str(reason)) from None
         for case in suite.cases:
@@ -132,13 +137,15 @@ class _Checker:
         self._bench.passed.append("works")
 
     def _problem(self) -> None:
-        name = self._entry.name
+        name = self._registry.label(self._entry)
         self._need_examples([name])
         if self._entry.target().default_moves():
             self._bench.audit([(example, None) for example in self._examples.with_variants(name)])
-            self._run("tabu", [name])
-        elif own := [e for e in self._registry.of_kind("solver") if name in e.problems]:
-            self._run(own[0].name, [name])
+            self._run(self._shipped("tabu"), [name])
+        elif own := [e for e in self._registry.of_kind("solver") if self._entry.name in e.problems]:
+            self._run(self._registry.unambiguous(max(own, key=lambda e: e.rank)), [name])
+        elif any(self._entry.name in e.problems for e in self._registry.of_kind("champion")):
+            self._run(self._shipped("auto"), [name])
         else:
             raise Fault("works", "It has neither default moves nor a solver of its own.")
 
@@ -147,26 +154,33 @@ class _Checker:
         names = self._need_examples(self._entry.problems)
         for example in (each for name in names for each in self._examples.with_variants(name)):
             with suppress(Unsupported):
-                move = self._registry.create(Move, self._entry.name, example.problem)
+                move = self._registry.create(Move, self._name, example.problem)
                 walks.append((example, (move,)))
         if walks:
             self._bench.audit(walks)
-        self._run(f"tabu[move={self._entry.name}]", names)
+        self._run(f"{self._shipped('tabu')}[move={self._name}]", names)
 
     def _tabu_list(self) -> None:
-        self._run(f"tabu[tabu={self._entry.name}]", self._entry.problems)
+        self._run(f"{self._shipped('tabu')}[tabu={self._name}]", self._entry.problems)
 
     def _aspiration(self) -> None:
         needed = self._entry.target.tabu_list
-        tabu = "" if needed is TabuList else f",tabu={needed.name}"
-        self._run(f"tabu[aspiration={self._entry.name}{tabu}]", self._entry.problems)
+        tabu = "" if needed is TabuList else f",tabu={self._registry.spec_of(needed())}"
+        self._run(f"{self._shipped('tabu')}[aspiration={self._name}{tabu}]", self._entry.problems)
+
+    def _champion(self) -> None:
+        self._run(f"{self._shipped('auto')}[champion={self._name}]", self._entry.problems)
 
     def _solver(self) -> None:
-        self._run(self._entry.name, self._entry.problems)
+        self._run(self._name, self._entry.problems)
 
     def _need_examples(self, problems: Sequence[str]) -> list[str]:
         """Those of these problems, or of all, that have examples."""
-        names = [name for name in self._examples.by_problem if name in problems or not problems]
+        names = [
+            name
+            for name, (first, *_) in self._examples.by_problem.items()
+            if name in problems or first.problem.name in problems or not problems
+        ]
         if not names:
             advice = "Add a generator or a suite with a small one, or give --instance."
             raise Fault("works", f"No instance of {', '.join(problems)} to try it on. {advice}")
@@ -183,4 +197,4 @@ class _Checker:
                 refusals.append(reason)
         if not entries:
             raise refusals[0]
-        self._bench.run(entries, own_loop=self._entry.kind == "solver")
+        self._bench.run(entries, own_loop=self._entry.kind in ("solver", "champion"))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from harness.core.components import InstanceGenerator, Problem
+from harness.core.components import InstanceGenerator, Problem, label_of
 from harness.core.errors import InputError
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
@@ -54,13 +54,13 @@ class Examples:
         self._registry = registry
         found: dict[str, list[Example]] = defaultdict(list)
         for example in [_loaded(find_case(registry, each, problem)) for each in chosen]:
-            found[example.problem.name].append(example)
+            found[label_of(example.problem)].append(example)
         if not chosen:
             for cases in (self._generated, self._local_files):
-                lacking = [case for case in cases() if case.problem.name not in found]
+                lacking = [case for case in cases() if label_of(case.problem) not in found]
                 for case in lacking:
                     with suppress(InputError):  # the check of its generator or suite says so
-                        found[case.problem.name].append(_loaded(case))
+                        found[label_of(case.problem)].append(_loaded(case))
             for examples in found.values():
                 examples[:] = sorted(examples, key=lambda example: len(example.instance))[:2]
         self.by_problem = dict(found)
@@ -72,7 +72,7 @@ class Examples:
     def _generated(self) -> Iterator[Case]:
         for entry in self._registry.of_kind("generator"):
             with suppress(Exception):
-                generator: InstanceGenerator = entry.target()
+                generator: InstanceGenerator = self._registry.default(entry)
                 for name in generator.examples():
                     yield from generated_cases(self._registry, generator, name, None)
 
@@ -84,7 +84,7 @@ class Examples:
         examples = list(self.by_problem[name])
         seen = {_kind_of_variant(example.problem) for example in examples}
         for problem in dict.fromkeys(case.problem for case in self._suite_cases):
-            if problem.name == name and _kind_of_variant(problem) not in seen:
+            if label_of(problem) == name and _kind_of_variant(problem) not in seen:
                 with suppress(InputError):
                     examples.append(_loaded(under(examples[0].case, problem)))
                     seen.add(_kind_of_variant(problem))

@@ -92,6 +92,6 @@ def command(
             out.print()
             with plan_results(registry, db, suite.name, order["suite"], plan) as results:
                 print_results(out, results, by_instance)
-            for table in reproductions(registry, suite, claimed):
+            for table in reproductions(suite, claimed):
                 print_reproduction(out, table, any(run.budget.own_rule for run in claimed))
     sys.exit(status)

@@ -1,10 +1,10 @@
 """The kinds of component that a plugin can add: each is a frozen set of parameters."""
 
 import inspect
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import FrozenInstanceError, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias, TypeVar, dataclass_transform
 
 from harness.core import specs
 from harness.core.errors import FileError, InputError, Unsupported, unknown
@@ -67,7 +67,10 @@ class Component:
         raise FrozenInstanceError(f"{self.name} is frozen, so that no run can affect the next")
 
     def __eq__(self, other: object) -> bool:
-        return type(self) is type(other) and str(self) == str(other)
+        names = (parameter.name for parameter in parameters_of(self))
+        return type(self) is type(other) and all(
+            getattr(self, n) == getattr(other, n) for n in names
+        )
 
     def __hash__(self) -> int:
         return hash(type(self))
@@ -85,12 +88,42 @@ class Component:
 
     def __str__(self) -> str:
         """The shortest spec that names this component."""
-        changed = [
-            f"{parameter.name}={specs.write(value)}"
-            for parameter in parameters_of(self)
-            if (value := getattr(self, parameter.name)) != parameter.default
-        ]
-        return f"{self.name}[{','.join(changed)}]" if changed else self.name
+        return spec_with(self, label_of)
+
+
+C = TypeVar("C", bound=Component)
+
+
+def spec_with(component: Component, name_of: Callable[[Component], str]) -> str:
+    """A spec with these names for the parts. The champion that `auto` takes anyway is left out."""
+    changed = []
+    for parameter in parameters_of(component):
+        if (value := getattr(component, parameter.name)) == parameter.default:
+            continue
+        if parameter.component_kind and value:
+            parts = value if parameter.many else (value,)
+            text = "+".join(spec_with(part, name_of) for part in parts)
+        else:
+            text = specs.write(value)
+        if (parameter.item, text) != (Champion, Champion.name):
+            changed.append(f"{parameter.name}={text}")
+    return f"{name_of(component)}[{','.join(changed)}]" if changed else name_of(component)
+
+
+def label_of(component: Component) -> str:
+    return vars(component).get("_label", component.name)
+
+
+def labelled(component: C, label: str) -> C:
+    """Have a new component print under this name, since another has taken its own."""
+    if label != component.name:
+        vars(component)["_label"] = label
+    return component
+
+
+def remade(component: C, values: Mapping[str, Any]) -> C:
+    """One of the same class and label, with these parameters and otherwise the defaults."""
+    return labelled(type(component)(**values), label_of(component))
 
 
 def nested(component: Component) -> Iterator[Component]:
@@ -280,3 +313,18 @@ class Solver(Component):
     def solve(self, search: "Search") -> Solution:
         """The best solution that it finds within the budget."""
         raise NotImplementedError("this Solver needs the method solve")
+
+
+class Champion(Component):
+    """The method that `auto` takes for the `problems` of this class. Its name is always `auto`."""
+
+    kind = "champion"
+    name = "auto"
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.name = Champion.name
+
+    def solve(self, search: "Search") -> Solution:
+        """The best solution that it finds within the budget."""
+        raise NotImplementedError("this Champion needs the method solve")

@@ -5,7 +5,15 @@ from pathlib import Path
 
 import pluggy
 
-from harness.core.components import Aspiration, InstanceGenerator, Move, Problem, Solver, TabuList
+from harness.core.components import (
+    Aspiration,
+    Champion,
+    InstanceGenerator,
+    Move,
+    Problem,
+    Solver,
+    TabuList,
+)
 
 hookspec = pluggy.HookspecMarker("harness")
 hookimpl = pluggy.HookimplMarker("harness")
@@ -43,6 +51,11 @@ class Hooks:
         return ()
 
     @hookspec
+    def harness_champions(self) -> Iterable[type[Champion]]:
+        """Subclasses of `Champion`."""
+        return ()
+
+    @hookspec
     def harness_suites(self) -> Iterable[Path]:
         """Paths of suite files. A suite is named after its file."""
         return ()
@@ -55,4 +68,5 @@ COMPONENT_HOOKS = {
     "harness_tabu_lists": TabuList,
     "harness_aspirations": Aspiration,
     "harness_solvers": Solver,
+    "harness_champions": Champion,
 }

@@ -1,4 +1,4 @@
-"""The text form of a component: `name` or `name[key=value,...]`."""
+"""The text form of a component: `name` or `name[key=value,...]`, or with `bundle:name`."""
 
 import json
 import re
@@ -8,7 +8,7 @@ from harness.core.errors import InputError
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
 
-_SPEC = re.compile(rf"\s*({NAME.pattern})\s*(?:\[(.*)\])?\s*", re.DOTALL)
+_SPEC = re.compile(rf"\s*((?:[\w.-]+:)?{NAME.pattern})\s*(?:\[(.*)\])?\s*", re.DOTALL)
 _BARE = re.compile(r"[\w.:-]+")
 _SWEEP = re.compile(r"\{[^{}]*\}")
 _TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|.', re.DOTALL)

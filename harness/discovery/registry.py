@@ -1,107 +1,99 @@
-"""The components and suites of all installed bundles, by name."""
+"""What each name stands for, among all that the bundles offer."""
 
-import contextlib
-import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from importlib.metadata import entry_points
+import copy
+from collections.abc import Sequence
 from itertools import combinations
-from pathlib import Path
-from typing import Any, TypeVar
-
-import pluggy
+from typing import Any, Self, TypeVar
 
 from harness.core import specs
-from harness.core.components import Component, Problem, nested
-from harness.core.errors import HarnessWarning, InputError, Unsupported, summarise, unknown
-from harness.core.hooks import COMPONENT_HOOKS, Hooks
+from harness.core.components import Champion, Component, Problem, labelled, nested, spec_with
+from harness.core.errors import InputError, Unsupported, unknown
 from harness.core.parameters import Parameter, parameters_of
-from harness.discovery.single_files import Plugin, loose_bundles
+from harness.discovery.bundles import OWN, Bundles, Entry
 
 C = TypeVar("C", bound=Component)
 
-HOOKS = (*COMPONENT_HOOKS, "harness_suites")
 
+class Registry(Bundles):
+    """A bare name is that of the highest rank up to `ceiling`, or failing that of the lowest above.
 
-@dataclass(frozen=True)
-class Entry:
-    """One thing that a bundle registered. `target` is a component class, or a suite's path."""
+    `bundle:name` reaches any. A component that it makes prints as the user would have to write it.
+    """
 
-    kind: str
-    name: str
-    bundle: str
-    target: Any
-    problems: tuple[str, ...] = ()
+    ceiling = OWN
 
-    def clashes_with(self, other: "Entry") -> bool:
-        overlap = not (self.problems and other.problems) or {*self.problems} & {*other.problems}
-        return (self.kind, self.name) == (other.kind, other.name) and bool(overlap)
-
-
-class Registry:
-    """What the given bundles offer. A faulty bundle is noted in `faults`, and the rest work."""
-
-    def __init__(self, bundles: Iterable[tuple[str, Callable[[], object]]]) -> None:
-        self.entries: list[Entry] = []
-        self.faults: list[str] = []
-        self.bundles: list[str] = []
-        self.loose: list[str] = []
-        self._manager = pluggy.PluginManager("harness")
-        self._manager.add_hookspecs(Hooks)
-        for bundle, load in bundles:
-            self._add(bundle, load)
-
-    def _add(self, bundle: str, load: Callable[[], object]) -> list[str]:
-        """Take in a bundle, and give the faults that it adds."""
-        self.bundles.append(bundle)
-        entries, faults = len(self.entries), len(self.faults)
-        with self._noting_fault(f"bundle '{bundle}' failed to load"):
-            self._add_bundle(bundle, load())
-        for place, new in enumerate(self.entries[entries:], entries):
-            self.faults += [
-                _clash(old, new) for old in self.entries[:place] if old.clashes_with(new)
-            ]
-        return self.faults[faults:]
-
-    @classmethod
-    def installed(cls, plugins: Iterable[Plugin] = ()) -> "Registry":
-        """The bundles in the entry-point group `harness`, and these plugins.
-
-        A fault in an installed bundle becomes a warning, and one in a plugin an error.
-        """
-        points = sorted(entry_points(group="harness"), key=lambda point: point.name)
-        registry = cls((point.name, point.load) for point in points)
-        for fault in registry.faults:
-            warnings.warn(fault, HarnessWarning, stacklevel=2)
-        for bundle, load in loose_bundles(plugins):
-            if faults := registry._add(bundle, load):
-                raise InputError("\n".join(faults))
-            registry.loose.append(bundle)
-        return registry
-
-    @property
-    def packages(self) -> frozenset[str]:
-        """The top-level packages that define components."""
-        classes = (entry.target for entry in self.entries if entry.kind != "suite")
-        return frozenset(cls.__module__.partition(".")[0] for cls in classes)
-
-    def of_kind(self, kind: str) -> list[Entry]:
-        return [entry for entry in self.entries if entry.kind == kind]
+    def seen_from(self, rank: int) -> Self:
+        """The names as a bundle of this rank means them, which knows of none above it."""
+        view = copy.copy(self)
+        view.ceiling = rank
+        return view
 
     def find(self, kind: str, name: str, problem: Problem | None = None) -> Entry:
-        """The entry of this kind and name, for this problem if one is given."""
-        named = [entry for entry in self.of_kind(kind) if entry.name == name]
-        if not named:
-            raise unknown(kind, name, (entry.name for entry in self.of_kind(kind)))
-        fitting = [e for e in named if not (problem and e.problems) or problem.name in e.problems]
-        if not fitting:
-            problems = sorted(name for entry in named for name in entry.problems)
+        """The entry of this kind and name, for this problem. That of a suite may be a generator."""
+        offered = self.of_kind(kind) + self.of_kind("generator") * (kind == "suite")
+        if not (named := [e for e in offered if name == (e.qualified if ":" in name else e.name)]):
+            raise unknown(kind, name, map(self.label, self.of_kind(kind)))
+        if not (fitting := [entry for entry in named if self._fits(entry, problem)]):
+            problems = sorted(self._problem_label(e, each) for e in named for each in e.problems)
             raise Unsupported(f"{kind} {name} is for {', '.join(problems)} only")
-        for first, second in combinations(fitting, 2):
-            if first.clashes_with(second):
-                raise InputError(_clash(first, second))
-        return fitting[0]
+        return self._pick(fitting)
+
+    def _pick(self, named: Sequence[Entry]) -> Entry:
+        ranks = [entry.rank for entry in named]
+        rank = max((each for each in ranks if each <= self.ceiling), default=min(ranks))
+        best = [entry for entry in named if entry.rank == rank]
+        for first, second in combinations(best, 2):
+            if first.rivals(second):
+                raise InputError(first.clash(second))
+        return best[0]
+
+    def _meant_problem(self, entry: Entry, name: str) -> Entry | None:
+        """The problem that an entry means by a name, if several have it."""
+        named = [each for each in self.of_kind("problem") if each.name == name]
+        own = [each for each in named if each.bundle == entry.bundle]
+        return self.seen_from(entry.rank)._pick(own or named) if len(named) > 1 else None
+
+    def _problem_label(self, entry: Entry, name: str) -> str:
+        return self.label(meant) if (meant := self._meant_problem(entry, name)) else name
+
+    def _fits(self, entry: Entry, problem: Problem | None) -> bool:
+        if not (problem and entry.problems):
+            return True
+        if problem.name not in entry.problems:
+            return False
+        meant = self._meant_problem(entry, problem.name)
+        return meant is None or isinstance(problem, meant.target)
+
+    def label(
+        self, entry: Entry, problem: Problem | None = None, kind: str = "", stored: bool = False
+    ) -> str:
+        """Its bare name where that reaches it as a thing of `kind`, and else its qualified one.
+
+        A database must not depend on what is loaded, so in a `stored` name the lowest rank is bare.
+        """
+        for rival in filter(entry.rivals, self.entries):
+            competes = (kind or entry.kind) in ("suite", rival.kind) and self._fits(rival, problem)
+            if competes and (rival.rank <= entry.rank if stored else rival.rank >= entry.rank):
+                return entry.qualified
+        return entry.name
+
+    def entry_of(self, target: object) -> Entry | None:
+        return next((entry for entry in self.entries if entry.target == target), None)
+
+    def unambiguous(self, entry: Entry) -> str:
+        return entry.qualified if any(map(entry.rivals, self.entries)) else entry.name
+
+    def spec_of(self, component: Component) -> str:
+        """A spec that names just these classes, whichever others have their names."""
+
+        def name_of(part: Component) -> str:
+            return self.unambiguous(e) if (e := self.entry_of(type(part))) else part.name
+
+        return spec_with(component, name_of)
+
+    def default(self, entry: Entry) -> Any:
+        """An entry's component, with its default parameters."""
+        return labelled(entry.target(), self.label(entry))
 
     def create(self, base: type[C], spec: str, problem: Problem | None = None) -> C:
         """The component that a spec names. With a problem, it must be able to work on that."""
@@ -117,19 +109,21 @@ class Registry:
 
     def solver_specs(self, sweep: str) -> list[str]:
         """The specs that one stands for. Braces list alternatives; `*` is all that is installed."""
+
+        def every(kind: str) -> list[str]:
+            return sorted(set(map(self.unambiguous, self.of_kind(kind))))
+
         found = []
         for spec in specs.expand(sweep):
             if spec.strip() == "*":
-                found += sorted({entry.name for entry in self.of_kind("solver")})
+                found += every("solver")
                 continue
             name, settings = specs.parse(spec)
-            named = (entry.target for entry in self.of_kind("solver") if entry.name == name)
+            named = (e.target for e in self.of_kind("solver") if name in (e.name, e.qualified))
             kinds = {p.name: p.component_kind for cls in named for p in parameters_of(cls)}
             for key, text in settings.items():
                 if text == "*" and (kind := kinds.get(key)):
-                    settings[key] = (
-                        "{" + ",".join(sorted({e.name for e in self.of_kind(kind)})) + "}"
-                    )
+                    settings[key] = "{" + ",".join(every(kind)) + "}"
             found += specs.expand(
                 f"{name}[{','.join(map('='.join, settings.items()))}]" if settings else name
             )
@@ -137,12 +131,17 @@ class Registry:
 
     def _create(self, kind: str, spec: str, problem: Problem | None) -> Any:
         name, settings = specs.parse(spec)
-        cls = self.find(kind, name, problem).target
-        declared = {parameter.name: parameter for parameter in parameters_of(cls)}
-        known = {
-            k: self._value(p, settings[k], problem) for k, p in declared.items() if k in settings
-        }
-        return cls(**settings | known)
+        entry, known = self.find(kind, name, problem), {}
+        for parameter in parameters_of(entry.target):
+            if parameter.name in settings:
+                known[parameter.name] = self._value(parameter, settings[parameter.name], problem)
+            if parameter.item is Champion and problem and not known.get(parameter.name):
+                known[parameter.name] = self._champion(problem)
+        return labelled(entry.target(**settings | known), self.label(entry, problem))
+
+    def _champion(self, problem: Problem) -> Any:
+        offered = any(self._fits(entry, problem) for entry in self.of_kind(Champion.kind))
+        return self._create(Champion.kind, Champion.name, problem) if offered else None
 
     def _value(self, parameter: Parameter, text: str, problem: Problem | None) -> Any:
         if text == "none" and parameter.optional:
@@ -151,58 +150,3 @@ class Registry:
         pieces = specs.split(text, "+") if parameter.many else [text]
         items = [self._create(kind, p, problem) if kind else specs.unquote(p) for p in pieces]
         return tuple(items) if parameter.many else items[0]
-
-    @contextlib.contextmanager
-    def _noting_fault(self, what: str) -> Iterator[None]:
-        """Run a bundle's code. What it prints goes to stderr, to keep JSON output clean."""
-        try:
-            with contextlib.redirect_stdout(sys.stderr):
-                yield
-        except (Exception, SystemExit) as error:
-            self.faults.append(f"{what}: {summarise(error)}")
-
-    def _add_bundle(self, bundle: str, plugin: object) -> None:
-        taken = self._manager.has_plugin(bundle)
-        self._manager.register(plugin, f"{bundle}#{id(plugin)}" if taken else bundle)
-        marked = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
-        lookalikes = [
-            n for n in dir(plugin) if n[:8] == "harness_" and callable(getattr(plugin, n))
-        ]
-        for hook in dict.fromkeys(marked + lookalikes):
-            if hook not in HOOKS:
-                self.faults.append(f"bundle '{bundle}': {unknown('hook', hook, HOOKS)}")
-            elif hook not in marked:
-                self.faults.append(f"bundle '{bundle}': {hook} lacks the @hookimpl decorator.")
-            else:
-                with self._noting_fault(f"bundle '{bundle}': {hook} failed"):
-                    self._call_hook(bundle, plugin, hook)
-
-    def _call_hook(self, bundle: str, plugin: object, hook: str) -> None:
-        others = self._manager.get_plugins() - {plugin}
-        for offered in self._manager.subset_hook_caller(hook, others)():
-            for target in offered:
-                with self._noting_fault(f"bundle '{bundle}': {hook} gave something unusable"):
-                    entry = _entry(bundle, hook, target)
-                    if all(known.target != entry.target for known in self.entries):
-                        self.entries.append(entry)
-
-
-def _entry(bundle: str, hook: str, target: Any) -> Entry:
-    if hook == "harness_suites":
-        return Entry("suite", Path(target).stem, bundle, Path(target))
-    base = COMPONENT_HOOKS[hook]
-    if not (isinstance(target, type) and issubclass(target, base)):
-        raise TypeError(f"{target!r} is not a subclass of harness.{base.__name__}")
-    if not specs.NAME.fullmatch(getattr(target, "name", "")):
-        raise TypeError(f"{target.__name__} needs a name of letters, digits, '-', '_' and '.'")
-    if not isinstance(target.problems, tuple):
-        raise TypeError(f"{target.__name__}.problems must be a tuple of names")
-    target()  # its defaults must be valid
-    return Entry(base.kind, target.name, bundle, target, target.problems)
-
-
-def _clash(first: Entry, second: Entry) -> str:
-    return (
-        f"name clash: the {first.kind} '{first.name}' is in both bundle '{first.bundle}' and "
-        f"bundle '{second.bundle}'. Rename or uninstall one to use it."
-    )

@@ -84,7 +84,7 @@ def _load_file(name: str, path: Path, text: str) -> object:
     return _offering(offered)
 
 
-def loose_bundles(plugins: Iterable[Plugin]) -> Iterator[tuple[str, Callable[[], object]]]:
+def as_bundles(plugins: Iterable[Plugin]) -> Iterator[tuple[str, Callable[[], object]]]:
     """Each plugin as the name of a bundle, and a function that loads it."""
     if _loading:  # each worker would do the same again
         raise InputError('a plugin may use the harness only under `if __name__ == "__main__":`')

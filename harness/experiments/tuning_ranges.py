@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from harness.core import specs
-from harness.core.components import Component
+from harness.core.components import Component, remade
 from harness.core.errors import InputError, unknown
 from harness.core.parameters import Parameter, parameters_of
 
@@ -117,4 +117,4 @@ def with_values(component: C, values: Mapping[str, Any], prefix: str = "") -> C:
         elif parameter.component_kind and value:
             value = with_values(value, values, f"{path}.")
         given[parameter.name] = values.get(path, value)
-    return type(component)(**given)
+    return remade(component, given)

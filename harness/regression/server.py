@@ -2,25 +2,37 @@
 
     python server.py SUITE [SOLVER...]
 
-It is started by its path under the code of either side, which may be any release. So it imports
-only what every release has. In: lines of an entry's number and a seed. Out: a line of JSON with the
-plan, and then one for each run.
+It is started by its path under the code of either side. A release that has this file uses its own,
+so the protocol may only gain fields. In: lines of an entry's number and a seed. Out: a line of JSON
+with the plan, and then one for each run.
 """
 
 import json
 import sys
 from contextlib import closing, redirect_stdout
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
-from harness.core.errors import InputError
-from harness.discovery.registry import Registry
-from harness.running.runner import judged
-from harness.running.suite_runs import SuiteOrder
-from harness.store.environment import processor
-from harness.workers.execution import Job
-from harness.workers.observer import Observer
-from harness.workers.parcels import Parcel
-from harness.workers.pool import Pool, Task
+try:
+    from harness.core.errors import InputError
+    from harness.discovery.registry import Registry
+    from harness.running.runner import judged
+    from harness.running.suite_runs import SuiteOrder
+    from harness.store.environment import processor
+    from harness.workers.execution import Job
+    from harness.workers.observer import Observer
+    from harness.workers.parcels import Parcel
+    from harness.workers.pool import Pool, Task
+except ImportError:  # the first release has no server, and its modules lie elsewhere
+    if not TYPE_CHECKING:
+        from harness.errors import InputError
+        from harness.registry import Registry
+        from harness.running.environment import processor
+        from harness.running.execution import Job
+        from harness.running.observer import Observer
+        from harness.running.orders import SuiteOrder
+        from harness.running.parcels import Parcel
+        from harness.running.pool import Pool, Task
+        from harness.running.runner import judged
 
 _FIGURES = "status value iterations seconds cpu_seconds setup_seconds peak_bytes pace message"
 

@@ -49,6 +49,11 @@ class Stored:
         return self._runs.get((key, seed))
 
 
+def _server(site: Path | None) -> Path:
+    own = site and site / "harness" / "regression" / "server.py"
+    return own if own and own.exists() else Path(__file__).with_name("server.py")
+
+
 class Served:
     """A server with one worker, on the code in `site`, or else on that of this process."""
 
@@ -58,7 +63,7 @@ class Served:
         self._plan: dict[str, Any] = {}
         self._entries: dict[Key, tuple[int, Sample]] = {}
         self._process = subprocess.Popen(
-            [sys.executable, "-P", Path(__file__).with_name("server.py"), suite, *solvers],
+            [sys.executable, "-P", _server(site), suite, *solvers],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,

@@ -46,11 +46,13 @@ class SuiteOrder:
             solvers = choose_solvers(registry, problems, self.solvers)
         else:  # the suite's own must suit the suite, not each selection from it
             every = list(dict.fromkeys(case.problem for case in suite.cases))
-            offered = choose_solvers(registry, every, suite.solvers, quiet=True)
+            offered = choose_solvers(suite.registry, every, suite.solvers, quiet=True)
             solvers = {problem: offered[problem] for problem in problems}
             for problem, chosen in solvers.items():
                 changes = suite.solvers_on.get(str(problem), ())
-                more = choose_solvers(registry, [problem], [s for s in changes if s[0] != "-"])
+                more = choose_solvers(
+                    suite.registry, [problem], [s for s in changes if s[0] != "-"]
+                )
                 merged = dict.fromkeys(chosen + more[problem])
                 chosen[:] = [solver for solver in merged if f"-{solver.name}" not in changes]
                 if not self.allow_commands:
@@ -80,7 +82,7 @@ def run_suite(
     suite: Suite, plan: Plan, db: Path, resources: Resources, observer: Observer
 ) -> Generator[Run, None, None]:
     resources.warn_if_crowded(plan)
-    with resources.executor() as executor, open_store(db, create=True) as store:
+    with resources.executor() as executor, open_store(db, True, suite.registry) as store:
         announce(store, suite, plan)
         yield from carry_out(plan, store, executor, observer)
 

@@ -12,7 +12,9 @@ from typing import Any
 import msgspec
 
 from harness.core.solving import Budget
+from harness.discovery.registry import Registry
 from harness.store import environment, schema
+from harness.store.names import Translation
 from harness.store.records import Outcome, RunKey, Trace
 from harness.store.rows import Details, Environment, Sample, Score, StoredCase
 from harness.store.schema import OUTCOME, RUN_KEY
@@ -22,26 +24,25 @@ _ENTRY = RUN_KEY.removesuffix(", seed")
 _TRACE = msgspec.json.Decoder(list[tuple[int, float, int | float]])
 
 
-def _key_values(key: RunKey) -> tuple[Any, ...]:
-    names = (key.problem, key.instance, key.instance_hash, key.solver, key.fingerprint)
-    return (*names, key.budget.time or 0, key.budget.iterations or 0, key.seed)
-
-
 def _json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
 @contextmanager
-def open_store(path: Path, create: bool = False) -> Iterator["Store"]:
+def open_store(
+    path: Path, create: bool = False, registry: Registry | None = None
+) -> Iterator["Store"]:
+    """With a `registry`, names go in and come out as the user knows them there."""
     with schema.database(path, create) as connection:
-        yield Store(connection)
+        yield Store(connection, registry)
 
 
 class Store:
     """Each write is one transaction, so an interruption loses no finished run."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, registry: Registry | None) -> None:
         self._db = connection
+        self._in, self._out = Translation(registry, True), Translation(registry, False)
         self._environments: dict[tuple[str, str], int] = {}
 
     @contextmanager
@@ -49,6 +50,11 @@ class Store:
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
             yield
+
+    def _key_values(self, key: RunKey) -> tuple[Any, ...]:
+        problem, solver = self._in.problem(key.problem), self._in.solver(key.solver, key.problem)
+        names = (problem, key.instance, key.instance_hash, solver, key.fingerprint)
+        return (*names, key.budget.time or 0, key.budget.iterations or 0, key.seed)
 
     @cached_property
     def _local(self) -> tuple[dict[str, str], str]:
@@ -65,12 +71,13 @@ class Store:
     ) -> None:
         """Record a suite's (problem, instance) members in order, and the cases being run."""
         places = {member: place for place, member in enumerate(members)}
+        name = self._in.suite(suite)
         with self._transaction():
             for case in self.cases(suite):
                 if (case.problem, case.instance) not in places:
                     self._db.execute(
                         "DELETE FROM cases WHERE (suite, problem, instance) = (?, ?, ?)",
-                        (suite, case.problem, case.instance),
+                        (name, self._in.problem(case.problem), case.instance),
                     )
             for case in cases:
                 member = (case.problem, case.instance)
@@ -78,20 +85,21 @@ class Store:
                 facts = (case.instance_hash, places[member], case.sense, *reference, case.family)
                 self._db.execute(
                     "INSERT OR REPLACE INTO cases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (suite, *member, *facts),
+                    (name, self._in.problem(case.problem), case.instance, *facts),
                 )
 
     def mark_current(self, code: Iterable[tuple[str, str, str]]) -> None:
         """Record the fingerprint that each (problem, solver) has now."""
+        rows = ((self._in.problem(p), self._in.solver(s, p), own) for p, s, own in code)
         with self._transaction():
-            self._db.executemany("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", code)
+            self._db.executemany("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", rows)
 
     def find(self, key: RunKey) -> Outcome | None:
         row = self._db.execute(
             f"SELECT {OUTCOME}, criteria, notes, solution, trace"
             " FROM runs JOIN details ON run = id"
             f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
-            _key_values(key),
+            self._key_values(key),
         ).fetchone()
         if row is None:
             return None
@@ -105,7 +113,7 @@ class Store:
         figures = tuple(getattr(outcome, name) for name in OUTCOME.split(", "))
         changed = f"{OUTCOME}, criteria, environment, finished_at"
         machine = self._environment(*outcome.environment or self._local)
-        values = (*_key_values(key), *figures, _json(outcome.criteria), machine)
+        values = (*self._key_values(key), *figures, _json(outcome.criteria), machine)
         details = (parameters, outcome.solution, outcome.trace, outcome.notes)
         with self._transaction():
             saved = self._db.execute(
@@ -119,20 +127,28 @@ class Store:
                 self._db.execute(
                     "INSERT OR REPLACE INTO details SELECT id, ?, ?, ?, ? FROM runs"
                     f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
-                    (*map(_json, details), *_key_values(key)),
+                    (*map(_json, details), *self._key_values(key)),
                 )
 
     def suites(self) -> list[str]:
-        return [name for (name,) in self._db.execute("SELECT DISTINCT suite FROM cases ORDER BY 1")]
+        rows = self._db.execute("SELECT DISTINCT suite FROM cases ORDER BY 1")
+        return [self._out.suite(name) for (name,) in rows]
 
     def cases(self, suite: str) -> list[StoredCase]:
         rows = self._db.execute(
             "SELECT problem, instance, instance_hash, sense, family,"
             " reference, standing, source, decimals FROM cases WHERE suite = ? ORDER BY position",
-            (suite,),
+            (self._in.suite(suite),),
         )
         return [
-            StoredCase(problem, name, content, sense, Reference(*rest) if rest[1] else None, family)
+            StoredCase(
+                self._out.problem(problem),
+                name,
+                content,
+                sense,
+                Reference(*rest) if rest[1] else None,
+                family,
+            )
             for problem, name, content, sense, family, *rest in rows
         ]
 
@@ -159,7 +175,7 @@ class Store:
             " WHERE suite = ?) USING (problem, instance)"
             " JOIN (SELECT problem, solver, fingerprint AS code FROM current_code)"
             " USING (problem, solver) ORDER BY position",
-            (suite,),
+            (self._in.suite(suite),),
         ).fetchall()
         query = (
             "SELECT status, value, iterations, seconds, seconds_to_best, ?, criteria, id, seed,"
@@ -169,7 +185,8 @@ class Store:
         scores: list[Score] = []
         make = partial(tuple.__new__, Score)
         for *key, current in entries:
-            names = (key[0], key[1], key[3], Budget(key[5] or None, key[6] or None))
+            problem, solver = self._out.problem(key[0]), self._out.solver(key[3], key[0])
+            names = (problem, key[1], solver, Budget(key[5] or None, key[6] or None))
             scores += map(make, map(names.__add__, self._db.execute(query, (current, *key))))
         return scores
 

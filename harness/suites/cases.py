@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from harness.core.components import InstanceGenerator, Problem
+from harness.core.components import InstanceGenerator, Problem, remade
 from harness.core.errors import InputError, unknown
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
@@ -37,7 +37,7 @@ class Case:
 def file_case(name: str, problem: Problem, origin: Path | RemoteFile) -> Case:
     """The parameters that only say how to read the file go to `reader`, and leave the problem."""
     kept = {p.name: getattr(problem, p.name) for p in parameters_of(problem) if not p.reading}
-    return Case(name, type(problem)(**kept), origin, name, reader=problem)
+    return Case(name, remade(problem, kept), origin, name, reader=problem)
 
 
 def _fits(name: str, pattern: str) -> bool:
@@ -76,7 +76,10 @@ def generated_cases(
         raise unknown(f"{generator.name} instance", name, generator.names())
     if not (problem or generator.problems):
         raise InputError(f"generator {generator.name} needs a problem")
-    problem = problem or registry.create(Problem, generator.problems[0])
+    if problem is None:
+        entry = registry.entry_of(type(generator))
+        names_of_its_bundle = registry.seen_from(entry.rank) if entry else registry
+        problem = names_of_its_bundle.create(Problem, generator.problems[0])
     names = [name] if name else generator.names()
     return [
         Case(each, problem, Generated(generator, each), generator.family_of(each)) for each in names

@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
-from harness.core.components import Problem
-from harness.core.errors import FileError, InputError
+from harness.core.components import Problem, label_of, remade
+from harness.core.errors import FileError, HarnessWarning, InputError
 from harness.core.files import read_text
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
@@ -16,7 +16,7 @@ def with_reading(problem: Problem, options: Mapping[str, str], strict: bool = Tr
     own = {p.name: getattr(problem, p.name) for p in parameters_of(problem)}
     for name in options.keys() - own if strict else ():
         raise InputError(f"--{name} does not apply to the files of {problem.name}.")
-    return type(problem)(**own | {name: options[name] for name in options.keys() & own})
+    return remade(problem, own | {name: options[name] for name in options.keys() & own})
 
 
 def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> list[Problem]:
@@ -28,36 +28,33 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
         text = ""  # not text: a problem may know it by its extension
     candidates, errors = [], []
     for entry in registry.of_kind("problem"):
-        problem = with_reading(entry.target(), reading, strict=False)
+        problem = with_reading(registry.default(entry), reading, strict=False)
         try:
             if problem.recognises(path, text):
                 candidates.append(problem)
         except InputError as error:
             errors.append(error)
     if not candidates:
-        names = ", ".join(sorted(entry.name for entry in registry.of_kind("problem")))
+        names = ", ".join(sorted(map(registry.label, registry.of_kind("problem"))))
         cause = f"cannot tell which problem it is for. Give --problem, one of {names}"
         raise errors[0] if errors else FileError(path, cause)
     return candidates
 
 
-def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> Problem:
-    """The one problem whose reader accepts the file."""
+def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> list[Problem]:
+    """The problems whose readers accept the file. There is at least one."""
     candidates = _candidates(registry, path, reading)
     if len(candidates) == 1:
-        return candidates[0]
+        return candidates
     accepting, refusals = [], {}
     for problem in candidates:
         try:
             problem.read(path)
             accepting.append(problem)
         except Exception as error:
-            refusals[problem.name] = str(error)
-    if len(accepting) == 1:
-        return accepting[0]
+            refusals[label_of(problem)] = str(error)
     if accepting:
-        names = " and as ".join(sorted(problem.name for problem in accepting))
-        raise FileError(path, f"it reads as {names}. Choose with --problem")
+        return accepting
     if len(set(refusals.values())) == 1:
         raise InputError(*set(refusals.values()))
     details = (f"  as {name}: {refusal}" for name, refusal in refusals.items())
@@ -65,6 +62,17 @@ def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> Probl
 
 
 def detect_problem(registry: Registry, path: Path, reading: Mapping[str, str]) -> Problem:
+    """Of several that can read the file, the one from the bundle of the highest rank."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the real reading gives those that matter
-        return _detect(registry, path, reading)
+        accepting = _detect(registry, path, reading)
+    ranks = {entry.target: entry.rank for entry in registry.of_kind("problem")}
+    highest = max(ranks[type(problem)] for problem in accepting)
+    chosen, *equals = (problem for problem in accepting if ranks[type(problem)] == highest)
+    if equals:
+        names = " and as ".join(sorted(map(label_of, [chosen, *equals])))
+        raise FileError(path, f"it reads as {names}. Choose with --problem")
+    if others := sorted(label_of(problem) for problem in accepting if problem is not chosen):
+        way = f"Give --problem {' or '.join(others)} for another reading."
+        warnings.warn(f"such files are read as {label_of(chosen)}. {way}", HarnessWarning, 2)
+    return chosen

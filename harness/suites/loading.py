@@ -10,9 +10,10 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from harness.core import specs
-from harness.core.components import InstanceGenerator, Problem, Solver
+from harness.core.components import InstanceGenerator, Problem, Solver, spec_with
 from harness.core.errors import FileError, HarnessWarning, InputError, unknown
 from harness.core.solving import Budget
+from harness.discovery.bundles import OWN, Entry
 from harness.discovery.registry import Registry
 from harness.suites.cases import (
     Case,
@@ -32,6 +33,9 @@ DEFAULT_BUDGET = Budget(time=1.0)
 
 @dataclass(frozen=True)
 class Suite:
+    """`registry` has the names as the suite's bundle means them, for its own solvers."""
+
+    registry: Registry
     name: str
     description: str
     cases: tuple[Case, ...]
@@ -60,23 +64,26 @@ def is_path(suite: str | Path) -> bool:
 class Suites:
     """Loads suites by name or path, each once."""
 
-    def __init__(self, registry: Registry) -> None:
+    def __init__(self, registry: Registry, loaded: dict[Path, Suite | None] | None = None) -> None:
         self._registry = registry
-        self._loaded: dict[Path, Suite | None] = {}
+        self._loaded = {} if loaded is None else loaded
 
     def load(self, suite: str | Path, folder: Path = Path()) -> Suite:
         """A generator's name, if no suite has it, stands for all of its instances."""
-        named = not is_path(suite)
-        if named and self._is_generator(str(suite)):
-            generator = self._registry.create(InstanceGenerator, str(suite))
-            cases = tuple(generated_cases(self._registry, generator, None, None))
-            return Suite(str(generator), "", cases)
-        path = self._registry.find("suite", str(suite)).target if named else folder / suite
-        key = path.resolve()
+        registry, path = self._registry, folder / suite
+        if not is_path(suite):
+            name, bracket, _ = str(suite).partition("[")
+            entry = registry.find("generator" if bracket else "suite", name)
+            if entry.kind == "generator":
+                return self._of_generator(entry, str(suite))
+            path = entry.target
+        key, installed = path.resolve(), registry.entry_of(path)
+        reader = Suites(registry.seen_from(installed.rank if installed else OWN), self._loaded)
+        name = registry.label(installed) if installed else path.stem
         if key not in self._loaded:
             self._loaded[key] = None
             try:
-                self._loaded[key] = self._build(SuiteFile(path))
+                self._loaded[key] = reader._build(SuiteFile(path), name)
             except InputError:
                 del self._loaded[key]
                 raise
@@ -84,14 +91,14 @@ class Suites:
             raise InputError(f"suite '{suite}' takes instances from itself")
         return loaded
 
-    def _is_generator(self, spec: str) -> bool:
-        suites, generators = (
-            {entry.name for entry in self._registry.of_kind(kind)}
-            for kind in ("suite", "generator")
-        )
-        return spec not in suites and spec.partition("[")[0] in generators
+    def _of_generator(self, entry: Entry, spec: str) -> Suite:
+        registry = self._registry
+        generator = registry.create(InstanceGenerator, spec)
+        name = str(generator) if "[" in str(generator) else registry.label(entry, kind="suite")
+        cases = tuple(generated_cases(registry, generator, None, None))
+        return Suite(registry.seen_from(entry.rank), name, "", cases)
 
-    def _build(self, file: SuiteFile) -> Suite:
+    def _build(self, file: SuiteFile, name: str) -> Suite:
         table = file.table
         if table.time and table.iterations:
             raise file.error("give time or iterations, not both", "iterations")
@@ -108,7 +115,8 @@ class Suites:
         stated = table.time or table.iterations
         solvers = tuple(each for spec in table.solvers for each in specs.expand(spec))
         return Suite(
-            name=file.path.stem,
+            registry=self._registry,
+            name=name,
             description=table.description,
             cases=tuple(cases.values()),
             solvers=solvers,
@@ -117,7 +125,12 @@ class Suites:
             own_rule=table.own_rule,
             full_budget=table.full_budget,
             iterations_of=table.iterations_of,
-            solvers_on=table.solvers_on,
+            solvers_on={
+                str(case.problem): table.solvers_on[written]
+                for case in cases.values()
+                if table.solvers_on
+                if (written := spec_with(case.problem, lambda part: part.name)) in table.solvers_on
+            },
             claims=tuple(claim_tables(file, solvers, partial(matching, cases.values()))),
         )
 
@@ -174,16 +187,22 @@ def readable_suites(registry: Registry) -> Iterator[Suite]:
 
 
 def named_cases(registry: Registry) -> list[Case]:
-    """Every instance that a suite or a generator names, those with a reference first."""
-    cases = [case for suite in readable_suites(registry) for case in suite.cases]
+    """Every instance that a suite or a generator names, the likeliest meaning of a name first."""
+    offers = [(s.registry.ceiling, case) for s in readable_suites(registry) for case in s.cases]
     for entry in registry.of_kind("generator"):
         try:
-            generator: InstanceGenerator = entry.target()
-            cases += generated_cases(registry, generator, None, None)
+            cases = generated_cases(registry, registry.default(entry), None, None)
+            offers += ((entry.rank, case) for case in cases)
         except Exception as error:
             warnings.warn(f"generator {entry.name}: {error}", HarnessWarning, stacklevel=2)
-    # Then come the problems with default parameters, whose specs are the shortest.
-    return sorted(cases, key=lambda case: (not case.reference, len(str(case.problem))))
+    # An instance has the rank of the bundle that brought it, and not of one that borrows it.
+    ranks = {case.origin: rank for rank, case in sorted(offers, key=lambda offer: -offer[0])}
+
+    def order(case: Case) -> tuple[int, bool, int]:
+        """A problem with default parameters has the shortest spec."""
+        return -ranks[case.origin], not case.reference, len(str(case.problem))
+
+    return sorted((case for _, case in offers), key=order)
 
 
 def _files(file: SuiteFile, entry: InstanceTable) -> list[tuple[str, Path | RemoteFile]]:

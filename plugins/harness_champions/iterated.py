@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from harness import Search
+from harness import Search, Solution
 from harness.search import Array, Walk
 from harness_baselines import Best, Recency
 from harness_champions.improvement import goes_on, improve
@@ -43,3 +43,9 @@ def iterate(search: Search, walk: Walk, new_start: NewStart) -> None:
         elite = dict(sorted({**elite, lowest: slots}.items(), key=lambda item: item[0])[:_ELITE])
         if stale == 2 * _ELITE:
             elite, stale = {}, 0
+
+
+def solve_by_default_moves(search: Search) -> Solution:
+    walk = search.walk()
+    iterate(search, walk, lambda elite: search.problem.random_slots(search.instance, search.rng))
+    return search.best_of(walk)

@@ -1,0 +1,177 @@
+"""Loading bundles, and what each offers through its hooks."""
+
+import contextlib
+import re
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Self
+
+import pluggy
+
+from harness.core import specs
+from harness.core.errors import HarnessWarning, InputError, summarise, unknown
+from harness.core.hooks import COMPONENT_HOOKS, Hooks
+from harness.discovery.single_files import Plugin, as_bundles
+
+HOOKS = (*COMPONENT_HOOKS, "harness_suites")
+
+SHIPPED, INSTALLED, OWN = range(3)
+"""The ranks of bundles. Of two things with one name, that of the higher rank has it."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One thing that a bundle registered. `target` is a component class, or a suite's path."""
+
+    kind: str
+    name: str
+    bundle: str
+    target: Any
+    problems: tuple[str, ...] = ()
+    rank: int = INSTALLED
+
+    @property
+    def qualified(self) -> str:
+        """The name that reaches it whatever else is installed."""
+        bundle = re.sub(r"[^\w.-]", "_", self.bundle)
+        return f"{bundle}:{self.name}"
+
+    def rivals(self, other: "Entry") -> bool:
+        """Whether the two can want their name at once. A generator's also serves as a suite's."""
+        if self.name != other.name or self is other:
+            return False
+        if self.kind != other.kind:
+            return {self.kind, other.kind} == {"suite", "generator"} and self.rank != other.rank
+        return not (self.problems and other.problems) or bool({*self.problems} & {*other.problems})
+
+    def clash(self, other: "Entry") -> str:
+        return (
+            f"name clash: the {self.kind} '{self.name}' is in both bundle '{self.bundle}' and "
+            f"bundle '{other.bundle}'. Rename or uninstall one to use it."
+        )
+
+    def hiding(self, other: "Entry") -> str:
+        way = f"auto[champion={other.qualified}]" if self.kind == "champion" else other.qualified
+        return (
+            f"the {self.kind} '{self.name}' of '{self.bundle}' hides the {other.kind} of bundle "
+            f"'{other.bundle}'. Write {way} for that one."
+        )
+
+
+class Bundles:
+    """What the given bundles offer. A faulty bundle is noted in `faults`, and the rest work.
+
+    `own` are the user's single files and objects. `hidden` has a line for each name that one
+    bundle takes from another.
+    """
+
+    def __init__(self, bundles: Iterable[tuple[str, Callable[[], object]]] = ()) -> None:
+        self.entries: list[Entry] = []
+        self.faults: list[str] = []
+        self.hidden: list[str] = []
+        self.bundles: list[str] = []
+        self.own: list[str] = []
+        self._manager = pluggy.PluginManager("harness")
+        self._manager.add_hookspecs(Hooks)
+        for bundle, load in bundles:
+            self._add(bundle, load, INSTALLED)
+
+    @classmethod
+    def installed(cls, plugins: Iterable[Plugin] = ()) -> Self:
+        """The bundles in the entry-point group `harness`, and these plugins.
+
+        A fault in an installed bundle becomes a warning, and one in a plugin an error.
+        """
+        found, ranks = cls(), {}
+        for point in sorted(entry_points(group="harness"), key=lambda point: point.name):
+            if point.dist not in ranks:  # reading a distribution's name parses its whole README
+                ranks[point.dist] = SHIPPED if _is_ours(point.dist) else INSTALLED
+            found._add(point.name, point.load, ranks[point.dist])
+        for fault in found.faults:
+            warnings.warn(fault, HarnessWarning, stacklevel=2)
+        for bundle, load in as_bundles(plugins):
+            if faults := found._add(bundle, load, OWN):
+                raise InputError("\n".join(faults))
+            found.own.append(bundle)
+        for line in found.hidden:
+            warnings.warn(line, HarnessWarning, stacklevel=2)
+        return found
+
+    @property
+    def packages(self) -> frozenset[str]:
+        """The top-level packages that define components."""
+        classes = (entry.target for entry in self.entries if entry.kind != "suite")
+        return frozenset(cls.__module__.partition(".")[0] for cls in classes)
+
+    def of_kind(self, kind: str) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind == kind]
+
+    def _add(self, bundle: str, load: Callable[[], object], rank: int) -> list[str]:
+        """Take in a bundle, and give the faults that it adds."""
+        self.bundles.append(bundle)
+        entries, faults = len(self.entries), len(self.faults)
+        with self._noting_fault(f"bundle '{bundle}' failed to load"):
+            self._add_bundle(bundle, load(), rank)
+        for place, new in enumerate(self.entries[entries:], entries):
+            for old in filter(new.rivals, self.entries[:place]):
+                if old.rank == new.rank:
+                    self.faults.append(old.clash(new))
+                else:
+                    self.hidden.append(new.hiding(old) if new.rank > old.rank else old.hiding(new))
+        return self.faults[faults:]
+
+    @contextlib.contextmanager
+    def _noting_fault(self, what: str) -> Iterator[None]:
+        """Run a bundle's code. What it prints goes to stderr, to keep JSON output clean."""
+        try:
+            with contextlib.redirect_stdout(sys.stderr):
+                yield
+        except (Exception, SystemExit) as error:
+            self.faults.append(f"{what}: {summarise(error)}")
+
+    def _add_bundle(self, bundle: str, plugin: object, rank: int) -> None:
+        taken = self._manager.has_plugin(bundle)
+        self._manager.register(plugin, f"{bundle}#{id(plugin)}" if taken else bundle)
+        marked = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
+        lookalikes = [
+            n for n in dir(plugin) if n[:8] == "harness_" and callable(getattr(plugin, n))
+        ]
+        for hook in dict.fromkeys(marked + lookalikes):
+            if hook not in HOOKS:
+                self.faults.append(f"bundle '{bundle}': {unknown('hook', hook, HOOKS)}")
+            elif hook not in marked:
+                self.faults.append(f"bundle '{bundle}': {hook} lacks the @hookimpl decorator.")
+            else:
+                with self._noting_fault(f"bundle '{bundle}': {hook} failed"):
+                    self._call_hook(bundle, plugin, hook, rank)
+
+    def _call_hook(self, bundle: str, plugin: object, hook: str, rank: int) -> None:
+        others = self._manager.get_plugins() - {plugin}
+        for offered in self._manager.subset_hook_caller(hook, others)():
+            for target in offered:
+                with self._noting_fault(f"bundle '{bundle}': {hook} gave something unusable"):
+                    entry = _entry(bundle, hook, target, rank)
+                    if all(known.target != entry.target for known in self.entries):
+                        self.entries.append(entry)
+
+
+def _is_ours(distribution: Any) -> bool:
+    return distribution is not None and distribution.name == "tabu-harness"
+
+
+def _entry(bundle: str, hook: str, target: Any, rank: int) -> Entry:
+    if hook == "harness_suites":
+        return Entry("suite", Path(target).stem, bundle, Path(target), (), rank)
+    base = COMPONENT_HOOKS[hook]
+    if not (isinstance(target, type) and issubclass(target, base)):
+        raise TypeError(f"{target!r} is not a subclass of harness.{base.__name__}")
+    if not specs.NAME.fullmatch(getattr(target, "name", "")):
+        raise TypeError(f"{target.__name__} needs a name of letters, digits, '-', '_' and '.'")
+    if not isinstance(target.problems, tuple):
+        raise TypeError(f"{target.__name__}.problems must be a tuple of names")
+    target()  # its defaults must be valid
+    return Entry(base.kind, target.name, bundle, target, target.problems, rank)

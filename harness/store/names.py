@@ -1,0 +1,55 @@
+"""Between the names that a user sees and those in a database, where one bundle hides another.
+
+On screen the higher rank has the bare name. In a database the lower has, so that a run means the
+same whichever plugins are loaded when it is read.
+"""
+
+from contextlib import suppress
+from functools import cache
+
+from harness.core.components import Component, Problem, Solver, spec_with
+from harness.core.errors import InputError
+from harness.discovery.bundles import OWN, SHIPPED
+from harness.discovery.registry import Registry
+
+
+class Translation:
+    """Into the names of a database, or else out of them. What it does not know stays as it is."""
+
+    def __init__(self, registry: Registry | None, stored: bool) -> None:
+        self._stored, self._registry = stored, None
+        if registry and registry.hidden:
+            self._registry = registry.seen_from(OWN if stored else SHIPPED)
+        self._spec = cache(self._translated)
+
+    def problem(self, spec: str) -> str:
+        return self._spec(spec, None)
+
+    def solver(self, spec: str, problem: str) -> str:
+        return self._spec(spec, problem)
+
+    def suite(self, spec: str) -> str:
+        name, bracket, settings = spec.partition("[")
+        with suppress(InputError):
+            if registry := self._registry:
+                kind = "generator" if bracket else "suite"
+                name = registry.label(registry.find(kind, name), None, kind, self._stored)
+        return name + bracket + settings
+
+    def _translated(self, spec: str, problem_spec: str | None) -> str:
+        if not (registry := self._registry):
+            return spec
+        try:
+            problem = registry.build(Problem, problem_spec) if problem_spec else None
+            component: Component = registry.build(Solver if problem else Problem, spec, problem)
+        except InputError:
+            return spec
+
+        def written(stored: bool) -> str:
+            def name_of(part: Component) -> str:
+                entry = registry.entry_of(type(part))
+                return registry.label(entry, problem, stored=stored) if entry else part.name
+
+            return spec_with(component, name_of)
+
+        return spec if written(True) == written(False) else written(self._stored)

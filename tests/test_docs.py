@@ -112,6 +112,12 @@ def test_each_file_example_is_detected_and_solved(workspace, bundle, problem):
     assert f"plant ({problem})" in out
 
 
+def test_the_index_has_every_page():
+    index = (ROOT / "docs" / "README.md").read_text(encoding="utf-8")
+    pages = {page.relative_to(ROOT / "docs").as_posix() for page in (ROOT / "docs").rglob("*.md")}
+    assert pages - set(re.findall(r"\]\(([^)#]+)", index)) == {"README.md"}
+
+
 def test_links_lead_to_files():
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.text import Text
 
 from harness.regression.changes import Change
@@ -32,8 +32,11 @@ _STYLES = {"worse": "red", "better": "green", "not judged": "yellow", "same": ""
 
 
 class _Row(NamedTuple):
+    """A `minor` one is a cost that is not judged and leans nowhere, as is common on a noisy day."""
+
     style: str
     cells: tuple[str, ...]
+    minor: bool = False
 
 
 def _percent(number: float, aspect: str, sign: str = "+") -> str:
@@ -67,7 +70,8 @@ def _rows(finding: Finding) -> Iterator[_Row]:
     for aspect, change in finding.changes.items():
         if change.verdict != "same" or (aspect == "quality" and not change.unchanged):
             cells = (*names, *_figures(aspect, change), _verdict(aspect, change))
-            yield _Row(_STYLES[change.verdict], cells)
+            level = aspect != "quality" and abs(change.effect) < change.detectable / 2
+            yield _Row(_STYLES[change.verdict], cells, level)
     if not (finding.changes or _faults(finding)):
         yield _Row("yellow", (*names, "-", "-", "-", "not judged"))
 
@@ -132,14 +136,25 @@ def _summary(comparison: Comparison) -> str:
     return verdict + f" {open_} not judged, wholly or in part." * bool(open_)
 
 
+def _section(rows: list[_Row]) -> Iterator[RenderableType]:
+    figures = map(formats.figures, _HEADERS[2:-1])
+    table = formats.table(formats.words("Solver"), *figures, formats.words("Verdict"))
+    minor: dict[str, list[str]] = {}
+    for style, (_, solver, *cells, sees, verdict), is_minor in rows:
+        if is_minor:
+            minor.setdefault(verdict, []).append(f"{solver} {sees}")
+        else:
+            table.add_row(solver, *cells, sees, Text(verdict, style))
+    if table.rows:
+        yield table
+    for verdict, solvers in minor.items():
+        yield Text(f"{verdict.capitalize()}, with what it sees: {', '.join(solvers)}.", "yellow")
+
+
 def print_comparison(out: Console, comparison: Comparison) -> None:
     rows = [row for finding in comparison.findings for row in _rows(finding)]
     for problem, own in groupby(rows, lambda row: row.cells[0]):
-        figures = map(formats.figures, _HEADERS[2:-1])
-        table = formats.table(formats.words("Solver"), *figures, formats.words("Verdict"))
-        for style, cells in own:
-            table.add_row(*cells[1:-1], Text(cells[-1], style))
-        out.print(Text(problem, "bold"), table, "")
+        out.print(Text(problem, "bold"), *_section(list(own)), "", sep="\n")
     for note in [_LEGEND] * bool(rows) + comparison.notes:
         out.print(note, style="dim")
     for line in _tallies(comparison):

@@ -68,12 +68,11 @@ class Served:
             stdout=subprocess.PIPE,
             stderr=self._errors,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(str(p) for p in paths if p)},
-            bufsize=0,
         )
-        self._lines = os.fdopen(os.dup(self._process.stdout.fileno()), "rb")  # type: ignore[union-attr]
 
     def _answer(self) -> dict[str, Any]:
-        if line := self._lines.readline():
+        assert self._process.stdout
+        if line := self._process.stdout.readline():
             return json.loads(line)
         self._process.wait()
         self._errors.seek(0)
@@ -100,6 +99,7 @@ class Served:
         number, model = self._entries[key]
         with suppress(OSError):  # if it has died, its answer says so
             self._process.stdin.write(f"{number} {seed}\n".encode())
+            self._process.stdin.flush()
         return model._replace(seed=seed, **self._answer())
 
     def close(self) -> None:

@@ -223,7 +223,8 @@ def head_to_head(board: Leaderboard, pair: Versus) -> Grid:
     if pair.differences:
         mean = fmean(pair.differences.values())
         verdict = f"{pair.better} is better" if pair.better else "They cannot be told apart"
-        over = units(len(pair.family_differences), len(pair.differences))
+        families, instances = len(pair.family_differences), len(pair.differences)
+        over = units(families, instances) if families < instances else "the instances"
         notes = [
             f"{first} is ahead on {pair.wins}, level on {pair.ties} and behind on {pair.losses}.",
             f"Mean difference {formats.signed(mean)} points, 95% CI {_interval(pair.interval)}.",

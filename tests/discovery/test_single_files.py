@@ -55,7 +55,7 @@ def test_a_file_may_have_any_name_and_an_edit_outdates_its_runs(workspace):
         ("x = (", "SyntaxError"),
         ("import harness; harness.solve('tai10a')", "only under `if __name__"),
         ("x = 1", "defines no problem"),
-        (LIST + LIST.replace("class Mine", "class Twin"), "name clash"),
+        (LIST + "class Twin(Mine):\n    name = 'mine'\n", "name clash"),
         (LIST.replace('name = "mine"', ""), "Mine needs a name"),
     ],
     ids=range(5),

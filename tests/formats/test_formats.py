@@ -5,14 +5,17 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 import harness
 
 HERE = Path(__file__).parent
 
 
-def test_a_database_of_format_1(tmp_path):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_database_of_each_format(tmp_path, version):
     with closing(sqlite3.connect(tmp_path / "old.db")) as old:
-        old.executescript((HERE / "database-1.sql").read_text(encoding="utf-8"))
+        old.executescript((HERE / f"database-{version}.sql").read_text(encoding="utf-8"))
         rows = old.execute("SELECT value, solution FROM runs JOIN details ON run = id").fetchall()
     saved = sorted(rows)
     assert harness.merge(tmp_path / "old.db", db=tmp_path / "new.db") == len(saved) == 6

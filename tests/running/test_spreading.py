@@ -30,7 +30,7 @@ STUDY = ("run", "taillard", "-itai1?a", "--iterations=200", "-stabu", "-sshuffle
 
 
 def results(runs):
-    timed = ("seconds", "seconds_to_best")
+    timed = ("seconds", "seconds_to_best", "cpu_seconds", "cpu_use")
     return sorted(json.dumps({k: v for k, v in run.items() if k not in timed}) for run in runs)
 
 

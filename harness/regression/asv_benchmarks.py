@@ -20,6 +20,7 @@ from harness.discovery.registry import Registry
 from harness.regression.asv_versions import Benchmarks, as_discovered
 from harness.running.planning import Entrant, Subject
 from harness.running.suite_runs import SuiteOrder
+from harness.store.environment import available_cores
 from harness.store.records import Outcome
 from harness.workers.execution import Job, execute
 from harness.workers.observer import Observer
@@ -28,6 +29,7 @@ from harness.workers.pool import Pool, Task
 
 _TIMEOUT = 600  # compiling counts toward it
 _FAILED_GAP = 100.0
+_MOST_WORKERS = 4
 # In each of asv's two rounds, 2 to 10 samples, but no more than fit into 0.15 s.
 _SAMPLING = {"number": 1, "repeat": (2, 10, 0.15), "warmup_time": 0}
 _METHOD = "-2"
@@ -58,7 +60,7 @@ class _Tracked:
 
     def _in_worker(self, runs: list[tuple[Subject, Job]]) -> list[tuple[Subject, Outcome]]:
         tasks = (Task(subject, "", Parcel.of(job, subject.instance)) for subject, job in runs)
-        with closing(Pool(1)) as pool:
+        with closing(Pool(min(available_cores(), _MOST_WORKERS))) as pool:
             return list(pool.run(tasks, Observer()))
 
     def quality(self) -> float:

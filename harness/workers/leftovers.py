@@ -10,18 +10,22 @@ import pickle
 import random
 import sys
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, ValuesView
 from functools import cache, cached_property
+from itertools import chain
+from operator import is_
 from pathlib import Path
 from types import (
     CellType,
     CodeType,
     FunctionType,
+    GenericAlias,
     GetSetDescriptorType,
     MappingProxyType,
     MemberDescriptorType,
     ModuleType,
     SimpleNamespace,
+    UnionType,
 )
 from typing import Any
 
@@ -33,9 +37,19 @@ from harness.store.script_code import is_inline
 _CONSTANTS = (type(None), bool, int, float, complex, str, bytes, range)
 _Cached = type(cache(abs))
 _CODE = (type, FunctionType, ModuleType, property, classmethod, staticmethod, cached_property)
-_INERT = (CodeType, GetSetDescriptorType, MemberDescriptorType)
+_INERT = (CodeType, GenericAlias, UnionType, GetSetDescriptorType, MemberDescriptorType)
 _LOCKS = (type(threading.Lock()), type(threading.RLock()))
-_INERT_HOMES = ("numba.core", "numba.np", "typing", "dataclasses", "_abc", "logging", "pluggy")
+_INERT_HOMES = (
+    "numba.core",
+    "numba.np",
+    "typing",
+    "dataclasses",
+    "_abc",
+    "_collections",
+    "__future__",
+    "logging",
+    "pluggy",
+)
 _SEEDED = (random.random.__self__, np.random.rand.__self__)  # type: ignore[attr-defined]
 
 
@@ -90,10 +104,6 @@ def _digest(value: Any) -> tuple[bytes | None, list[Any]]:
     return hasher.hash.digest(), hasher.code
 
 
-def _is_constant(value: Any) -> bool:
-    return type(value) in _CONSTANTS or (type(value) is tuple and all(map(_is_constant, value)))
-
-
 class PluginState:
     """The state of some components, of their packages, and of all modules outside the libraries.
 
@@ -110,8 +120,12 @@ class PluginState:
         self._modules = set(self._host)
         self._plugins: set[str] = set()
         self._seen: dict[int, Any] = {}
-        self._namespaces: list[tuple[str, Mapping[str, Any], dict[str, Any], list[int]]] = []
+        self._namespaces: list[tuple[str, Mapping[str, Any], dict[str, Any]]] = []
+        # Live views of the namespaces, and all that they held, for one quick pass after each run.
+        self._views: list[ValuesView[Any]] = []
+        self._held: list[Any] = []
         self._data: list[tuple[str, Any, bytes | None]] = []
+        self._all_data: bytes | None = None
         self._caches: list[Any] = []
 
     def watch(self, components: Iterable[Any]) -> None:
@@ -143,17 +157,22 @@ class PluginState:
 
     def _watch_namespace(self, name: str, namespace: Mapping[str, Any]) -> None:
         entries = _entries(namespace)
-        self._namespaces.append((name, namespace, entries, list(map(id, namespace.values()))))
+        self._namespaces.append((name, namespace, entries))
+        self._views.append(namespace.values())
+        self._held += namespace.values()
         for key, value in list(namespace.items()):
             if key in entries or isinstance(value, FunctionType):
                 self._watch(f"{name}.{key}", value)
 
     def _watch(self, name: str, value: Any) -> None:
-        if _is_constant(value) or id(value) in self._seen:
+        if type(value) in _CONSTANTS or _is_inert(value) or id(value) in self._seen:
             return
         self._seen[id(value)] = value
         if isinstance(value, (*_CODE, _Cached)):
             self._watch_code(name, value)
+        elif type(value) is tuple:
+            for item in value:
+                self._watch(name, item)
         else:
             digest, code = _digest(value)
             self._data.append((name, value, digest))
@@ -178,7 +197,8 @@ class PluginState:
         name, scope = function.__qualname__, function.__globals__
         home = scope.get("__name__")
         travelled = getattr(sys.modules.get(home or ""), "__dict__", None) is not scope
-        if not (travelled or home in self._plugins):
+        is_generated = function.__code__.co_filename == "<string>" and name.endswith("__")
+        if is_generated or not (travelled or home in self._plugins):
             return
         if travelled and id(scope) not in self._seen:  # a script's function brings its globals
             self._seen[id(scope)] = scope
@@ -191,14 +211,18 @@ class PluginState:
         """The name of something that a run has changed or may have, if any. Caches are emptied."""
         for cached in self._caches:
             cached.cache_clear()
-        for name, namespace, entries, identities in self._namespaces:
-            if (now := list(map(id, namespace.values()))) != identities:
+        now = list(chain.from_iterable(self._views))
+        if len(now) != len(self._held) or not all(map(is_, now, self._held)):
+            self._held = now
+            for name, namespace, entries in self._namespaces:
                 found = _entries(namespace)
                 for key in entries.keys() | found.keys():
                     if entries.get(key, self) is not found.get(key, self):
                         return f"{name}.{key}"
-                identities[:] = now
-        for name, value, digest in self._data:
-            if digest is None or _digest(value)[0] != digest:
-                return name
+        together = _digest([value for _, value, _ in self._data])[0]
+        if together is None or together != self._all_data:
+            for name, value, digest in self._data:
+                if digest is None or _digest(value)[0] != digest:
+                    return name
+            self._all_data = together
         return ""

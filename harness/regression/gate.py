@@ -99,9 +99,9 @@ class Gate:
         looks = self._looks[pairing]
         if not 0 < looks < _MOST_LOOKS or self._seeds(looks + 1) == self._seeds(looks):
             return False
-        is_early, quality = looks < _CONFIRMING_LOOKS, finding.quality
         if finding.regressed:
-            return is_early and quality is not None and quality.basis == ONE_RUN
+            return not finding.broken and bool(finding.quality and finding.quality.basis == ONE_RUN)
+        is_early = looks < _CONFIRMING_LOOKS
         old, new = (side.entries[self._keys[pairing][0]] for side in (self._old, self._new))
         return not finding.judged or (is_early and old.fingerprint not in ("", new.fingerprint))
 

@@ -51,13 +51,15 @@ def _fence(costs: list[float], level: float) -> float:
 
     With an exponential tail, one of as many further runs gets k ranges beyond with a chance under
     1 / C(n − 1 + k, k). A few distinct values show little of the tail, so there is a floor too.
+    The range of integers is at least 1: a solver that nearly always finds 17 may well find 19.
     """
     size = len(costs)
     if size < 3:
         return math.inf
     ranges = next(k for k in count(1) if math.comb(size - 1 + k, k) * level >= 1 or k > 999)
     floor = _FLAT_FENCE / len(set(costs)) * max(1, _FLAT_RUNS / size)
-    return max(ranges * _percent(min(costs), max(costs)), floor)
+    step = all(isinstance(cost, int) for cost in costs)
+    return max(ranges * _percent(min(*costs, max(costs) - step), max(costs)), floor)
 
 
 def _outlier(pairs: Sequence[Pair], standard: Standard) -> Change | None:

@@ -96,6 +96,12 @@ def test_a_quarter_of_the_runs_far_worse_is_caught_and_so_is_one():
     assert finding.examples["quality"].new.seed == 23
 
 
+def test_a_few_units_above_a_small_integer_are_not_far_outside():
+    base = [run._replace(value=17) for run in runs(count=12)]
+    for value, is_found in ((20, False), (30, True)):
+        assert finding_of(base, [base[0]._replace(value=value), *base[1:]]).regressed == is_found
+
+
 def test_one_large_gain_does_not_hide_that_all_other_runs_got_worse():
     base = runs(count=24)
     quality = finding_of(base, scaled(base, [1.01] * 23 + [0.4])).quality

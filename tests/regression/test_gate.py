@@ -81,8 +81,8 @@ def test_one_odd_run_is_excused_if_the_base_has_such_runs_too():
     def stuck_at(*seeds):
         return Drawn({"s": lambda rng, seed: 130 if seed in seeds else 100}, 0)
 
-    assert judged(stuck_at(20), stuck_at(3), 0)[0]["s"].regressed
-    assert not judged(stuck_at(20), stuck_at(3))[0]["s"].regressed
+    assert judged(stuck_at(200), stuck_at(3), 0)[0]["s"].regressed
+    assert not judged(stuck_at(200), stuck_at(3))[0]["s"].regressed
 
 
 def test_a_solver_that_hangs_is_waited_for_only_once():

@@ -22,12 +22,13 @@ _BASES = (
     "Move",
     "TabuList",
     "Aspiration",
+    "Strategy",
     "Solver",
     "Champion",
     "Search",
 )
 _COMPILED = ("State", "Neighbourhood", "Candidate", "TabuMemory", "AspirationRule", "Context")
-_LOOPS = ("Rng", "Walk", "TabuSearch")
+_LOOPS = ("Rng", "Walk", "TabuSearch", "Recombination", "Groups")
 
 
 def _cell(text: str) -> str:

@@ -19,7 +19,7 @@ from harness import (
     param,
     read_text,
 )
-from harness.search import Array, Candidate, Neighbourhood, Rng, State
+from harness.search import Array, Candidate, Groups, Neighbourhood, Rng, State, blocked
 
 
 @dataclass(frozen=True)
@@ -29,40 +29,80 @@ class Graph:
 
 
 class Clashes(State):
-    """`around[vertex, colour]` counts the vertex's neighbours that have the colour."""
+    """`around[vertex, colour]` counts the vertex's neighbours that have the colour.
 
-    adjacent: Array
+    The neighbours of v are `neighbours[starts[v]:starts[v + 1]]`. The vertices that share their
+    colour with one are `clashing[:count]`, and `places` says where each stands there.
+    """
+
+    starts: Array
+    neighbours: Array
     around: Array
+    clashing: Array
+    places: Array
+    count: int
     total: int
 
     def cost(self) -> int:
         return self.total
 
     def apply(self, move: Candidate) -> None:
+        around, slots = self.around, self.slots
         for vertex, old, new in move.transfers():
-            self.total += self.around[vertex, new] - self.around[vertex, old]
-            self.slots[vertex] = new
-            for other in range(len(self.slots)):
-                self.around[other, old] -= self.adjacent[vertex, other]
-                self.around[other, new] += self.adjacent[vertex, other]
+            self.total += around[vertex, new] - around[vertex, old]
+            slots[vertex] = new
+            self.relist(vertex)
+            for other in self.neighbours[self.starts[vertex] : self.starts[vertex + 1]]:
+                around[other, old] -= 1
+                around[other, new] += 1
+                if slots[other] == old or slots[other] == new:
+                    self.relist(other)
+
+    def relist(self, vertex: int) -> None:
+        """Exchange the vertex across the end of the list, if it is on the wrong side."""
+        place, clashes = self.places[vertex], self.around[vertex, self.slots[vertex]] > 0
+        if clashes != (place < self.count):
+            end = self.count if clashes else self.count - 1
+            other = self.clashing[end]
+            self.clashing[place], self.places[other] = other, place
+            self.clashing[end], self.places[vertex] = vertex, end
+            self.count += 1 if clashes else -1
 
 
 class Recolourings(Neighbourhood):
+    """A row of the table for each vertex that clashes now, and a column for each colour."""
+
     state: Clashes
 
+    def candidate_count(self) -> int:
+        return self.state.count * self.state.slot_count
+
+    def decode(self, index: int) -> tuple[int, int, int]:
+        place, colour = divmod(index, self.state.slot_count)
+        vertex = self.state.clashing[place]
+        return vertex, self.state.slots[vertex], colour
+
     def allows(self, index: int) -> bool:
-        vertex, colour = divmod(index, self.state.slot_count)
-        own = self.state.slots[vertex]
-        return colour != own and self.state.around[vertex, own] > 0
+        _, old, new = self.decode(index)
+        return old != new
 
     def delta(self, index: int) -> int:
-        vertex, colour = divmod(index, self.state.slot_count)
-        around = self.state.around[vertex]
-        return around[colour] - around[self.state.slots[vertex]]
+        vertex, old, new = self.decode(index)
+        return self.state.around[vertex, new] - self.state.around[vertex, old]
 
     def describe(self, index: int, move: Candidate) -> None:
-        vertex, colour = divmod(index, self.state.slot_count)
-        move.add(vertex, self.state.slots[vertex], colour)
+        vertex, old, new = self.decode(index)
+        move.add(vertex, old, new)
+
+    def fill(self) -> None:
+        """The same as `delta` of each move, a row at a time."""
+        state = self.state
+        for place, vertex in enumerate(state.clashing[: state.count]):
+            row, around = self.deltas[place * state.slot_count :], state.around[vertex]
+            own = around[state.slots[vertex]]
+            for colour in range(len(around)):
+                row[colour] = around[colour] - own
+            row[state.slots[vertex]] = blocked(row)
 
 
 class Recolour(Move):
@@ -72,7 +112,7 @@ class Recolour(Move):
     problems = ("colouring",)
 
     def start(self, state: Clashes, rng: Rng) -> Recolourings:
-        return Recolourings(np.zeros(state.around.size, np.int64), state)
+        return Recolourings(np.zeros(state.around.size, np.int32), state)
 
 
 class Colouring(Problem):
@@ -116,11 +156,27 @@ class Colouring(Problem):
         return rng.integers(self.colours, size=instance.vertices)
 
     def state(self, instance: Graph, slots: Array) -> Clashes:
-        adjacent = np.zeros((instance.vertices, instance.vertices), np.int64)
-        adjacent[tuple(instance.edges.T)] = adjacent[tuple(instance.edges.T[::-1])] = 1
-        around = adjacent @ np.eye(self.colours, dtype=np.int64)[slots]
-        total = around[np.arange(len(slots)), slots].sum() // 2
-        return Clashes(slots, self.colours, np.zeros_like(slots), adjacent, around, total)
+        ends = np.concatenate([instance.edges, instance.edges[:, ::-1]])
+        owners, neighbours = ends[np.argsort(ends[:, 0])].T
+        around = np.zeros((len(slots), self.colours), np.int32)
+        np.add.at(around, (owners, slots[neighbours]), 1)
+        clashes = around[np.arange(len(slots)), slots]
+        clashing = np.argsort(clashes == 0, kind="stable")
+        return Clashes(
+            slots=slots,
+            slot_count=self.colours,
+            kinds=np.zeros_like(slots),
+            starts=np.searchsorted(owners, np.arange(len(slots) + 1)),
+            neighbours=neighbours.astype(np.uint32),
+            around=around,
+            clashing=clashing,
+            places=np.argsort(clashing),
+            count=int(np.count_nonzero(clashes)),
+            total=clashes.sum() // 2,
+        )
+
+    def recombination(self, instance: Graph) -> Groups:
+        return Groups()
 
     def solution(self, instance: Graph, slots: Array) -> Solution:
         return {"colours": slots}

@@ -45,6 +45,7 @@ if TYPE_CHECKING:
         Sense,
         Solution,
         Solver,
+        Strategy,
         TabuList,
     )
     from harness.core.drawings import Drawing, Mark, labels
@@ -89,6 +90,7 @@ __all__ = [
     "Solution",
     "Solver",
     "StatedSolution",
+    "Strategy",
     "TabuList",
     "TomlFile",
     "Tuning",

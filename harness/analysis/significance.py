@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from harness.search import Array
+
 ALPHA = 0.05
 
 _ENUMERATED, _EXACT = 12, 50
@@ -22,28 +24,43 @@ def signed_rank(differences: Sequence[float]) -> float:
     It is exact up to 12 differences, and without ties up to 50. Beyond that it is the normal
     approximation, corrected for ties and for continuity.
     """
-    from scipy import stats
-
     sample = np.round(differences, _DECIMALS - 1)
     sample = sample[sample != 0]
     if len(sample) < 2:
         return 1.0
-    if len(set(abs(sample))) == len(sample) <= _EXACT:
-        return float(stats.wilcoxon(sample, method="exact").pvalue)
-    if len(sample) > _ENUMERATED:
-        return float(stats.wilcoxon(sample, method="approx", correction=True).pvalue)
-    # SciPy's exact table assumes no ties, and its permutation test is too slow for many pairs.
-    ranks = stats.rankdata(abs(sample))
-    signs = 1 - 2 * (np.arange(2 ** len(sample))[:, None] >> np.arange(len(sample)) & 1)
-    return float(np.mean(abs(signs @ ranks) >= abs(np.sign(sample) @ ranks)))
+    ranks = _ranks(abs(sample))
+    lean = abs(np.sign(sample) @ ranks)
+    if len(sample) > (_EXACT if len(set(ranks)) == len(ranks) else _ENUMERATED):
+        return math.erfc(max(lean - 1, 0) / math.sqrt(2 * ranks @ ranks))
+    chances = np.ones(1)  # of each sum of twice the positive ranks
+    for step in (2 * ranks).astype(int):
+        chances = (np.pad(chances, (0, step)) + np.pad(chances, (step, 0))) / 2
+    return float(chances[abs(np.arange(len(chances)) - ranks.sum()) >= lean].sum())
+
+
+def _ranks(values: Array) -> Array:
+    """From 1, and equal values share their mean rank."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - (counts - 1) / 2)[places]
+
+
+def _friedman(ranks: Array) -> float:
+    """The p-value of Friedman's test, corrected for ties. A row has one solver's ranks."""
+    from scipy.special import chdtrc
+
+    centred, freedom = ranks - ranks.mean(), len(ranks) - 1
+    spread = (centred**2).sum()
+    return (
+        float(chdtrc(freedom, freedom * (centred.sum(axis=1) ** 2).sum() / spread))
+        if spread
+        else 1.0
+    )
 
 
 def leaning(differences: Sequence[float]) -> float:
     """The sum of the signed ranks, whose sign says which way Wilcoxon's test points."""
-    from scipy import stats
-
     sample = np.array([each for each in differences if each])
-    return float(np.sign(sample) @ stats.rankdata(abs(sample)))
+    return float(np.sign(sample) @ _ranks(abs(sample)))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -69,21 +86,13 @@ def interval(families: Sequence[Sequence[float]]) -> tuple[float, float] | None:
 
     The same figures give the same one.
     """
-    from scipy import stats
-
     if len(families) < 2:
         return None
     if (lowest := min(map(min, families))) == max(map(max, families)):
         return lowest, lowest
-    low, high = stats.bootstrap(
-        tuple(np.array(sorted((sum(own), len(own)) for own in families)).T),
-        lambda totals, sizes, axis: totals.sum(axis) / sizes.sum(axis),
-        paired=True,
-        n_resamples=_RESAMPLES,
-        method="percentile",
-        batch=500,
-        random_state=0,
-    ).confidence_interval
+    totals, sizes = np.array(sorted((sum(own), len(own)) for own in families)).T
+    drawn = np.random.RandomState(0).randint(len(totals), size=(_RESAMPLES, len(totals)))
+    low, high = np.percentile(totals[drawn].sum(axis=1) / sizes[drawn].sum(axis=1), [2.5, 97.5])
     return float(low), float(high)
 
 
@@ -116,14 +125,9 @@ class Significance:
 
 def significance(gaps: Mapping[str, Sequence[float]], instances: int = 0) -> Significance:
     """From each solver's mean gaps on the same families. The order of the solvers is kept."""
-    from scipy import stats
-
     names, table = list(gaps), np.round(list(gaps.values()), _DECIMALS)
-    friedman = None
-    if len(names) > 2:
-        friedman = (
-            1.0 if (table == table[0]).all() else float(stats.friedmanchisquare(*table).pvalue)
-        )
+    ranks = np.transpose([_ranks(column) for column in table.T])
+    friedman = _friedman(ranks) if len(names) > 2 else None
     tested = list(combinations(range(len(names)), 2)) if (friedman or 0) < ALPHA else []
     adjusted = holm([signed_rank(table[first] - table[second]) for first, second in tested])
     groups = _groups(
@@ -132,9 +136,7 @@ def significance(gaps: Mapping[str, Sequence[float]], instances: int = 0) -> Sig
     return Significance(
         instances=instances or table.shape[1],
         families=table.shape[1],
-        mean_ranks=dict(
-            zip(names, stats.rankdata(table, axis=0).mean(axis=1).tolist(), strict=True)
-        ),
+        mean_ranks=dict(zip(names, ranks.mean(axis=1).tolist(), strict=True)),
         friedman=friedman,
         pairs={(names[a], names[b]): p for (a, b), p in zip(tested, adjusted, strict=True)},
         groups=[[names[member] for member in group] for group in groups],

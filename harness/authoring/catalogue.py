@@ -20,6 +20,7 @@ KINDS = (
     "move",
     "tabu-list",
     "aspiration",
+    "strategy",
     "champion",
     "generator",
     "suite",
@@ -46,11 +47,16 @@ class Description:
     instances: list[dict[str, Any]] = field(default_factory=list)
 
 
+def plural(kind: str) -> str:
+    return f"{kind[:-1]}ies" if kind.endswith("y") else f"{kind}s"
+
+
 def listing(registry: Registry, kind: str | None) -> list[Description]:
     """All of one kind, singular or plural; or with no kind, all but the instances."""
-    wanted = kind.lower().replace("_", "-").removesuffix("s") if kind else None
+    wanted = kind.lower().replace("_", "-") if kind else None
+    wanted = {plural(each): each for each in KINDS}.get(wanted or "", wanted)
     if kind and wanted not in KINDS:
-        raise unknown("kind", kind, (f"{each}s" for each in KINDS))
+        raise unknown("kind", kind, map(plural, KINDS))
     if wanted == "instance":
         return _instances(named_cases(registry))
     entries = [entry for entry in registry.entries if wanted in (None, entry.kind)]

@@ -22,7 +22,17 @@ from harness.suites.instances import load_instance
 from harness.suites.loading import Suites
 from harness.workers.observer import Stopping
 
-_KINDS = ("problem", "generator", "suite", "move", "tabu-list", "aspiration", "champion", "solver")
+_KINDS = (
+    "problem",
+    "generator",
+    "suite",
+    "move",
+    "tabu-list",
+    "aspiration",
+    "strategy",
+    "champion",
+    "solver",
+)
 
 
 @dataclass(frozen=True)
@@ -167,6 +177,9 @@ class _Checker:
         needed = self._entry.target.tabu_list
         tabu = "" if needed is TabuList else f",tabu={self._registry.spec_of(needed())}"
         self._run(f"{self._shipped('tabu')}[aspiration={self._name}{tabu}]", self._entry.problems)
+
+    def _strategy(self) -> None:
+        self._run(f"{self._shipped('tabu')}[strategy={self._name}]", self._entry.problems)
 
     def _champion(self) -> None:
         self._run(f"{self._shipped('auto')}[champion={self._name}]", self._entry.problems)

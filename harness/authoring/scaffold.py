@@ -31,6 +31,7 @@ class _Kind:
 KINDS = {
     "tabu-list": _Kind("tabu_list", "List", {"tabu_lists": "$Class"}, "tabu[tabu=$name]"),
     "move": _Kind("move", "Move", {"moves": "$Class"}, "tabu[move=swap+$name]"),
+    "strategy": _Kind("strategy", "Strategy", {"strategies": "$Class"}, "tabu[strategy=$name]"),
     "solver": _Kind("solver", "Solver", {"solvers": "$Class"}, "$name"),
     "instances": _Kind("instances", "Instances", {"instances": "$Class"}, "tabu"),
     "problem": _Kind(

@@ -3,7 +3,8 @@
 import re
 import shlex
 from collections.abc import Sequence
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,7 +25,11 @@ _SHORT, _TIMED = Budget(iterations=40), Budget(time=0.1)
 _OVERRUN_SECONDS = 0.5
 _HUNG_SECONDS = 20.0
 _INTERPRETED = {"NUMBA_DISABLE_JIT": "1"}
-_COMPILED = {"NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "1"}
+_COMPILED = {
+    "NUMBA_DISABLE_JIT": "0",
+    "NUMBA_BOUNDSCHECK": "1",
+    "NUMBA_OPT": "1",
+}  # compiles sooner
 _SIGNS: dict[Aspect, str] = {
     "instance": rf"{MODIFIED}|ValueError: .*read-only|FrozenInstanceError: cannot assign",
     "bounds": "IndexError",
@@ -60,6 +65,11 @@ def _contrast(one: Outcome, other: Outcome) -> str:
     return f"the same value, {one.value}, but by other moves"
 
 
+def _pool(workers: int, compiled: bool) -> closing[Pool]:
+    variables = _COMPILED if compiled else _INTERPRETED
+    return closing(Pool(workers, Limits(), variables, keeps_leftovers=True))
+
+
 class Bench:
     """Carries out trials, each list in a new process. The commands that it shows load `plugins`."""
 
@@ -69,7 +79,7 @@ class Bench:
         self.passed: list[Aspect] = []
 
     def _outcomes(
-        self, trials: Sequence[Trial], compiled: bool = False, workers: int = 1
+        self, trials: Sequence[Trial], compiled: bool = False, pool: Pool | None = None
     ) -> list[Outcome]:
         """The outcomes in order. The first that is not as it should be raises `_Failed`."""
 
@@ -81,8 +91,7 @@ class Bench:
             return Task(place, "", replace(parcel, stall_seconds=_HUNG_SECONDS))
 
         found: dict[int, Outcome] = {}
-        variables = _COMPILED if compiled else _INTERPRETED
-        with closing(Pool(workers, Limits(), variables, keeps_leftovers=True)) as pool:
+        with nullcontext(pool) if pool else _pool(1, compiled) as pool:
             tasks = (task(place, trial) for place, trial in enumerate(trials))
             for place, outcome in pool.run(tasks, self._observer):
                 if not _is_sound(trials[place], outcome):
@@ -137,21 +146,23 @@ class Bench:
         try:
             timed = [replace(trial, budget=_TIMED) for trial in firsts]
             if own_loop:
-                self._keeps_time(timed, compiled=False)
+                with _pool(self._workers, False) as pool:
+                    self._keeps_time(timed, False, pool)
             alone = self._repeats(firsts, others)
             self.passed += ["works", "seed", "state", "instance"]
             if self._jit:
-                self._keeps_time(timed, compiled=True)
-                self._compiles_alike(firsts, alone)
+                with _pool(self._workers, True) as pool:
+                    self._compiles_alike(firsts, alone, pool)
+                    self._keeps_time(timed, True, pool)
                 self.passed.append("compiled")
             self.passed += ["budget", "bounds"] if own_loop or self._jit else ["bounds"]
         except _Failed as failed:
             raise self._fault(failed) from None
 
-    def _keeps_time(self, trials: Sequence[Trial], compiled: bool) -> None:
+    def _keeps_time(self, trials: Sequence[Trial], compiled: bool, pool: Pool) -> None:
         """An overrun counts only if it comes twice, since the machine may be busy."""
-        most, workers = (_TIMED.time or 0) + _OVERRUN_SECONDS, self._workers
-        for trial, outcome in zip(trials, self._outcomes(trials, compiled, workers), strict=True):
+        most = (_TIMED.time or 0) + _OVERRUN_SECONDS
+        for trial, outcome in zip(trials, self._outcomes(trials, compiled, pool), strict=True):
             if outcome.seconds > most and compiled == self._jit:
                 (again,) = self._outcomes([trial], compiled)
                 if again.seconds > most:
@@ -163,8 +174,9 @@ class Bench:
     def _repeats(self, firsts: list[Trial], others: list[Trial]) -> list[Outcome]:
         """The outcomes of `firsts`, which must not depend on the process or on earlier runs."""
         count = len(firsts)
-        early = self._outcomes(firsts * 2)
-        late = self._outcomes(others + firsts)[count:]
+        with ThreadPoolExecutor(min(self._workers, 2)) as threads:
+            early, late = threads.map(self._outcomes, (firsts * 2, others + firsts))
+        late = late[count:]
         for trial, one, *rest in zip(firsts, early, early[count:], late, strict=False):
             if odd := next((other for other in rest if _result(other) != _result(one)), None):
                 fresh = [self._outcomes([trial])[0] for _ in range(4)]
@@ -181,8 +193,8 @@ class Bench:
                 raise Fault("state", f"{said}\n{advice}\nThe run: {command}")
         return early[:count]
 
-    def _compiles_alike(self, trials: list[Trial], interpreted: list[Outcome]) -> None:
-        compiled = self._outcomes(trials, True, self._workers)
+    def _compiles_alike(self, trials: list[Trial], interpreted: list[Outcome], pool: Pool) -> None:
+        compiled = self._outcomes(trials, True, pool)
         for trial, one, other in zip(trials, interpreted, compiled, strict=True):
             if _result(one) == _result(other):
                 continue

@@ -17,12 +17,22 @@ PASSED = "passed"
 
 _STEPS = 25
 _MOVES_AT_FIRST, _MOVES_LATER = 300, 12
+_ADVICE = {
+    "exact": "\nIf that is meant, set delta_accuracy to 'estimate' or 'lower-bound'.",
+    "lower-bound": ", which is less than this lower bound",
+}
 
 
 def _differ(one: Any, other: Any, scale: Any) -> bool:
     if all(isinstance(number, int | np.integer) for number in (one, other)):
         return bool(one != other)
     return not math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-9 * max(abs(scale), 1))
+
+
+def _fits(accuracy: str, claim: Any, change: Any, scale: Any) -> bool:
+    if accuracy == "estimate":
+        return math.isfinite(claim)
+    return not _differ(claim, change, scale) or (accuracy == "lower-bound" and claim < change)
 
 
 class _Walker:
@@ -89,7 +99,9 @@ class _Walker:
             raise self._fault("deltas", said)
         if state.feasible() != fresh.feasible():
             raise self._fault("constraints", "after apply, feasible differs from a new State's")
-        order = self._search.rng.permutation(len(moves.deltas)).tolist()
+        if any(not 0 <= each.candidate_count() <= len(each.deltas) for each in moves.members()):
+            raise self._fault("bounds", "candidate_count gives more than the table holds")
+        order = self._search.rng.permutation(moves.candidate_count()).tolist()
         for index in [first] * (first != NO_MOVE) + order[: 10 * count]:
             self.suspect, listed = index, moves.deltas[index]
             if not moves.allows(index):
@@ -98,17 +110,43 @@ class _Walker:
                     raise self._fault("constraints", said)
                 continue
             words, slots = self._look(index)
-            claims = {"by delta()": moves.delta(index)}
-            change = self._fresh(slots, words).cost() - cost if count > 0 else claims["by delta()"]
+            self._check_attributes(index, words)
+            claim, accuracy = moves.delta(index), self._accuracy_of(index)
+            change = self._fresh(slots, words).cost() - cost if count > 0 else claim
+            if not _fits(accuracy, claim, change, cost):
+                said = f"{words} has the delta {claim} by delta(), but changes the cost by {change}"
+                raise self._fault("deltas", f"{said}{_ADVICE.get(accuracy, '')}")
+            # A sample leaves allowed moves out.
+            if listed != blocked(moves.deltas) and _differ(listed, claim, cost):
+                truth = "changes the cost by" if accuracy == "exact" else "delta() gives"
+                said = f"{words} has the delta {listed} in the table, but {truth} {claim}"
+                raise self._fault("deltas", said)
+            if count > 0 and accuracy != "exact":
+                self._check_trial(index, words, slots, change)
             count -= 1
-            if listed != blocked(moves.deltas):  # a sample leaves allowed moves out
-                claims["in the table"] = listed
-            for where, claim in claims.items():
-                if _differ(claim, change, cost):
-                    said = (
-                        f"{words} has the delta {claim} {where}, but changes the cost by {change}"
-                    )
-                    raise self._fault("deltas", said)
+
+    def _accuracy_of(self, index: int) -> str:
+        members = self.walk.moves.members()
+        ends = np.cumsum([len(member.deltas) for member in members])
+        return members[np.searchsorted(ends, index, side="right")].delta_accuracy
+
+    def _check_attributes(self, index: int, words: str) -> None:
+        walk = self.walk
+        walk.move.clear()
+        walk.moves.describe_attributes(index, walk.move)
+        rows, limits = walk.move.transfers(), (len(walk.state.slots), *[walk.state.slot_count] * 2)
+        if ((rows < 0) | (rows >= limits)).any():
+            said = f"{words} has the attributes {rows.tolist()}, but each must lie below {limits}"
+            raise self._fault("bounds", said)
+
+    def _check_trial(self, index: int, words: str, slots: Array, change: Any) -> None:
+        """A loop makes such a move and takes it back, and then goes on with its table."""
+        cost, tried = self.walk.state.cost(), self.walk.true_delta(index)
+        if _differ(tried, change, cost) or _differ(self.walk.state.cost(), cost, cost):
+            said = f"apply gets {words}, or the way back, wrong: it changes the cost by {change}"
+            raise self._fault("deltas", said)
+        if not (self.walk.moves.allows(index) and np.array_equal(self._look(index)[1], slots)):
+            raise self._fault("deltas", f"{words} has another number once made and taken back")
 
     def take(self, index: int) -> None:
         walk, self.before = self.walk, self.walk.state.slots.copy()
@@ -123,7 +161,7 @@ class _Walker:
     def take_adapting(self, index: int) -> None:
         """As a search does. No new state has the weights of this guide, so only its cost tells."""
         state = self.walk.state
-        cost, claim = state.cost(), self.walk.moves.delta(index)
+        cost, claim = state.cost(), self.walk.true_delta(index)
         self.take(index)
         if _differ(state.cost() - cost, claim, cost):
             said = f"the cost has changed by {state.cost() - cost}, but the delta was {claim}"

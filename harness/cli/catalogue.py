@@ -14,7 +14,8 @@ from harness.cli import options
 def listing_command(kind: str | None, as_json: bool, plugins: tuple[Path, ...]) -> None:
     """List what is installed.
 
-    KIND is problems, solvers, moves, tabu-lists, aspirations, champions, generators, suites
+    KIND is problems, solvers, moves, tabu-lists, aspirations, strategies, champions, generators,
+    suites
     or instances.
     """
     from harness.authoring.catalogue import listing

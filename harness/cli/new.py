@@ -9,7 +9,7 @@ import click
 @click.argument("name")
 @click.option(
     "--kind",
-    type=click.Choice(["tabu-list", "move", "solver", "instances", "problem"]),
+    type=click.Choice(["tabu-list", "move", "strategy", "solver", "instances", "problem"]),
     default="tabu-list",
     show_default=True,
     help="What the bundle adds.",

@@ -36,6 +36,11 @@ def command(
 
     Give a file, or a name such as tai20a. The default budget is one second. Nothing is stored.
     """
+    from harness.workers.process import start_early
+
+    if order["jit"]:
+        start_early("harness.search.compiler.build")
+
     from harness.discovery.registry import Registry
     from harness.reports import formats
     from harness.reports.terminal import progress

@@ -14,6 +14,8 @@ from harness.search import (
     Array,
     AspirationRule,
     Neighbourhood,
+    Permutations,
+    Recombination,
     Rng,
     State,
     TabuMemory,
@@ -222,6 +224,12 @@ class Problem(Component):
         """The solution that an assignment stands for."""
         raise NotImplementedError("this Problem needs the method solution")
 
+    def recombination(self, instance: Any) -> Recombination:
+        """Distance, crossover and relinking within the hard limits. Permutations have a default."""
+        if not self.permutation:
+            raise Unsupported(f"{self.name} does not say how to combine two solutions")
+        return Permutations()
+
 
 class InstanceGenerator(Component):
     """Named instances that need no file. The first of `problems` is their default problem."""
@@ -285,6 +293,32 @@ class Aspiration(Component):
     def start(self, state: Any, memory: Any) -> AspirationRule:
         """The rule for one run, beside this tabu memory."""
         raise NotImplementedError("this Aspiration needs the method start")
+
+
+class Strategy(Component):
+    """The long-term plan of a tabu search: where it goes on from when it stops gaining."""
+
+    kind = "strategy"
+    recombines: ClassVar[bool] = False
+    """Whether it needs the problem's `recombination`."""
+
+    def check_problem(self, problem: Problem) -> None:
+        super().check_problem(problem)
+        inherited = type(problem).recombination is Problem.recombination
+        if self.recombines and inherited and not problem.permutation:
+            reason = f"{problem.name} has no method recombination to say how"
+            raise Unsupported(f"strategy {self.name} combines solutions, and {reason}")
+
+    def rounds(self, search: "Search", tabu: TabuSearch) -> Iterator[float]:
+        """Call `tabu.improve` over and over, and yield each cost. The walk keeps the best."""
+        raise NotImplementedError("this Strategy needs the method rounds")
+
+    def run(self, search: "Search", tabu: TabuSearch) -> None:
+        """Take rounds until the run is over. Each counts as one more iteration."""
+        tabu.improve(tabu.walk.state.slots, 0)  # the walk's own start is sure to be feasible
+        rounds = self.rounds(search, tabu)
+        while search.step() and next(rounds, None) is not None:
+            pass
 
 
 class Solver(Component):

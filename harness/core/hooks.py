@@ -12,6 +12,7 @@ from harness.core.components import (
     Move,
     Problem,
     Solver,
+    Strategy,
     TabuList,
 )
 
@@ -46,6 +47,11 @@ class Hooks:
         return ()
 
     @hookspec
+    def harness_strategies(self) -> Iterable[type[Strategy]]:
+        """Subclasses of `Strategy`."""
+        return ()
+
+    @hookspec
     def harness_solvers(self) -> Iterable[type[Solver]]:
         """Subclasses of `Solver`."""
         return ()
@@ -67,6 +73,7 @@ COMPONENT_HOOKS = {
     "harness_moves": Move,
     "harness_tabu_lists": TabuList,
     "harness_aspirations": Aspiration,
+    "harness_strategies": Strategy,
     "harness_solvers": Solver,
     "harness_champions": Champion,
 }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from harness.search import Array, Candidate, Monitor, Rng, State, Walk, interpre
 from harness.search.monitor import UNLIMITED
 from harness.search.recorder import elapsed
 from harness.search.unions import unite
-from harness.search.walk import ROUNDING
+from harness.search.walk import ROUNDING, InexactWalk
 
 
 @dataclass(frozen=True)
@@ -109,10 +110,12 @@ class Search:
         members = [move.start(state, rng) for move in moves or self.problem.default_moves()]
         with interpreted():
             cost = state.ranked_cost()
-        return Walk(
+        accuracies = {member.delta_accuracy for member in members} - {"exact"}
+        inexact = partial(InexactWalk, has_bounds=accuracies == {"lower-bound"})
+        return (inexact if accuracies else Walk)(
             state=state,
             moves=unite(members),
-            move=Candidate(np.zeros((len(state.slots), 3), np.int64)),
+            move=Candidate(np.zeros((2 * len(state.slots), 3), np.int64)),
             monitor=self.monitor,
             rng=rng,
             best_slots=state.slots.copy(),

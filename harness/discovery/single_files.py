@@ -80,7 +80,9 @@ def _load_file(name: str, path: Path, text: str) -> object:
     bases = {base for cls in defined for base in cls.__mro__[1:]}
     offered = [cls for cls in defined if "name" in vars(cls) or cls not in bases]
     if not offered:
-        raise TypeError("it defines no problem, generator, move, tabu list, aspiration or solver")
+        raise TypeError(
+            "it defines no problem, generator, move, tabu list, strategy, solver or the like"
+        )
     return _offering(offered)
 
 

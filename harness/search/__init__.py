@@ -7,6 +7,7 @@ from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
 from harness.search.primitives import blocked, copy, next_below
+from harness.search.recombination import Groups, Permutations, Recombination
 from harness.search.rng import Rng
 from harness.search.tabu import AllTabu, TabuSearch
 from harness.search.threads import Signal
@@ -23,8 +24,11 @@ __all__ = [
     "Compiled",
     "Context",
     "Cost",
+    "Groups",
     "Monitor",
     "Neighbourhood",
+    "Permutations",
+    "Recombination",
     "Rng",
     "Signal",
     "State",

@@ -9,6 +9,9 @@ from harness.search.walk import Walk
 _BATCH = 256
 _GAIN = 0.02
 _HOPELESS = 20.0
+_SAMPLE = 300
+_WIDE = 1.4  # the logarithm of a normal variable's size has a deviation of 1.11
+_FIRST_COOLING, _LONGER = 80.0, 1.03
 
 
 class _Thermostat(Compiled):
@@ -30,37 +33,71 @@ class _Thermostat(Compiled):
         return accepted
 
 
-def anneal(walk: Walk, first_share: float, last_share: float) -> None:
+def anneal(walk: Walk, first_share: float, last_share: float, reheats: bool = False) -> None:
     """Simulated annealing. An iteration makes as many proposals as there are moves.
 
     The share of worsening proposals that is accepted falls geometrically from `first_share` to
-    `last_share` as the budget is spent.
+    `last_share` as the budget is spent. Where deltas span orders of magnitude, one cooling freezes
+    the large ones early and by chance. With `reheats` it then cools many times, each a little
+    longer, from a random solution and from the square root of `first_share`.
     """
-    _loop(walk, _Thermostat(first_share), first_share, last_share)
+    _loop(walk, _Thermostat(first_share), first_share, last_share, reheats)
+
+
+def _spans_magnitudes(walk: Walk) -> bool:
+    """Whether the logarithms of a sample of deltas vary much more than those of a normal one."""
+    position, count, total, squares = walk.rng.position, 0, 0.0, 0.0
+    for _ in range(_SAMPLE):
+        index = walk.rng.below(walk.moves.candidate_count())
+        if walk.moves.allows(index) and walk.monitor.in_time():
+            size = abs(float(walk.true_delta(index)))
+            if size > 1e3 * walk.rounding * abs(walk.state.cost()):
+                count, total, squares = (
+                    count + 1,
+                    total + math.log(size),
+                    squares + math.log(size) ** 2,
+                )
+    walk.rng.position = position
+    return count > 1 and squares / count - (total / count) ** 2 > _WIDE**2
 
 
 def _propose(walk: Walk, thermostat: _Thermostat, count: int) -> None:
     moves = walk.moves
     for _ in range(count):
-        index = walk.rng.below(len(moves.deltas))
+        index = walk.rng.below(moves.candidate_count())
         if moves.allows(index):
-            delta = float(moves.delta(index))
+            delta = float(walk.true_delta(index))
             if delta <= 0.0 or thermostat.accepts(delta, walk):
                 walk.take(index)
                 if not walk.monitor.in_time():
                     return
 
 
-@kernel
-def _loop(walk: Walk, thermostat: _Thermostat, first_share: float, last_share: float) -> None:
-    walk.keep_if_best()
-    if walk.random_move() == NO_MOVE and not walk.state.adapt():
-        return
-    monitor = walk.monitor
-    while monitor.step():
-        remaining = len(walk.moves.deltas)
+def _cool(walk: Walk, thermostat: _Thermostat, first: float, last: float, length: float) -> bool:
+    """One cooling, of `length` iterations or the rest of the budget. False once the run is over."""
+    monitor, done = walk.monitor, 0
+    begun = monitor.progress() if monitor.iteration else 0.0
+    while done < length:
+        if not monitor.step():
+            return False
+        done, remaining = done + 1, walk.moves.candidate_count()
         while remaining > 0 and monitor.in_time():
-            thermostat.share = first_share * (last_share / first_share) ** monitor.progress()
+            progress = max(done / length, (monitor.progress() - begun) / max(1 - begun, 1e-9))
+            thermostat.share = first * (last / first) ** min(progress, 1.0)
             _propose(walk, thermostat, min(remaining, _BATCH))
             remaining -= _BATCH
         walk.state.adapt()
+    return True
+
+
+@kernel
+def _loop(walk: Walk, thermostat: _Thermostat, first: float, last: float, reheats: bool) -> None:
+    walk.keep_if_best()
+    if walk.random_move() == NO_MOVE and not walk.state.adapt():
+        return
+    length = math.inf
+    if reheats and _spans_magnitudes(walk):
+        first, length = math.sqrt(first), _FIRST_COOLING
+    while _cool(walk, thermostat, first, last, length):
+        walk.jump(walk.state.slots, 2 * len(walk.state.slots))
+        thermostat.temperature, length = 0.0, length * _LONGER

@@ -4,7 +4,7 @@ Every problem assigns elements to slots, and every move is a short list of trans
 (element, source, target). Loops minimise a cost: the problem's value, negated if it is maximised.
 """
 
-from typing import Any, TypeAlias, cast
+from typing import Any, ClassVar, Literal, TypeAlias, cast
 
 from harness.search.compiled import Array, Compiled
 from harness.search.primitives import blocked
@@ -62,7 +62,10 @@ class State(Compiled):
         raise NotImplementedError("this State needs the method cost")
 
     def apply(self, move: Candidate) -> None:
-        """Make the move's transfers, and bring `slots` and the tables up to date."""
+        """Make the move's transfers, and bring `slots` and the tables up to date.
+
+        A strategy's jump to another feasible assignment comes as one move of many transfers.
+        """
         raise NotImplementedError("this State needs the method apply")
 
     def feasible(self) -> bool:
@@ -88,6 +91,9 @@ class Neighbourhood(Compiled):
 
     deltas: Array
 
+    delta_accuracy: ClassVar[Literal["exact", "lower-bound", "estimate"]] = "exact"
+    """What `delta` and the table give. Unless exact, a loop that needs the truth tries the move."""
+
     def delta(self, index: int) -> Cost:
         """The change in the state's cost that an allowed move would make."""
         raise NotImplementedError("this Neighbourhood needs the method delta")
@@ -96,9 +102,24 @@ class Neighbourhood(Compiled):
         """List an allowed move's transfers with `move.add`."""
         raise NotImplementedError("this Neighbourhood needs the method describe")
 
+    def describe_attributes(self, index: int, move: Candidate) -> None:
+        """List what tabu lists see of a move, with `move.add(element, dropped, added)`.
+
+        An attribute is an element with a number below `slot_count`, such as the next city of a
+        tour. By default that is its slot. An element may come twice.
+        """
+        self.describe(index, move)
+
     def allows(self, index: int) -> bool:
         """Whether the move exists in the current state and keeps the hard constraints."""
         return True
+
+    def candidate_count(self) -> int:
+        """How many moves there are now. Only these first entries of `deltas` are filled or read.
+
+        Override it to number the moves by a list that `State.apply` keeps.
+        """
+        return len(self.deltas)
 
     def fill(self) -> None:
         """Write each move's delta, or `blocked(deltas)`, into `deltas`.
@@ -106,7 +127,7 @@ class Neighbourhood(Compiled):
         A neighbourhood that samples also blocks the moves that it leaves out, but never all.
         """
         deltas = self.deltas
-        for index in range(len(deltas)):
+        for index in range(self.candidate_count()):
             deltas[index] = self.delta(index) if self.allows(index) else blocked(deltas)
 
     def update(self, move: Candidate) -> None:
@@ -116,10 +137,10 @@ class Neighbourhood(Compiled):
     def locate(self, element: int, slot: int, scratch: Candidate) -> int:
         """The best allowed move that puts an element into a slot, or `NO_MOVE`."""
         best, lowest = NO_MOVE, blocked(self.deltas)
-        for index in range(len(self.deltas)):
+        for index in range(self.candidate_count()):
             if self.deltas[index] < lowest:
                 scratch.clear()
-                self.describe(index, scratch)
+                self.describe_attributes(index, scratch)
                 for moved, _, target in scratch.transfers():
                     if moved == element and target == slot:
                         best, lowest = index, self.deltas[index]
@@ -128,3 +149,13 @@ class Neighbourhood(Compiled):
     def members(self) -> list["Neighbourhood"]:
         """The neighbourhoods that were united into this one, in order. For Python."""
         return [self]
+
+
+def overrides(moves: Neighbourhood, method: str) -> bool:
+    """Whether any of the united neighbourhoods has its own version of a method."""
+    inherited = getattr(Neighbourhood, method)
+    return any(getattr(type(member), method) is not inherited for member in moves.members())
+
+
+def is_exact(moves: Neighbourhood) -> bool:
+    return all(member.delta_accuracy == "exact" for member in moves.members())

@@ -1,12 +1,14 @@
 """The tabu loop: any neighbourhood, any tabu list, any aspiration."""
 
 import math
-from typing import Literal, Self, TypeAlias, get_args
+from typing import Literal, Self, TypeAlias, cast, get_args
 
-from harness.search.compiled import Compiled, kernel
+import numpy as np
+
+from harness.search.compiled import Array, Compiled, kernel
 from harness.search.memory import AspirationRule, Context, TabuMemory
-from harness.search.moves import NO_MOVE
-from harness.search.primitives import next_below
+from harness.search.moves import NO_MOVE, is_exact, overrides
+from harness.search.primitives import copy, next_below
 from harness.search.walk import Walk
 
 AllTabu: TypeAlias = Literal["best", "random", "wait"]
@@ -35,11 +37,28 @@ class TabuSearch(Compiled):
     ) -> Self:
         now = Context(walk.state.slots, walk.rng, walk.rounding)
         rule = get_args(AllTabu).index(all_tabu)
-        return cls(walk, memory, aspiration or AspirationRule(), now, rule)
+        parts, exact = (
+            (walk, memory, aspiration or AspirationRule(), now, rule),
+            is_exact(walk.moves),
+        )
+        if cls is TabuSearch and (overrides(walk.moves, "describe_attributes") or not exact):
+            return cast(Self, _IndirectSearch(*parts, exact=exact))
+        return cls(*parts)
 
     def run(self) -> None:
         """Iterate until the run ends or no move exists."""
         _loop(self)
+
+    def improve(
+        self, start: Array, patience: int, kicks: int = 0, opening: int = NO_MOVE
+    ) -> tuple[float, Array]:
+        """Jump to an assignment, and search until `patience` iterations in a row gain nothing.
+
+        It first makes `kicks` random moves, and then the move `opening` if that is allowed. The
+        result is the best feasible cost and assignment on the way; or infinity and `start`.
+        """
+        slots = np.array(start, np.int64)
+        return _improve(self, slots, patience, kicks, opening), slots
 
     def begin(self) -> None:
         """Take in the starting state. Call it once, before the first iteration."""
@@ -85,7 +104,7 @@ class TabuSearch(Compiled):
     def choose(self) -> int:
         """The best admissible move, unless the aspiration demands another; or `NO_MOVE`."""
         walk = self.walk
-        chosen = self.best_admissible(0, len(walk.moves.deltas))
+        chosen = self.best_admissible(0, walk.moves.candidate_count())
         if chosen != NO_MOVE:
             walk.move.delta = walk.moves.deltas[chosen]
             if self.now.beats_best(walk.move):
@@ -105,15 +124,21 @@ class TabuSearch(Compiled):
                 walk.moves.fill()
                 return goes_on
             walk.moves.deltas[chosen] = walk.moves.delta(chosen)  # it may be outside a sample
-        walk.look(chosen)
-        self.make()
+        self._make_listed(chosen)
         return True
 
     def make(self) -> None:
         """Record and make the move in `walk.move`, which need not be one of the table's."""
+        self.memory.record(self.walk.move, self.now)
+        self.aspiration.record(self.walk.move, self.now)
+        self._apply()
+
+    def _make_listed(self, index: int) -> None:
+        self.walk.look(index)
+        self.make()
+
+    def _apply(self) -> None:
         walk = self.walk
-        self.memory.record(walk.move, self.now)
-        self.aspiration.record(walk.move, self.now)
         walk.state.apply(walk.move)
         walk.keep_if_best()
         if walk.refresh():  # costs under the old weights no longer compare, unless feasible
@@ -128,8 +153,61 @@ class TabuSearch(Compiled):
             self.best_feasible = min(self.best_feasible, now.cost)
 
 
+class _IndirectSearch(TabuSearch):
+    """Shows the list a move's attributes, and lets no mere estimate override it."""
+
+    exact: bool = True
+
+    def admits(self, index: int) -> bool:
+        move = self.walk.move
+        self._show(index)
+        if not self.memory.forbids(move, self.now):
+            return True
+        if not self.aspiration.allows(move, self.now):
+            return False
+        if not self.exact:
+            delta = self.walk.true_delta(index)
+            self._show(index)
+            move.delta = delta
+        return self.exact or self.aspiration.allows(move, self.now)
+
+    def _make_listed(self, index: int) -> None:
+        self._show(index)
+        self.memory.record(self.walk.move, self.now)
+        self.aspiration.record(self.walk.move, self.now)
+        self.walk.look(index)
+        self._apply()
+
+    def _show(self, index: int) -> None:
+        walk = self.walk
+        walk.move.clear()
+        walk.moves.describe_attributes(index, walk.move)
+        walk.move.delta = walk.moves.deltas[index]
+
+
 @kernel
 def _loop(search: TabuSearch) -> None:
     search.begin()
     while search.step() and search.advance(search.choose()):
         pass
+
+
+@kernel
+def _improve(search: TabuSearch, slots: Array, patience: int, kicks: int, opening: int) -> float:
+    walk, state = search.walk, search.walk.state
+    walk.jump(slots, kicks)
+    search.best_feasible = math.inf
+    search.begin()
+    if not (0 <= opening < len(walk.moves.deltas) and walk.moves.allows(opening)):
+        opening = NO_MOVE
+    lowest, idle = math.inf, 0
+    while True:
+        if opening == NO_MOVE and state.feasible() and state.ranked_cost() < lowest:
+            lowest, idle = float(state.ranked_cost()), 0
+            copy(state.slots, slots)
+        idle += 1
+        if idle > patience or not search.step():
+            return lowest
+        if not search.advance(search.choose() if opening == NO_MOVE else opening):
+            return lowest
+        opening = NO_MOVE

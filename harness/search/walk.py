@@ -5,7 +5,7 @@ import math
 from harness.search.compiled import Array, Compiled
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
-from harness.search.primitives import copy, next_below
+from harness.search.primitives import blocked, copy, next_below
 from harness.search.rng import Rng
 
 ROUNDING = 1e-12
@@ -44,6 +44,31 @@ class Walk(Compiled):
         self.state.apply(self.move)
         self.keep_if_best()
 
+    def jump(self, slots: Array, kicks: int) -> None:
+        """Go to an assignment, and on by some random moves. The table is stale, as after `take`."""
+        self.move.clear()
+        for element in range(len(slots)):
+            if slots[element] != self.state.slots[element]:
+                self.move.add(element, self.state.slots[element], slots[element])
+        if self.move.size:
+            self.state.apply(self.move)
+        for _ in range(kicks):
+            index = self.random_move()
+            if index != NO_MOVE and self.monitor.in_time():
+                self.take(index)
+
+    def true_delta(self, index: int) -> Cost:
+        """An allowed move's delta, even where the neighbourhood only estimates it."""
+        return self.moves.delta(index)
+
+    def steepest_move(self) -> int:
+        """The move that improves most, or `NO_MOVE` at a local optimum."""
+        index = self.best_move()
+        return index if index != NO_MOVE and self._improves(self.moves.deltas[index]) else NO_MOVE
+
+    def _improves(self, delta: Cost) -> bool:
+        return delta < -self.rounding * abs(self.state.cost())
+
     def refresh(self) -> bool:
         """End an iteration of one move: update the table, and say whether the guide changed."""
         adapted = self.state.adapt()
@@ -66,7 +91,7 @@ class Walk(Compiled):
 
     def random_move(self) -> int:
         """A move drawn uniformly from the allowed ones, or `NO_MOVE`. It needs no table."""
-        size = len(self.moves.deltas)
+        size = self.moves.candidate_count()
         for _ in range(min(size, _RANDOM_TRIES)):
             index = self.rng.below(size)
             if self.moves.allows(index):
@@ -81,10 +106,36 @@ class Walk(Compiled):
 
     def best_move(self) -> int:
         """The first move with the lowest delta in the table, or `NO_MOVE`."""
-        deltas = self.moves.deltas
+        deltas, count = self.moves.deltas, self.moves.candidate_count()
         chosen, index, lowest = NO_MOVE, -1, math.inf
         while True:
-            index = next_below(deltas, index + 1, len(deltas), lowest)
-            if index == len(deltas):
+            index = next_below(deltas, index + 1, count, lowest)
+            if index == count:
                 return chosen
             chosen, lowest = index, float(deltas[index])
+
+
+class InexactWalk(Walk):
+    """A walk whose table has estimates or bounds. It tries a move to learn its true delta."""
+
+    has_bounds: bool = False
+
+    def true_delta(self, index: int) -> Cost:
+        before = self.state.cost()
+        self.look(index)
+        self.state.apply(self.move)
+        delta, rows = self.state.cost() - before, self.move.rows
+        for row in range(self.move.size):
+            rows[row, 1], rows[row, 2] = rows[row, 2], rows[row, 1]
+        self.state.apply(self.move)
+        return delta
+
+    def steepest_move(self) -> int:
+        """A bound rules a move out. An estimate does not."""
+        deltas, chosen, lowest = self.moves.deltas, NO_MOVE, 0.0
+        for index in range(self.moves.candidate_count()):
+            if deltas[index] < (lowest if self.has_bounds else blocked(deltas)):
+                delta = float(self.true_delta(index))
+                if delta < lowest and self._improves(delta):
+                    chosen, lowest = index, delta
+        return chosen

@@ -10,13 +10,39 @@ import sys
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import psutil
 
-from harness.workers.parcels import Parcel
+if TYPE_CHECKING:
+    from harness.workers.parcels import Parcel
 
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+_early: list[tuple[subprocess.Popen[bytes], int]] = []
+
+
+def _start(variables: Mapping[str, str], *imports: str) -> tuple[subprocess.Popen[bytes], int]:
+    """A process and its lifeline, to which nothing is written. When that closes, its group dies."""
+    held, lifeline = os.pipe()
+    search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
+    try:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "harness.workers.worker", str(held), *imports],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**_ONE_THREAD, **os.environ, **variables, "PYTHONPATH": search_path},
+            pass_fds=[held] if os.name == "posix" else [],
+            start_new_session=True,  # Ctrl-C is for the host, which then stops its workers
+        )
+    finally:
+        os.close(held)
+    return process, lifeline
+
+
+def start_early(*imports: str) -> None:
+    """Have a command's first worker start, and import these modules, while the host still plans."""
+    _early.append(_start({}, *imports))
 
 
 class WorkerProcess:
@@ -24,20 +50,8 @@ class WorkerProcess:
 
     def __init__(self, events: "queue.SimpleQueue[Any]", variables: Mapping[str, str]) -> None:
         self._instance = b""
-        # Nothing is ever written to the lifeline. When it closes, the worker's whole group dies.
-        held, self._lifeline = os.pipe()
-        search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
-        try:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "harness.workers.worker", str(held)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**_ONE_THREAD, **os.environ, **variables, "PYTHONPATH": search_path},
-                pass_fds=[held] if os.name == "posix" else [],
-                start_new_session=True,  # Ctrl-C is for the host, which then stops its workers
-            )
-        finally:
-            os.close(held)
+        ready = _early and not variables
+        self._process, self._lifeline = _early.pop() if ready else _start(variables)
         threading.Thread(target=self._listen, args=(events,), daemon=True).start()
 
     def _listen(self, events: "queue.SimpleQueue[Any]") -> None:
@@ -47,7 +61,7 @@ class WorkerProcess:
                 events.put((self, pickle.load(pipe)))
         events.put((self, None))
 
-    def give(self, parcel: Parcel) -> None:
+    def give(self, parcel: "Parcel") -> None:
         assert self._process.stdin
         known, self._instance = parcel.instance is self._instance, parcel.instance
         with contextlib.suppress(OSError):  # if it has died, `_listen` says so

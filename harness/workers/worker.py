@@ -5,6 +5,7 @@ pauses, `PROGRESS` now and then while iterations go by, and at last the `Outcome
 """
 
 import ctypes
+import gc
 import os
 import pickle
 import queue
@@ -15,6 +16,7 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -74,6 +76,7 @@ def _with_leftovers(outcome: Outcome, state: PluginState) -> Outcome:
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     if sys.platform == "linux":
         _arrange_with_linux(int(sys.argv[1]))
     # The pipes move to private descriptors, so that a plugin's prints cannot disturb them.
@@ -96,6 +99,8 @@ def main() -> None:
         meter.clock(running)
         send(running)
 
+    for name in sys.argv[2:]:
+        import_module(name)
     state, meter = PluginState(sys.modules), MemoryMeter()
     exclude_imports(state.take_in_modules)
     instance = b""

@@ -1,11 +1,13 @@
 """Generic solvers and parts, which work on any problem."""
 
-from harness import Aspiration, Solver, TabuList, hookimpl
+from harness import Aspiration, Solver, Strategy, TabuList, hookimpl
 from harness_baselines.aspiration import Best
 from harness_baselines.command import Command
 from harness_baselines.highs import dual_prices
 from harness_baselines.linear import LinearModel
+from harness_baselines.populations import Memetic, Relinking
 from harness_baselines.solvers import Anneal, Descent, Random, Tabu
+from harness_baselines.strategies import BackJump, Bare, Frequency, Iterated, Restart
 from harness_baselines.tabu_lists import Recency
 
 __all__ = [
@@ -13,7 +15,9 @@ __all__ = [
     "Best",
     "Command",
     "Descent",
+    "Iterated",
     "LinearModel",
+    "Memetic",
     "Random",
     "Recency",
     "Tabu",
@@ -29,6 +33,11 @@ def harness_tabu_lists() -> list[type[TabuList]]:
 @hookimpl
 def harness_aspirations() -> list[type[Aspiration]]:
     return [Best]
+
+
+@hookimpl
+def harness_strategies() -> list[type[Strategy]]:
+    return [Bare, Restart, Iterated, Frequency, BackJump, Relinking, Memetic]
 
 
 @hookimpl

@@ -21,14 +21,14 @@ def descend(walk: Walk, restart_moves: int) -> None:
     walk.keep_if_best()
     walk.moves.fill()
     while walk.monitor.step():
-        index = walk.best_move()
-        if index == NO_MOVE:
+        index = walk.steepest_move()
+        if index != NO_MOVE:
+            walk.take(index)
+            walk.refresh()
+        elif walk.best_move() == NO_MOVE:
             if not _refocus(walk):
                 return
             walk.moves.fill()
-        elif walk.moves.deltas[index] < -walk.rounding * abs(walk.state.cost()):
-            walk.take(index)
-            walk.refresh()
         elif restart_moves == 0:
             return
         else:

@@ -10,6 +10,7 @@ from harness import (
     Search,
     Solution,
     Solver,
+    Strategy,
     TabuList,
     Unsupported,
     param,
@@ -17,6 +18,7 @@ from harness import (
 from harness.search import AllTabu, Walk, anneal
 from harness_baselines.aspiration import Best
 from harness_baselines.loops import descend, wander
+from harness_baselines.strategies import Bare
 from harness_baselines.tabu_lists import Recency
 
 
@@ -40,7 +42,7 @@ class WalkingSolver(Solver):
 
 
 class Tabu(WalkingSolver):
-    """Tabu search with any moves, tabu list and aspiration.
+    """Tabu search with any moves, tabu list, aspiration and long-term strategy.
 
     Each iteration makes the best move that is not tabu or that an aspiration criterion allows.
     """
@@ -52,6 +54,14 @@ class Tabu(WalkingSolver):
     all_tabu: AllTabu = param(
         "best", "When every move is tabu: make the best, make a random one, or let time pass."
     )
+    strategy: Strategy = param(Bare(), "What it does when the search stops gaining.")
+
+    def solve(self, search: Search) -> Solution:
+        if isinstance(self.strategy, Bare):
+            return super().solve(search)
+        walk = search.walk(self.move)
+        self.strategy.run(search, self.tabu.search(walk, self.aspiration, self.all_tabu))
+        return search.best_of(walk)
 
     def explore(self, walk: Walk) -> None:
         self.tabu.search(walk, self.aspiration, self.all_tabu).run()
@@ -61,7 +71,8 @@ class Anneal(WalkingSolver):
     """Simulated annealing that cools over the whole budget.
 
     The temperature is steered so that the share of worsening proposals that is accepted falls
-    geometrically from `hot` to `cold`. An iteration makes as many proposals as there are moves.
+    geometrically from `hot` to `cold`. Where deltas span orders of magnitude, it cools many times
+    instead. An iteration makes as many proposals as there are moves.
     """
 
     name = "anneal"
@@ -74,7 +85,7 @@ class Anneal(WalkingSolver):
             raise InputError(f"anneal: cold ({self.cold:g}) must be at most hot ({self.hot:g}).")
 
     def explore(self, walk: Walk) -> None:
-        anneal(walk, self.hot, self.cold)
+        anneal(walk, self.hot, self.cold, reheats=True)
 
 
 class Descent(WalkingSolver):

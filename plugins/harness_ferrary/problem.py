@@ -19,7 +19,7 @@ from harness import (
     assignment,
     param,
 )
-from harness.search import Array
+from harness.search import Array, Groups
 from harness.tables import only
 from harness_cells import (
     Incidence,
@@ -155,6 +155,12 @@ class CellEfficacy(IncidenceProblem):
 
     def state(self, instance: Incidence, slots: Array) -> CellState:
         return build_state(instance, self.minimum, self.magazine or len(instance.matrix), slots)
+
+    def recombination(self, instance: Incidence) -> Groups:
+        """The search itself fills up or empties a cell that lacks machines or parts."""
+        machines, parts = instance.matrix.shape
+        limits = [(0, self.magazine or machines), (0, parts)]
+        return Groups(np.repeat([0, 1], [machines, parts]), limits)
 
     def solution(self, instance: Incidence, slots: Array, order: Array | None = None) -> Solution:
         """Cells are numbered by their first machine, and run in that order unless told another."""

@@ -22,7 +22,7 @@ from harness import (
     param,
     read_text,
 )
-from harness.search import Array
+from harness.search import Array, Groups
 from harness_cells import (
     IncidenceProblem,
     cell_rows,
@@ -158,6 +158,10 @@ class CellCriteria(IncidenceProblem):
 
     def state(self, instance: CriteriaInstance, slots: Array) -> CriteriaState:
         return build_state(instance, self.objective, self.limits == "hard", slots)
+
+    def recombination(self, instance: CriteriaInstance) -> Groups:
+        limits = instance.limits if self.limits == "hard" else None
+        return Groups(np.repeat([0, 1], instance.matrix.shape), limits)
 
     def solution(self, instance: CriteriaInstance, slots: Array) -> Solution:
         machines = len(instance.matrix)

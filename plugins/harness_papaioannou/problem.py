@@ -17,7 +17,7 @@ from harness import (
     StatedSolution,
     param,
 )
-from harness.search import Array
+from harness.search import Array, Groups
 from harness.tables import TableProblem, read_tables
 from harness_cells import Rows
 from harness_papaioannou import drawings, table_files
@@ -146,6 +146,9 @@ class CellSequencing(TableProblem):
 
     def state(self, instance: SequencingInstance, slots: Array) -> SequencingState:
         return build_state(instance, slots)
+
+    def recombination(self, instance: SequencingInstance) -> Groups:
+        return Groups(limits=[(instance.min_size, instance.max_size)])
 
     def solution(self, instance: SequencingInstance, slots: Array) -> Solution:
         """The copies in their cells, with the parts allocated as section 3.2 does it."""

@@ -17,7 +17,7 @@ from harness import (
     assignment,
     param,
 )
-from harness.search import Array
+from harness.search import Array, Groups
 from harness.tables import Names, TableProblem
 from harness_cells import (
     UTILISATION,
@@ -110,6 +110,9 @@ class CellPartition(TableProblem):
 
     def state(self, instance: TrafficInstance, slots: Array) -> PartitionState:
         return build_state(instance, slots)
+
+    def recombination(self, instance: TrafficInstance) -> Groups:
+        return Groups(limits=[(0, instance.capacity)])
 
     def solution(self, instance: TrafficInstance, slots: Array) -> Solution:
         return {"machine_cells": np.unique(slots, return_inverse=True)[1]}

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from harness.authoring.catalogue import Description
+from harness.authoring.catalogue import Description, plural
 from harness.reports import formats
 from harness.reports.formats import figures, words
 from harness.suites.references import STANDINGS
@@ -22,7 +22,7 @@ def print_listing(out: Console, descriptions: Sequence[Description]) -> None:
     for kind, group in groupby(descriptions, key=lambda description: description.kind):
         if table.rows:
             table.add_row()
-        table.add_row(Text(f"{kind.capitalize().replace('-', ' ')}s", "bold default"))
+        table.add_row(Text(plural(kind).capitalize().replace("-", " "), "bold default"))
         for each in group:
             scope = f" ({', '.join(each.problems)})" if each.problems else ""
             table.add_row(f"  {each.name}", Text.assemble(each.summary, (scope, "dim")))

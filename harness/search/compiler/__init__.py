@@ -1,5 +1,5 @@
 """The component compiler: from a kernel and its arguments to cached machine code.
 
-`launch` packs the arguments (`layout`), names the code by its content (`digest`), and takes the
-machine code from `disk` or has numba `build` it.
+`launch` packs the arguments (`layout`), names the code by its content (`digest`), and has `build`
+take the machine code from `disk` or from numba.
 """

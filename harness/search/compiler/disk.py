@@ -1,4 +1,4 @@
-"""Machine code on disk: one checksummed file per key, in the user's cache.
+"""Compiled code on disk: one checksummed file per key, in the user's cache.
 
 numba's own cache shares one index between all signatures of a function, which two processes can
 corrupt. Here a file is written whole or not at all, and one that does not load is a miss.
@@ -6,19 +6,41 @@ corrupt. Here a file is written whole or not at all, and one that does not load 
 
 import hashlib
 import os
-import pickle
+import sys
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
+import llvmlite
+import numba
+import numpy as np
 from numba.core import serialize
-from numba.core.compiler import CompileResult
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from harness.core.errors import HarnessWarning
 from harness.core.files import cache_folder
+from harness.search.compiler.digest import Reach
+
+_as_compiled: dict[FunctionType, str] = {}
+
+
+def key_of(reach: Reach, arguments: Iterable[Any]) -> str:
+    """The name of this code for these layouts or types of arguments."""
+    content = (reach.digest(), tuple(arguments), _toolchain())
+    return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def is_current(reach: Reach) -> bool:
+    """numba keeps each helper as it first compiled it.
+
+    If a global has changed since, new code is older than its key and must not outlive this process.
+    """
+    unchanged = [_as_compiled.setdefault(f, now) == now for f, now in reach.functions.items()]
+    return all(unchanged)
 
 
 def _path(key: str) -> Path:
@@ -26,22 +48,17 @@ def _path(key: str) -> Path:
 
 
 def load(key: str) -> Any:
-    """The compile result stored under a key, or None."""
-    with suppress(Exception), global_compiler_lock:
+    """What is stored under a key, or None."""
+    with suppress(Exception):
         content = _path(key).read_bytes()
         checksum, payload = content[:32], content[32:]
         if hashlib.sha256(payload).digest() == checksum:
-            cpu_target.target_context.refresh()
-            return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(payload))
+            return serialize.loads(payload)
     return None
 
 
-def save(key: str, result: Any) -> None:
-    if result.library.has_dynamic_globals:  # it holds addresses of this process
-        return
-    with global_compiler_lock:
-        payload = serialize.dumps(result._reduce())
-    path = _path(key)
+def save(key: str, value: Any) -> None:
+    payload, path = serialize.dumps(value), _path(key)
     draft = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -52,3 +69,15 @@ def save(key: str, result: Any) -> None:
             draft.unlink()
         advice = "Set HARNESS_CACHE to a writable folder."
         warnings.warn(f"compiled code is not cached: {error.strerror}. {advice}", HarnessWarning, 1)
+
+
+@cache
+def _toolchain() -> str:
+    """All that shapes machine code, apart from the code that is compiled."""
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    settings = sorted(
+        item for item in os.environ.items() if item[0][:6] == "NUMBA_" and "THREADS" not in item[0]
+    )
+    versions = (sys.version, np.__version__, numba.__version__, llvmlite.__version__)
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    return hashlib.sha256(repr((sources, settings, versions, processor)).encode()).hexdigest()

@@ -1,22 +1,54 @@
 """How the functions below a kernel are compiled: to LLVM IR that the kernel takes in.
 
 numba would optimise each one and turn it into machine code, at every level of the call tree.
-Doing that once, in the kernel, saves a third of the time to compile.
+Doing that once, in the kernel, saves a third of the time to compile. The IR of each method is kept
+on disk, so that a new tabu list does not compile the problem's code again.
 """
 
+import copy
 import dis
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
+import llvmlite.binding
 import numba
 from numba import types
+from numba.core.bytecode import FunctionIdentity
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, compile_result
 from numba.core.registry import cpu_target
+from numba.core.untyped_passes import ExtractByteCode
 from numba.extending import models, overload, register_model
+
+from harness.search.compiler import disk
+from harness.search.compiler.digest import Reach
+from harness.search.compiler.layout import classes_in
+from harness.search.compiler.objects import ObjectType
+
+_keeping = ContextVar("keeping", default=False)
+# Code with one of these refers to objects of this process, as a `print` does.
+_TIED = ("numba.dynamic.globals", "numba_gil_ensure", ".numba.unresolved")
+
+
+@contextmanager
+def keeping_helpers(keeping: bool) -> Iterator[None]:
+    token = _keeping.set(keeping)
+    try:
+        yield
+    finally:
+        _keeping.reset(token)
 
 
 class _ForLinking(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -26,14 +58,61 @@ class _ForLinking(JITCodeLibrary):
 
 class _Pipeline(Compiler):
     def compile_extra(self, function: Any) -> Any:
-        context = self.state.targetctx
-        self.state.library = _ForLinking(context.codegen(), function.__qualname__)
-        self.state.flags.no_compile = True
-        result = super().compile_extra(function)
+        state = self.state
+        state.library = _ForLinking(state.targetctx.codegen(), function.__qualname__)
+        state.flags.no_compile = True
+        key = self._key(function)
+        result = (key and self._load(key)) or self._compile(function, key)
         # numba files a function under its entry point. Any builtin will do, as none is called.
         stand_in = [None].copy
-        context.insert_user_function(stand_in, result.fndesc, [result.library])
+        state.targetctx.insert_user_function(stand_in, result.fndesc, [result.library])
         return result._replace(entry_point=stand_in)
+
+    def _key(self, function: Any) -> str | None:
+        """Only a function of objects is kept. Other arguments may stand for code that is unseen."""
+        kinds = self.state.args
+        objects = [kind.layout for kind in kinds if isinstance(kind, ObjectType)]
+        plain = all(
+            isinstance(k, ObjectType | types.Number | types.Boolean | types.Array) for k in kinds
+        )
+        if not (objects and plain and _keeping.get()):
+            return None
+        reach = Reach(function, (cls for layout in objects for cls in classes_in(layout)))
+        return disk.key_of(reach, ["helper", *map(str, kinds)])
+
+    def _load(self, key: str) -> Any:
+        if (stored := disk.load(key)) is None:
+            return None
+        bitcode, description, signature = stored
+        state = self.state
+        state.library._final_module = llvmlite.binding.parse_bitcode(bitcode)
+        state.library._finalize_final_module()
+        return compile_result(
+            typing_context=state.typingctx,
+            target_context=state.targetctx,
+            library=state.library,
+            signature=signature,
+            fndesc=description,
+            objectmode=False,
+            lifted=(),
+        )
+
+    def _compile(self, function: Any, key: str | None) -> Any:
+        state = self.state
+        state.func_id = FunctionIdentity.from_function(function)
+        if key:  # code from different processes meets in one module, so it is named by its content
+            state.func_id.unique_id = int(key[:15], 16)
+        ExtractByteCode().run_pass(state)
+        state.lifted, state.lifted_from = (), None
+        result = self._compile_bytecode()
+        result.library._ensure_finalized()
+        module = result.library._final_module
+        names = (each.name for each in (*module.functions, *module.global_variables))
+        if key and not any(name.startswith(_TIED) for name in names):
+            description = copy.copy(result.fndesc)
+            description.typemap = description.calltypes = None
+            disk.save(key, (module.as_bitcode(), description, result.signature))
+        return result
 
 
 _OPTIONS = {

@@ -6,9 +6,11 @@ component costs nothing to pass around, has no reference count, and can be share
 
 import ctypes
 import struct
+import weakref
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import cache
+from operator import is_
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -43,6 +45,7 @@ class ObjectLayout(NamedTuple):
 Layout: TypeAlias = type | ArrayLayout | ObjectLayout
 
 _NUMBERS = {key: kind for kind in (bool, int, float) for key in (kind, kind.__name__)}
+_CODES = {bool: "?7x", int: "q", float: "d"}
 
 
 def classes_in(layout: Layout) -> Iterator[type]:
@@ -67,12 +70,47 @@ def _number_type(value: Any) -> type | None:
     return float if isinstance(value, float | np.floating) else None
 
 
+class _Block:
+    """One object's words. The numbers come first, so that they can be copied in one piece."""
+
+    def __init__(self, owner: Compiled, members: list[tuple[str, Layout, Any]]) -> None:
+        numbers = [(name, kind) for name, kind, _ in members if isinstance(kind, type)]
+        self._owner = weakref.ref(owner)
+        self._numbers = [name for name, _ in numbers]
+        self._others = [name for name, _, _ in members[len(numbers) :]]
+        self._held = [getattr(owner, name) for name in self._others]
+        self._format = struct.Struct("".join(_CODES[kind] for _, kind in numbers))
+        words = [0] * len(numbers)
+        for _, _, value in members[len(numbers) :]:
+            words += (
+                (value.ctypes.data, *value.shape) if isinstance(value, np.ndarray) else (value,)
+            )
+        self.words = (ctypes.c_int64 * len(words))(*words)
+        self._format.pack_into(self.words, 0, *(value for _, _, value in members[: len(numbers)]))
+
+    def refill(self) -> bool:
+        """Copy the numbers in again, or say that the object is no longer the same in shape."""
+        try:
+            field = vars(self._owner()).__getitem__
+            self._format.pack_into(self.words, 0, *map(field, self._numbers))
+            return all(map(is_, map(field, self._others), self._held))
+        except (struct.error, KeyError, TypeError):
+            return False
+
+    def unpack(self) -> None:
+        vars(self._owner()).update(zip(self._numbers, self._format.unpack_from(self.words)))  # noqa: B905
+
+
 class Packing:
-    """The blocks of one kernel call. `unpack` copies changed numbers back to the objects."""
+    """The blocks of a kernel call. `unpack` copies changed numbers back to the objects."""
 
     def __init__(self) -> None:
         self._packed: dict[int, tuple[ObjectLayout, int]] = {}
-        self._blocks: list[tuple[Compiled, str, Any, list[tuple[str, type, int]]]] = []
+        self._blocks: list[_Block] = []
+
+    def refill(self) -> bool:
+        """Whether the blocks serve for another call on the same objects."""
+        return all(map(_Block.refill, self._blocks))
 
     def pack(self, value: Any, label: str, declared: type | None = None) -> tuple[Layout, Any]:
         """A value's layout, and what stands for it in a call: for an object, its address."""
@@ -96,24 +134,15 @@ class Packing:
 
     def _pack_object(self, owner: Compiled) -> tuple[ObjectLayout, int]:
         cls: type = type(owner)
-        members, numbers = [], []
-        codes = ""
-        words: list[Any] = []
-        for name, declared in _declared(cls):
-            layout, value = self.pack(getattr(owner, name), f"{cls.__name__}.{name}", declared)
-            members.append((name, layout))
-            if isinstance(layout, type):
-                numbers.append((name, layout, len(words)))
-            words += (
-                (value.ctypes.data, *value.shape) if isinstance(layout, ArrayLayout) else (value,)
-            )
-            codes += ("d" if layout is float else "q") * (len(words) - len(codes))
-        block = (ctypes.c_int64 * len(words)).from_buffer_copy(struct.pack(codes, *words))
-        self._blocks.append((owner, codes, block, numbers))
-        return ObjectLayout(cls, tuple(members)), ctypes.addressof(block)
+        members = [
+            (name, *self.pack(getattr(owner, name), f"{cls.__name__}.{name}", declared))
+            for name, declared in _declared(cls)
+        ]
+        members.sort(key=lambda member: not isinstance(member[1], type))
+        self._blocks.append(block := _Block(owner, members))
+        layout = ObjectLayout(cls, tuple((name, kind) for name, kind, _ in members))
+        return layout, ctypes.addressof(block.words)
 
     def unpack(self) -> None:
-        for owner, codes, block, numbers in self._blocks:
-            words = struct.unpack(codes, block)
-            for name, kind, word in numbers:
-                setattr(owner, name, kind(words[word]))
+        for block in self._blocks:
+            block.unpack()

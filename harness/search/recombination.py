@@ -1,0 +1,111 @@
+"""How far apart two assignments are, and how to make a third from them. For Python."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harness.search.compiled import Array
+
+
+class Recombination:
+    """For assignments in which any element may take any slot. No method changes its arguments."""
+
+    def distance(self, one: Array, other: Array) -> int:
+        """The number of elements that would have to move."""
+        return int((one != other).sum())
+
+    def crossover(self, mother: Array, father: Array, rng: "np.random.Generator") -> Array:
+        """A child with about as much of each parent."""
+        return np.where(rng.random(len(mother)) < 0.5, mother, father)
+
+    def relink(self, start: Array, guide: Array, share: float, rng: "np.random.Generator") -> Array:
+        """The point at about this share of a random path from `start` to `guide`."""
+        return np.where(rng.random(len(start)) < share, guide, start)
+
+
+class Permutations(Recombination):
+    """For assignments with one element in each slot."""
+
+    def crossover(self, mother: Array, father: Array, rng: "np.random.Generator") -> Array:
+        """Each element takes a parent's slot if that is still free, and else a random free one."""
+        child = super().crossover(mother, father, rng)
+        order = rng.permutation(len(child))
+        holders = np.full(len(child), -1)
+        holders[child[order[::-1]]] = order[::-1]  # the first to ask is written last
+        child[order[holders[child[order]] != order]] = np.flatnonzero(holders < 0)
+        return child
+
+    def relink(self, start: Array, guide: Array, share: float, rng: "np.random.Generator") -> Array:
+        slots, holders, targets = start.tolist(), np.argsort(start).tolist(), guide.tolist()
+        apart = rng.permutation(np.flatnonzero(start != guide)).tolist()
+        for element in apart[: round(share * len(apart))]:
+            source, target = slots[element], targets[element]
+            other = holders[target]
+            slots[other], holders[source] = source, other
+            slots[element], holders[target] = target, element
+        return np.array(slots)
+
+
+@dataclass(frozen=True)
+class Groups(Recombination):
+    """For slots whose numbers mean nothing, such as cells or colours.
+
+    `limits[kind]` are the fewest and the most elements of a kind in a group that has any. A child
+    keeps them if its parents do. Without `kinds`, all elements are of kind 0.
+    """
+
+    kinds: Array | None = None
+    limits: Any = None
+
+    def aligned(self, one: Array, other: Array) -> Array:
+        """`other`, with its groups renumbered so that it agrees most with `one`."""
+        from scipy.optimize import linear_sum_assignment
+
+        count = max(one.max(), other.max()) + 1
+        shared = np.bincount(other * count + one, minlength=count * count).reshape(count, count)
+        return linear_sum_assignment(shared, maximize=True)[1][other]
+
+    def distance(self, one: Array, other: Array) -> int:
+        return super().distance(one, self.aligned(one, other))
+
+    def crossover(self, mother: Array, father: Array, rng: "np.random.Generator") -> Array:
+        """Some of the father's groups, whole, and what they leave of the mother's."""
+        father = self.aligned(mother, father)
+        taken = rng.random(max(mother.max(), father.max()) + 1) < 0.3
+        return self._follow(mother, father, taken[father] | taken[mother], rng)
+
+    def relink(self, start: Array, guide: Array, share: float, rng: "np.random.Generator") -> Array:
+        return self._follow(start, self.aligned(start, guide), rng.random(len(start)) < share, rng)
+
+    def _follow(
+        self, start: Array, guide: Array, chosen: Array, rng: "np.random.Generator"
+    ) -> Array:
+        """Move the chosen elements to the guide's groups: alone, or else by an exchange."""
+        if self.limits is None:
+            return np.where(chosen, guide, start)
+        kinds = np.zeros_like(start) if self.kinds is None else self.kinds
+        sizes = np.zeros((len(self.limits), max(start.max(), guide.max()) + 1), np.int64)
+        np.add.at(sizes, (kinds, start), 1)
+        slots, apart = start.copy(), rng.permutation(np.flatnonzero(start != guide))
+        strangers = defaultdict(list)
+        for element in apart:
+            strangers[kinds[element], start[element]].append(element)
+        for element in apart[chosen[apart]]:
+            kind, source, target = kinds[element], slots[element], guide[element]
+            (fewest, most), size = self.limits[kind], sizes[kind]
+            if source != start[element]:  # it has made room for another
+                continue
+            if size[source] > fewest and fewest <= size[target] + 1 <= most:
+                size[source] -= 1
+                size[target] += 1
+            elif others := strangers[kind, target]:
+                other = next((each for each in others if guide[each] == source), others[0])
+                others.remove(other)
+                slots[other] = source
+            else:
+                continue
+            strangers[kind, source].remove(element)
+            slots[element] = target
+        return slots

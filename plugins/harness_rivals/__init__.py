@@ -1,0 +1,3 @@
+"""Other projects' solvers, to measure against."""
+
+__all__: list[str] = []

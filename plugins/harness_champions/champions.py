@@ -6,8 +6,8 @@ from harness import Champion, Problem, Search, Solution
 from harness_bozorgi import FacilityLayout
 from harness_champions.criteria import solve_criteria
 from harness_champions.efficacy import solve_efficacy
-from harness_champions.iterated import solve_by_default_moves
 from harness_champions.layouts import solve_layout
+from harness_champions.partition import solve_partition
 from harness_champions.permutations import search_permutations
 from harness_champions.sequencing import solve_sequencing
 from harness_ferrary import CellEfficacy
@@ -47,7 +47,7 @@ class LayoutChampion(Shipped):
 
 
 class EfficacyChampion(Shipped):
-    """Iterated tabu search from clusterings and their crossovers."""
+    """Iterated tabu search from clusterings and their crossovers, or the search for many cells."""
 
     problem = CellEfficacy
     problems = (CellEfficacy.name,)
@@ -57,7 +57,7 @@ class EfficacyChampion(Shipped):
 
 
 class CriteriaChampion(Shipped):
-    """Iterated tabu search from clusterings, or annealing for f9."""
+    """Iterated tabu search from clusterings, the search for many cells, or annealing for f9."""
 
     problem = CellCriteria
     problems = (CellCriteria.name,)
@@ -67,13 +67,13 @@ class CriteriaChampion(Shipped):
 
 
 class PartitionChampion(Shipped):
-    """Iterated tabu search from random starts."""
+    """Iterated tabu search from random starts, or the search for many cells."""
 
     problem = CellPartition
     problems = (CellPartition.name,)
 
     def solve(self, search: Search) -> Solution:
-        return solve_by_default_moves(search)
+        return solve_partition(search)
 
 
 class SequencingChampion(Shipped):

@@ -4,11 +4,15 @@ import numpy as np
 
 from harness import Search, Solution
 from harness.search import Array
+from harness_champions.grouping import incidence_graph
 from harness_champions.iterated import iterate
+from harness_champions.multicell import Task, find_cells
 from harness_ferrary import CellEfficacy, Exchange, Transfer
 
 _ROUNDS = 4
 _SMALL = 5000
+_LARGE = 10_000
+"""Above this many entries in the matrix, the search for many cells takes over."""
 
 
 def reassign(matrix: Array, cells: Array, count: int, efficacy: float) -> Array:
@@ -49,9 +53,21 @@ def split_overfull(slots: Array, machines: int, magazine: int, rng: "np.random.G
     return np.unique(labels, return_inverse=True)[1]
 
 
+def efficacy_task(problem: CellEfficacy, matrix: Array) -> Task:
+    machines, parts = matrix.shape
+    magazine = min(problem.magazine or machines, machines)
+    limits = np.array([[problem.minimum, magazine], [problem.minimum, parts]])
+    # Beside the whole cells, there may be one of parts alone and several of machines alone.
+    return Task(incidence_graph(matrix), limits, min(machines, parts) + machines // magazine + 2)
+
+
 def solve_efficacy(search: Search) -> Solution:
-    problem, matrix = search.problem, search.instance.matrix.astype(np.float32)
+    problem, instance = search.problem, search.instance
     assert isinstance(problem, CellEfficacy)
+    if instance.matrix.size > _LARGE:
+        task = efficacy_task(problem, instance.matrix)
+        return problem.solution(instance, find_cells(search, task))
+    matrix = instance.matrix.astype(np.float32)
     # With full magazines, only an exchange can move a tool.
     exchanges = problem.magazine is not None and matrix.size <= _SMALL
     walk = search.walk([Transfer(), Exchange()] if exchanges else [Transfer()])
@@ -66,7 +82,7 @@ def solve_efficacy(search: Search) -> Solution:
             slots = clustering(matrix, count, -walk.best_cost, search.rng)
         if problem.magazine:
             slots = split_overfull(slots, len(matrix), problem.magazine, search.rng)
-        return slots if slots.max() < cells else problem.random_slots(search.instance, search.rng)
+        return slots if slots.max() < cells else problem.random_slots(instance, search.rng)
 
     iterate(search, walk, new_start)
     return search.best_of(walk)

@@ -9,15 +9,18 @@ import numpy as np
 
 from harness import Search, Solution
 from harness.search import Array, Compiled, Monitor, Rng, copy, kernel
-from harness_baselines import Tabu
-from harness_champions.packing import MAX_CELLS, Packing, start_packing
+from harness_champions.families import family_start
+from harness_champions.packing import AMOUNT, CELL, NOWHERE, Packing, counted, start_packing
 from harness_papaioannou import TENTHS
 
 _STEPS_PER_ITERATION = 64
 _REPACK, _FETCH = 0.3, 0.35
 """The shares of steps that repack one type, and that fetch one machine. The rest move a part."""
-_HOT, _COLD = 0.35, 0.06
+_HOT, _WARM, _COLD = 0.35, 0.2, 0.06
 """Temperatures, as shares of the cost of one more cell and set-up."""
+_FEW_CELLS = 12
+"""With more, the start is built from families of parts, and only warmed."""
+_OPERATIONS_PER_STEP = 16
 
 
 class Workshop(Compiled):
@@ -26,14 +29,14 @@ class Workshop(Compiled):
     packing: Packing
     cells: Array
     types: Array
-    first_copy: Array
     sizes: Array
     min_size: int
     max_size: int
     moved: Array
     new_costs: Array
     best_cells: Array
-    best_amounts: Array
+    best_pieces: Array
+    best_counts: Array
     rng: Rng
     moved_count: int = 0
     cost: float = 0.0
@@ -54,30 +57,30 @@ class Workshop(Compiled):
         else:
             target = self._cell_of_sibling(operation, target) if rng.random() < 0.7 else target
             for each in range(packing.first_operation[part], packing.first_operation[part + 1]):
-                if packing.masks[each] != 1 << target:
+                if not packing.is_only_in(each, target):
                     self._bring(each, target, 0.3)
         self._recreate(part, target)
         self._settle(-temperature * math.log(1.0 - rng.random()))
 
     def _cell_of_sibling(self, operation: int, otherwise: int) -> int:
         """A random cell that the operation's part visits."""
-        own = self.packing.cells_of(self.packing.parts[operation])
-        own = own if _several(own) or self.rng.random() < 0.5 else 0
-        chosen, seen = otherwise, 0
-        for cell in range(len(self.sizes)):
-            if own >> cell & 1 and self.packing.masks[operation] != 1 << cell:
+        packing, chosen, seen = self.packing, otherwise, 0
+        count = packing.list_cells(packing.parts[operation])
+        for place in range(count if count > 1 or self.rng.random() < 0.5 else 0):
+            if not packing.is_only_in(operation, packing.visited[place]):
                 seen += 1
-                chosen = cell if self.rng.below(seen) == 0 else chosen
+                chosen = packing.visited[place] if self.rng.below(seen) == 0 else chosen
         return chosen
 
     def _bring(self, operation: int, target: int, fetch_anyway: float) -> None:
         """Lift an operation and make room for it in a cell, if need be by fetching a machine."""
         kind, rng = self.packing.types[operation], self.rng
-        first, count = self.first_copy[kind], self.first_copy[kind + 1] - self.first_copy[kind]
+        first = self.packing.first_copy[kind]
+        count = self.packing.first_copy[kind + 1] - first
         machine, present = first + rng.below(count), False
         for each in range(first, first + count):
             present = present or self.cells[each] == target
-            if self.packing.masks[operation] >> self.cells[each] & 1 and rng.random() < 0.6:
+            if self.packing.is_in(operation, self.cells[each]) and rng.random() < 0.6:
                 machine = each
         self.packing.lift(operation)
         source = self.cells[machine]
@@ -117,7 +120,7 @@ class Workshop(Compiled):
         packing = self.packing
         for place in range(packing.first_of_type[kind], packing.first_of_type[kind + 1]):
             operation = packing.by_type[place]
-            if (cell >= 0 and packing.masks[operation] >> cell & 1) or self.rng.random() < share:
+            if (cell >= 0 and packing.is_in(operation, cell)) or self.rng.random() < share:
                 packing.lift(operation)
 
     def _recreate(self, part: int, target: int) -> None:
@@ -125,13 +128,13 @@ class Workshop(Compiled):
         packing, count = self.packing, self.packing.lifted_count
         for operation in packing.lifted[:count]:
             if packing.parts[operation] == part:
-                packing.put(operation, 1 << target)
+                packing.put(operation, target)
         # Both strides are primes above any count, so each reaches every load.
         start, stride = self.rng.below(count), 1299709 if self.rng.random() < 0.5 else 104729
         for turn in range(count):
             operation = packing.lifted[(start + turn * stride) % count]
-            if packing.masks[operation] == 0:
-                packing.put(operation, 0)
+            if packing.counts[operation] == 0:
+                packing.put(operation, NOWHERE)
 
     def _settle(self, allowance: float) -> None:
         """Keep the step if it costs no more than the allowance, and otherwise take it back."""
@@ -139,10 +142,7 @@ class Workshop(Compiled):
         lifted = packing.lifted[: packing.lifted_count]
         for place in range(len(lifted)):
             part = packing.parts[lifted[place]]
-            if self.new_costs[part] < 0 and (
-                packing.masks[lifted[place]] != packing.saved_masks[place]
-                or packing.loads[lifted[place]] > TENTHS
-            ):
+            if self.new_costs[part] < 0 and not packing.is_back(place):
                 self.new_costs[part] = packing.part_cost(part)
                 delta += self.new_costs[part] - packing.part_costs[part]
         for operation in lifted:
@@ -161,61 +161,70 @@ class Workshop(Compiled):
         if self.cost < self.best_cost - 1e-6:
             self.cost = self.best_cost = round(self.packing.part_costs.sum(), 9)  # free of drift
             copy(self.cells, self.best_cells)
-            for operation in range(len(self.best_amounts)):
-                copy(self.packing.amounts[operation], self.best_amounts[operation])
+            copy(self.packing.counts, self.best_counts)
+            for operation in range(len(self.best_counts)):
+                for piece in range(self.best_counts[operation]):
+                    for field in (CELL, AMOUNT):
+                        value = self.packing.pieces[operation, piece, field]
+                        self.best_pieces[operation, piece, field] = value
             monitor.improved(self.cost)
 
 
-def _several(mask: int) -> bool:
-    return mask & (mask - 1) != 0
-
-
 @kernel
-def _anneal(shop: Workshop, monitor: Monitor, hot: float, cold: float) -> None:
+def _anneal(shop: Workshop, homes: Array, monitor: Monitor, hot: float, cold: float) -> None:
+    """It starts with each load in its part's cell of `homes`, where there is one with room."""
     packing = shop.packing
     for operation in range(len(packing.types)):
-        packing.put(operation, 0)
+        home, load = homes[packing.parts[operation]], packing.loads[operation]
+        if home != NOWHERE and packing.free[packing.types[operation], home] >= load:
+            packing.add(operation, home, load)
+    for operation in range(len(packing.types)):
+        if packing.counts[operation] == 0:
+            packing.put(operation, NOWHERE)
     for part in range(len(packing.part_costs)):
         packing.part_costs[part] = packing.part_cost(part)
         shop.cost += packing.part_costs[part]
     shop.keep_if_best(monitor)
+    # Keeping a packing copies all of it, so a large one is kept less often.
+    stride = wait = 1 + len(packing.types) // _OPERATIONS_PER_STEP
     while monitor.step():
         temperature = hot * (cold / hot) ** monitor.progress()
         for _ in range(_STEPS_PER_ITERATION):
             shop.step(temperature)
-            shop.keep_if_best(monitor)
+            wait -= 1
+            if wait <= 0 and shop.cost < shop.best_cost:
+                shop.keep_if_best(monitor)
+                wait = stride
+    shop.keep_if_best(monitor)
 
 
 def solve_sequencing(search: Search) -> Solution:
     instance = search.instance
-    if instance.cell_count > MAX_CELLS:
-        return Tabu().solve(search)
-    cells = search.problem.random_slots(instance, search.rng)
-    types = np.repeat(np.arange(len(instance.copies)), instance.copies)
-
-    def counted(placed: Array) -> Array:
-        copies = np.zeros((len(instance.copies), instance.cell_count), np.int64)
-        np.add.at(copies, (types, placed), 1)
-        return copies
-
-    rng = Rng(int(search.rng.integers(2**62)))
-    packing = start_packing(instance, counted(cells), rng)
+    if instance.fewest_cells > _FEW_CELLS:
+        (cells, homes), hot = family_start(search), _WARM
+    else:
+        cells, hot = search.problem.random_slots(instance, search.rng), _HOT
+        homes = np.full(len(instance.sequences), NOWHERE)
+    rng, copies = Rng(int(search.rng.integers(2**62))), instance.copies
+    packing = start_packing(instance, cells, rng)
     shop = Workshop(
         packing=packing,
         cells=cells,
-        types=types,
-        first_copy=np.cumsum([0, *instance.copies]),
-        sizes=counted(cells).sum(axis=0),
+        types=np.repeat(np.arange(len(copies)), copies),
+        sizes=np.bincount(cells, minlength=instance.cell_count),
         min_size=instance.min_size,
         max_size=instance.max_size,
-        moved=np.zeros((2 * len(instance.copies), 2), np.int64),
+        moved=np.zeros((2 * len(copies), 2), np.int64),
         new_costs=np.full(len(instance.sequences), -1.0),
         best_cells=cells.copy(),
-        best_amounts=packing.amounts.copy(),
+        best_pieces=packing.pieces.copy(),
+        best_counts=packing.counts.copy(),
         rng=rng,
     )
     scale = float(instance.cell_cost + packing.setups.mean()) or 1.0
-    _anneal(shop, search.monitor, _HOT * scale, _COLD * scale)
+    _anneal(shop, homes, search.monitor, hot * scale, _COLD * scale)
+    in_use = np.arange(shop.best_pieces.shape[1]) < shop.best_counts[:, None]
+    operations, (places, amounts) = np.nonzero(in_use)[0], shop.best_pieces[in_use].T
     loads = np.zeros((*instance.loads.shape, instance.cell_count))
-    loads[packing.types, packing.parts] = shop.best_amounts / TENTHS
-    return {"machine_copies": counted(shop.best_cells), "loads": loads}
+    loads[packing.types[operations], packing.parts[operations], places] = amounts / TENTHS
+    return {"machine_copies": counted(instance, shop.best_cells), "loads": loads}

@@ -1,0 +1,170 @@
+"""A sparse graph whose elements are in cells. Nothing in it has the size elements × cells."""
+
+import numpy as np
+
+from harness.search import Array, Compiled
+
+NOBODY = -1
+
+
+class Graph(Compiled):
+    """`partners` and `weights` list each element's edges from `starts`.
+
+    Edges join machines (kind 0) with parts (kind 1), or else all elements are of kind 0.
+    `facing[kind]` is the kind at the other end. `total` and `unit` are the sum and the mean of the
+    weights.
+    """
+
+    starts: Array
+    partners: Array
+    weights: Array
+    kinds: Array
+    facing: Array
+    total: float
+    unit: float
+
+
+def graph_of(kinds: Array, owners: Array, partners: Array, weights: Array) -> Graph:
+    """Each edge must be listed from both of its ends."""
+    if not weights.all():
+        owners, partners, weights = (each[weights != 0] for each in (owners, partners, weights))
+    order = np.argsort(owners.astype(np.min_scalar_type(len(kinds))), kind="stable")
+    return Graph(
+        starts=np.concatenate([[0], np.bincount(owners, minlength=len(kinds)).cumsum()]),
+        partners=partners.astype(np.uint32)[order],
+        weights=weights[order].astype(float),
+        kinds=kinds,
+        facing=np.array([kinds.max(), 0]),
+        total=float(weights.sum(dtype=float)) / 2,
+        unit=float(weights.mean()) if len(weights) else 1.0,
+    )
+
+
+def incidence_graph(matrix: Array, weights: Array | None = None) -> Graph:
+    """The machines, then the parts, joined by the operations."""
+    rows, columns = np.divmod(np.flatnonzero(matrix), matrix.shape[1])
+    weights = np.ones(len(rows), np.uint8) if weights is None else weights[rows, columns]
+    ends = [rows.astype(np.uint32), (columns + len(matrix)).astype(np.uint32)]
+    kinds = np.repeat([0, 1], matrix.shape)
+    return graph_of(kinds, np.concatenate(ends), np.concatenate(ends[::-1]), np.tile(weights, 2))
+
+
+class Grouping(Compiled):
+    """Cells, whose worth is `inside` − `price` · `area`.
+
+    `inside` is the weight of the edges within cells, and `area` counts the pairs there that an edge
+    could join. A cell's members of one kind form a ring by `after` and `before`, entered at
+    `heads[kind, cell]`. `links[cell]` holds what was gathered for the cells in `touched`.
+    """
+
+    graph: Graph
+    cells: Array
+    sizes: Array
+    heads: Array
+    after: Array
+    before: Array
+    links: Array
+    touched: Array
+    touched_count: int = 0
+    inside: float = 0.0
+    area: int = 0
+    price: float = 0.0
+
+    def assign(self, cells: Array) -> None:
+        self.sizes[:] = 0
+        self.area = 0
+        for element in range(len(cells)):
+            self._enter(element, cells[element])
+        self.inside = self.graph.total - self.cut()
+
+    def cut(self) -> float:
+        """The weight of the edges between cells, free of drift."""
+        graph, cells, cut = self.graph, self.cells, 0.0
+        for element in range(len(cells)):
+            for edge in range(graph.starts[element], graph.starts[element + 1]):
+                cut += graph.weights[edge] * (cells[graph.partners[edge]] != cells[element])
+        return cut / 2
+
+    def worth(self) -> float:
+        return self.inside - self.price * self.area
+
+    def fair_price(self) -> float:
+        """Dinkelbach's: at this price, whatever adds to the worth adds to the grouping efficacy."""
+        return self.inside / max(self.graph.total / self.graph.unit + self.area, 1.0)
+
+    def population(self, cell: int) -> int:
+        return self.sizes[0, cell] + self.sizes[1, cell]
+
+    def forget(self) -> None:
+        for place in range(self.touched_count):
+            self.links[self.touched[place]] = 0.0
+        self.touched_count = 0
+
+    def gather(self, element: int) -> None:
+        """Add an element's edges to `links`. No weight is 0."""
+        graph, links, count = self.graph, self.links, self.touched_count
+        for edge in range(graph.starts[element], graph.starts[element + 1]):
+            cell = self.cells[graph.partners[edge]]
+            self.touched[count] = cell  # written in any case, which saves a branch
+            count += links[cell] == 0.0
+            links[cell] += graph.weights[edge]
+        self.touched_count = count
+
+    def look_at(self, element: int) -> None:
+        self.forget()
+        self.gather(element)
+
+    def pull(self, element: int, cell: int) -> float:
+        """What the element that was last looked at is worth in a cell."""
+        kind = self.graph.kinds[element]
+        facing = self.graph.facing[kind]
+        itself = facing == kind and cell == self.cells[element]
+        return self.links[cell] - self.price * (self.sizes[facing, cell] - int(itself))
+
+    def transfer(self, element: int, target: int) -> None:
+        """Move the element that was last looked at."""
+        self.inside += self.links[target] - self.links[self.cells[element]]
+        self.place(element, target)
+
+    def place(self, element: int, target: int) -> None:
+        """Move an element, and leave `inside` to the caller."""
+        kind, source = self.graph.kinds[element], self.cells[element]
+        self.sizes[kind, source] -= 1
+        self.area -= self.sizes[self.graph.facing[kind], source]
+        after, before = self.after[element], self.before[element]
+        self.after[before], self.before[after], self.heads[kind, source] = after, before, after
+        self._enter(element, target)
+
+    def _enter(self, element: int, cell: int) -> None:
+        kind = self.graph.kinds[element]
+        if self.sizes[kind, cell] == 0:
+            self.heads[kind, cell] = self.before[element] = element
+        head = self.heads[kind, cell]
+        last = self.before[head]
+        self.after[last], self.before[element] = element, last
+        self.after[element], self.before[head] = head, element
+        self.area += self.sizes[self.graph.facing[kind], cell]
+        self.sizes[kind, cell] += 1
+        self.cells[element] = cell
+
+    def next_member(self, kind: int, cell: int) -> int:
+        """A cell's members in turn."""
+        member = self.heads[kind, cell]
+        self.heads[kind, cell] = self.after[member]
+        return member
+
+    def list_members(self, cell: int, members: Array, count: int) -> int:
+        """Append them to the first `count` of `members`, and give the new count."""
+        for kind in range(2):
+            for _ in range(self.sizes[kind, cell]):
+                members[count] = self.next_member(kind, cell)
+                count += 1
+        return count
+
+
+def empty_grouping(graph: Graph, cell_count: int) -> Grouping:
+    """It is ready once `assign` has been called."""
+    cells, after, before = np.zeros((3, len(graph.kinds)), np.int64)
+    sizes, heads = np.zeros((2, 2, cell_count), np.int64)
+    touched = np.zeros(cell_count + 1, np.int64)
+    return Grouping(graph, cells, sizes, heads, after, before, np.zeros(cell_count), touched)

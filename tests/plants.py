@@ -25,7 +25,9 @@ def blocks(machines, parts, cells, inside, even, rng):
 
 
 def efficacy(machines, parts, cells, inside=0.7, even=True, seed=0, magazine=False, **settings):
-    matrix, rows, columns = blocks(machines, parts, cells, inside, even, np.random.default_rng(seed))
+    matrix, rows, columns = blocks(
+        machines, parts, cells, inside, even, np.random.default_rng(seed)
+    )
     most = int(np.bincount(rows).max()) if magazine else None
     problem, instance = CellEfficacy(magazine=most, **settings), Incidence(matrix)
     return problem, instance, problem.solution(instance, np.concatenate([rows, columns]))

@@ -6,10 +6,18 @@ import numpy as np
 
 from harness import Search, Solution
 from harness.search import Array, Candidate, anneal
-from harness_champions.grouping import incidence_graph
+from harness_champions.grouping import graph_of
 from harness_champions.iterated import iterate
 from harness_champions.multicell import Task, find_cells
-from harness_hertz import CellCriteria, CriteriaInstance, CriteriaState, Exchange, Transfer, clustering
+from harness_champions.prelude import prelude
+from harness_hertz import (
+    CellCriteria,
+    CriteriaInstance,
+    CriteriaState,
+    Exchange,
+    Transfer,
+    clustering,
+)
 
 _F9, _TIME = 8, 2
 _SMALL = 2500
@@ -76,7 +84,10 @@ def criteria_task(instance: CriteriaInstance, by_cost: bool, keeps_limits: bool)
     cells, totals = instance.cell_count, np.array(instance.matrix.shape)
     fewest, most = instance.limits.T if keeps_limits else (0 * totals, totals)
     limits = np.array([np.minimum(fewest, totals // cells), np.maximum(most, -(-totals // cells))])
-    graph = incidence_graph(instance.matrix, instance.costs if by_cost else None)
+    matrix = instance.matrix.astype(bool, copy=False)
+    graph = graph_of(
+        matrix * instance.costs if by_cost and instance.costs is not None else matrix, 2
+    )
     return Task(graph, limits.T, cells, cells if limits[0].any() else 1, aim=cells)
 
 
@@ -85,7 +96,7 @@ def _sparse_start(search: Search, problem: CellCriteria) -> Array | None:
     instance = search.instance
     by_cost = problem.objective == "f8" or "f8" in dict(instance.thresholds)
     task = criteria_task(instance, by_cost, keeps_limits=True)
-    slots = find_cells(search.aside(_START_SWEEPS, _START_SHARE), task)
+    slots = find_cells(prelude(search, _START_SWEEPS, _START_SHARE), task)
     if not instance.thresholds:
         return slots
     values = problem.criteria(instance, problem.solution(instance, slots))

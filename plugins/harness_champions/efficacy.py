@@ -4,7 +4,7 @@ import numpy as np
 
 from harness import Search, Solution
 from harness.search import Array
-from harness_champions.grouping import incidence_graph
+from harness_champions.grouping import graph_of
 from harness_champions.iterated import iterate
 from harness_champions.multicell import Task, find_cells
 from harness_ferrary import CellEfficacy, Exchange, Transfer
@@ -58,7 +58,11 @@ def efficacy_task(problem: CellEfficacy, matrix: Array) -> Task:
     magazine = min(problem.magazine or machines, machines)
     limits = np.array([[problem.minimum, magazine], [problem.minimum, parts]])
     # Beside the whole cells, there may be one of parts alone and several of machines alone.
-    return Task(incidence_graph(matrix), limits, min(machines, parts) + machines // magazine + 2)
+    return Task(
+        graph_of(matrix.astype(bool, copy=False), 2),
+        limits,
+        min(machines, parts) + machines // magazine + 2,
+    )
 
 
 def solve_efficacy(search: Search) -> Solution:

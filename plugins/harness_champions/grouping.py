@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harness.search import Array, Compiled
+from harness.search import Array, Compiled, kernel
 
 NOBODY = -1
 
@@ -12,41 +12,57 @@ class Graph(Compiled):
 
     Edges join machines (kind 0) with parts (kind 1), or else all elements are of kind 0.
     `facing[kind]` is the kind at the other end. `total` and `unit` are the sum and the mean of the
-    weights.
+    weights. If all are 1, `stride` is 0 and only one is stored.
     """
 
     starts: Array
     partners: Array
     weights: Array
+    stride: int
     kinds: Array
     facing: Array
     total: float
     unit: float
 
 
-def graph_of(kinds: Array, owners: Array, partners: Array, weights: Array) -> Graph:
-    """Each edge must be listed from both of its ends."""
-    if not weights.all():
-        owners, partners, weights = (each[weights != 0] for each in (owners, partners, weights))
-    order = np.argsort(owners.astype(np.min_scalar_type(len(kinds))), kind="stable")
-    return Graph(
-        starts=np.concatenate([[0], np.bincount(owners, minlength=len(kinds)).cumsum()]),
-        partners=partners.astype(np.uint32)[order],
-        weights=weights[order].astype(float),
-        kinds=kinds,
-        facing=np.array([kinds.max(), 0]),
-        total=float(weights.sum(dtype=float)) / 2,
-        unit=float(weights.mean()) if len(weights) else 1.0,
+@kernel
+def _list_edges(graph: Graph, places: Array, columns: int, weights: Array, free: Array) -> None:
+    """`places` are the ascending flat indices of a matrix's entries, and `free` the `starts`."""
+    row, machines = 0, len(graph.kinds) - columns
+    for edge in range(len(places)):
+        while places[edge] >= (row + 1) * columns:
+            row += 1
+        partner = machines + places[edge] - row * columns
+        graph.partners[edge], graph.weights[edge * graph.stride] = (
+            partner,
+            weights[edge * graph.stride],
+        )
+        if machines:
+            graph.partners[free[partner]] = row
+            graph.weights[free[partner] * graph.stride] = weights[edge * graph.stride]
+            free[partner] += 1
+
+
+def graph_of(matrix: Array, sides: int) -> Graph:
+    """With 2 sides, it joins the rows with the columns. With 1, the matrix is symmetric."""
+    present = matrix if matrix.dtype == bool else matrix != 0
+    places, stride = np.flatnonzero(present), int(matrix.dtype != bool)
+    weights = matrix.ravel()[places].astype(float) if stride else np.ones(1)
+    degrees = [present.sum(axis=1, dtype=np.int32), present.sum(axis=0, dtype=np.int32)][:sides]
+    starts = np.concatenate([[0], *degrees]).cumsum()
+    total = float(weights.sum()) if stride else float(len(places))
+    graph = Graph(
+        starts=starts,
+        partners=np.zeros(starts[-1], np.uint32),
+        weights=np.zeros(stride * starts[-1] + 1),
+        stride=stride,
+        kinds=np.repeat(np.arange(sides), matrix.shape[:sides]),
+        facing=np.array([sides - 1, 0]),
+        total=total * sides / 2,
+        unit=total / len(places) if len(places) else 1.0,
     )
-
-
-def incidence_graph(matrix: Array, weights: Array | None = None) -> Graph:
-    """The machines, then the parts, joined by the operations."""
-    rows, columns = np.divmod(np.flatnonzero(matrix), matrix.shape[1])
-    weights = np.ones(len(rows), np.uint8) if weights is None else weights[rows, columns]
-    ends = [rows.astype(np.uint32), (columns + len(matrix)).astype(np.uint32)]
-    kinds = np.repeat([0, 1], matrix.shape)
-    return graph_of(kinds, np.concatenate(ends), np.concatenate(ends[::-1]), np.tile(weights, 2))
+    _list_edges(graph, places, matrix.shape[1], weights, starts.copy())
+    return graph
 
 
 class Grouping(Compiled):
@@ -82,7 +98,9 @@ class Grouping(Compiled):
         graph, cells, cut = self.graph, self.cells, 0.0
         for element in range(len(cells)):
             for edge in range(graph.starts[element], graph.starts[element + 1]):
-                cut += graph.weights[edge] * (cells[graph.partners[edge]] != cells[element])
+                cut += graph.weights[edge * graph.stride] * (
+                    cells[graph.partners[edge]] != cells[element]
+                )
         return cut / 2
 
     def worth(self) -> float:
@@ -107,7 +125,7 @@ class Grouping(Compiled):
             cell = self.cells[graph.partners[edge]]
             self.touched[count] = cell  # written in any case, which saves a branch
             count += links[cell] == 0.0
-            links[cell] += graph.weights[edge]
+            links[cell] += graph.weights[edge * graph.stride]
         self.touched_count = count
 
     def look_at(self, element: int) -> None:

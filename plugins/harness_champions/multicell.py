@@ -20,6 +20,7 @@ _DISCOUNT, _DISCOUNTS = 0.7, 12
 _SLACK = 1.3
 _SQUEEZES = 0.6
 _FAILURES = 3
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,22 @@ class Task:
 
 
 @kernel
-def _load(regrouper: Regrouper, cells: Array, count: int) -> float:
-    """Assign the elements, repair the first `count` cells, and give the weight between cells."""
+def _load(regrouper: Regrouper, cells: Array, count: int) -> None:
+    """Assign the elements, and bring the first `count` cells within the limits."""
     sweeper = regrouper.sweeper
     sweeper.grouping.assign(cells)
     for kind in range(2 if count else 0):
         sweeper.repair(kind, count)
-    return sweeper.grouping.cut()
 
 
 @kernel
-def _cycle(regrouper: Regrouper, sweeps: int, hot: float, redivides: bool) -> float:
-    """Anneal, quench and regroup, and give the weight between cells. A sweep is an iteration."""
+def _cut(regrouper: Regrouper) -> float:
+    return regrouper.sweeper.grouping.cut()
+
+
+@kernel
+def _cycle(regrouper: Regrouper, sweeps: int, hot: float, redivides: bool) -> None:
+    """Anneal, quench and regroup. A sweep is an iteration."""
     sweeper = regrouper.sweeper
     for turn in range(sweeps + 4):
         if not sweeper.monitor.step():
@@ -60,7 +65,6 @@ def _cycle(regrouper: Regrouper, sweeps: int, hot: float, redivides: bool) -> fl
             regrouper.redivide_cells()
         temperature = hot + (_COLD - hot) * turn / sweeps if turn < sweeps else 0.0
         sweeper.sweep(temperature * sweeper.grouping.graph.unit)
-    return sweeper.grouping.cut()
 
 
 @kernel
@@ -126,7 +130,7 @@ def _largest_cells(task: Task, cells: Array, rng: "np.random.Generator") -> tupl
     totals, areas = sizes.sum(axis=1), sizes[0] * sizes[task.graph.facing[0]]
     count = task.cells
     if fewest.any():
-        count = round((((sizes.T >= fewest).all(axis=1)).sum() + (areas > 0).sum()) / 2)
+        count = round((((fewest <= sizes.T).all(axis=1)).sum() + (areas > 0).sum()) / 2)
         count = min(count, task.cells, *(totals // np.maximum(fewest, 1))[fewest > 0])
         count = max(count, task.least_cells, *-(-totals // most))
     ranks = np.lexsort((-sizes.sum(axis=0), -areas)).argsort()[cells]
@@ -141,10 +145,11 @@ def _improve(task: Task, regrouper: Regrouper, sweeps: int, hot: float) -> float
             _squeeze(regrouper, sweeps, hot)
             _load(regrouper, grouping.cells, task.cells)
             sweeps = 0
-        return _cycle(regrouper, sweeps, hot, True)
+        _cycle(regrouper, sweeps, hot, True)
+        return _cut(regrouper)
     grouping.price = grouping.fair_price()
-    cut = _cycle(regrouper, sweeps, hot, True)
-    return -grouping.inside / (grouping.area + cut)
+    _cycle(regrouper, sweeps, hot, True)
+    return -grouping.inside / (grouping.area + grouping.graph.total - grouping.inside)
 
 
 def find_cells(search: Search, task: Task) -> Array:
@@ -174,5 +179,7 @@ def find_cells(search: Search, task: Task) -> Array:
                 warmth, failures = max(hot, _WARM), 0
         if own_cost < lowest:
             best, lowest = own, own_cost
-            monitor.improved(lowest)
+            # Decimals, summed in another order, must not claim less than the evaluator finds.
+            is_rounded = task.aim and lowest != round(lowest)
+            monitor.improved(lowest * (1 + _ROUNDING) if is_rounded else lowest)
     return best

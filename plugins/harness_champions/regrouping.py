@@ -93,7 +93,7 @@ class Regrouper(Compiled):
         for partner in graph.partners[graph.starts[seed] : graph.starts[seed + 1]]:
             if grouping.cells[partner] == other:
                 self._send(int(partner), cell)
-        self._settle(members, cell, other)
+        self._settle(members, cell, other, graph.kinds[seed])
         in_use += int(grouping.population(cell) > 0) + int(grouping.population(other) > 0)
         is_legal = in_use >= self.least_cells and self._fits(cell) and self._fits(other)
         if is_legal and grouping.worth() >= worth:
@@ -109,11 +109,17 @@ class Regrouper(Compiled):
             grouping.look_at(element)
             grouping.transfer(element, target)
 
-    def _settle(self, members: Array, one: int, other: int) -> None:
+    def _settle(self, members: Array, one: int, other: int, first_kind: int) -> None:
+        """The kinds take turns. If the seed's partners began, they would all go back."""
         grouping = self.sweeper.grouping
-        for _ in range(_ROUNDS):
-            moved = False
+        for turn in range(2 * _ROUNDS):
+            moved = turn == 0
             for member in members:
+                if (
+                    grouping.graph.kinds[member]
+                    != (first_kind + turn * grouping.graph.facing[0]) % 2
+                ):
+                    continue
                 source = grouping.cells[member]
                 target = one + other - source
                 grouping.look_at(member)

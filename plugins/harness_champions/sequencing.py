@@ -4,6 +4,7 @@ A step lifts a few loads out, may move machine copies between cells, and puts th
 """
 
 import math
+import mmap
 
 import numpy as np
 
@@ -16,10 +17,10 @@ from harness_papaioannou import TENTHS
 _STEPS_PER_ITERATION = 64
 _REPACK, _FETCH = 0.3, 0.35
 """The shares of steps that repack one type, and that fetch one machine. The rest move a part."""
-_HOT, _WARM, _COLD = 0.35, 0.2, 0.06
+_HOT, _COLD = 0.35, 0.06
 """Temperatures, as shares of the cost of one more cell and set-up."""
-_FEW_CELLS = 12
-"""With more, the start is built from families of parts, and only warmed."""
+_FEW_MACHINES = 50
+"""With more, the start is built from families of parts."""
 _OPERATIONS_PER_STEP = 16
 
 
@@ -198,12 +199,17 @@ def _anneal(shop: Workshop, homes: Array, monitor: Monitor, hot: float, cold: fl
     shop.keep_if_best(monitor)
 
 
+def _sparse_zeros(*shape: int) -> Array:
+    """Zeros in small pages. NumPy asks for huge ones, and scattered writes would clear them all."""
+    return np.frombuffer(mmap.mmap(-1, 8 * math.prod(shape))).reshape(shape)
+
+
 def solve_sequencing(search: Search) -> Solution:
     instance = search.instance
-    if instance.fewest_cells > _FEW_CELLS:
-        (cells, homes), hot = family_start(search), _WARM
+    if instance.copies.sum() > _FEW_MACHINES:
+        cells, homes = family_start(search)
     else:
-        cells, hot = search.problem.random_slots(instance, search.rng), _HOT
+        cells = search.problem.random_slots(instance, search.rng)
         homes = np.full(len(instance.sequences), NOWHERE)
     rng, copies = Rng(int(search.rng.integers(2**62))), instance.copies
     packing = start_packing(instance, cells, rng)
@@ -222,9 +228,9 @@ def solve_sequencing(search: Search) -> Solution:
         rng=rng,
     )
     scale = float(instance.cell_cost + packing.setups.mean()) or 1.0
-    _anneal(shop, homes, search.monitor, hot * scale, _COLD * scale)
+    _anneal(shop, homes, search.monitor, _HOT * scale, _COLD * scale)
     in_use = np.arange(shop.best_pieces.shape[1]) < shop.best_counts[:, None]
     operations, (places, amounts) = np.nonzero(in_use)[0], shop.best_pieces[in_use].T
-    loads = np.zeros((*instance.loads.shape, instance.cell_count))
+    loads = _sparse_zeros(*instance.loads.shape, instance.cell_count)
     loads[packing.types[operations], packing.parts[operations], places] = amounts / TENTHS
     return {"machine_copies": counted(instance, shop.best_cells), "loads": loads}

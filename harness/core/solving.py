@@ -83,7 +83,6 @@ class Search:
         It ends after its own count of iterations, or once `share` of a time budget is spent. It
         reports nothing to the host.
         """
-        time = self.budget.time and self.budget.time * share
         side = Search(
             self.problem,
             self.instance,
@@ -91,7 +90,8 @@ class Search:
             Budget(iterations=iterations),
             self.monitor.handle,
         )
-        side.rng, side.monitor.time_limit, side.monitor.reports = self.rng, time or math.inf, False
+        side.rng, side.monitor.reports = self.rng, False
+        side.monitor.time_limit = share * self.monitor.time_limit
         return side
 
     def walk(self, moves: Sequence[Move] | None = None, slots: Array | State | None = None) -> Walk:

@@ -9,7 +9,6 @@ from harness.search import Array, Candidate, anneal
 from harness_champions.grouping import graph_of
 from harness_champions.iterated import iterate
 from harness_champions.multicell import Task, find_cells
-from harness_champions.prelude import prelude
 from harness_hertz import (
     CellCriteria,
     CriteriaInstance,
@@ -96,7 +95,7 @@ def _sparse_start(search: Search, problem: CellCriteria) -> Array | None:
     instance = search.instance
     by_cost = problem.objective == "f8" or "f8" in dict(instance.thresholds)
     task = criteria_task(instance, by_cost, keeps_limits=True)
-    slots = find_cells(prelude(search, _START_SWEEPS, _START_SHARE), task)
+    slots = find_cells(search.aside(_START_SWEEPS, _START_SHARE), task)
     if not instance.thresholds:
         return slots
     values = problem.criteria(instance, problem.solution(instance, slots))

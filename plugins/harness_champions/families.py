@@ -5,7 +5,6 @@ import numpy as np
 from harness import Search
 from harness.search import Array
 from harness_champions.demand import settle_demand
-from harness_champions.prelude import prelude
 from harness_papaioannou import TENTHS, SequencingInstance
 
 _ROUNDS, _SHARE = 800, 0.5
@@ -39,6 +38,6 @@ def family_start(search: Search) -> tuple[Array, Array]:
     machines, part_count = int(instance.copies.sum()), len(instance.sequences)
     cells = min(instance.cell_count, machines // instance.min_size)
     homes = search.rng.permutation(part_count) % cells
-    demand = settle_demand(prelude(search, _ROUNDS, _SHARE), homes, cells)
+    demand = settle_demand(search.aside(_ROUNDS, _SHARE), homes, cells)
     placed = equip(instance, demand.loads.T)
     return np.repeat(np.nonzero(placed)[1], placed[placed > 0]), demand.homes

@@ -144,3 +144,19 @@ def test_the_front_and_what_a_threshold_allows():
     first, second = cloud((100, 1), (110, 5), (120, 4)), cloud((10, 2), (15, 8))
     assert first.non_dominated().tolist() == [True, True, False]
     assert threshold_curve([first, second], 1) == [(0, -1.5), (10, -3.5), (50, -6.5)]
+
+
+@given(st.integers(0, 10**6), st.integers(2, 70), st.sampled_from([0, 1, 6]))
+def test_the_tests_agree_with_scipys(seed, count, decimals):
+    from scipy import stats
+
+    table = np.random.default_rng(seed).normal([[0], [0.3], [0]], 2, (3, count)).round(decimals)
+    sample = table[1][table[1] != 0]
+    tied = len(set(abs(sample))) < len(sample)
+    if len(sample) > 12 or (len(sample) > 1 and not tied):
+        method = "approx" if tied or len(sample) > 50 else "exact"
+        theirs = stats.wilcoxon(sample, method=method, correction=True).pvalue
+        assert signed_rank(sample) == pytest.approx(theirs)
+    if (table != table[0]).any():
+        ours = significance(dict(zip("abc", table, strict=True))).friedman
+        assert ours == pytest.approx(stats.friedmanchisquare(*table).pvalue)

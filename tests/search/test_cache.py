@@ -93,3 +93,46 @@ def test_kernels_that_share_helpers_are_all_cached(workspace, ask):
     workspace.write("script.py", SCRIPT + second)
     ask()
     assert len(list((workspace.folder / "cache" / "kernels").iterdir())) == 2
+
+
+PARTS = """
+    from numba.core import event
+    from harness.search import Compiled, kernel
+    from harness.search.compiler import inlining
+    from thing import Thing
+
+    class Asker(Compiled):
+        thing: Thing
+
+        def ask(self):
+            print("asking")
+            return self.thing.answer() + {more}
+
+    @kernel
+    def ask(asker):
+        return asker.ask() + {extra}
+
+    lowered, lower = [], inlining._Pipeline._compile
+    inlining._Pipeline._compile = lambda s, f, k: (lowered.append(f.__name__), lower(s, f, k))[1]
+    print(ask(Asker(Thing())), *lowered)
+"""
+
+
+def test_an_edit_compiles_only_what_reaches_it_and_a_print_is_never_kept(workspace, ask):
+    def run(**edits):
+        workspace.write("script.py", PARTS.format(**edits))
+        return ask().split()
+
+    assert run(more=0, extra=0) == ["asking", "112", "ask", "answer", "scaled"]
+    assert run(more=1, extra=0) == ["asking", "113", "ask"]
+    assert run(more=1, extra=5) == ["asking", "118", "ask"]
+    workspace.write("site/constants.py", "import numpy\nTABLE = numpy.array([20])")
+    assert run(more=1, extra=5) == ["asking", "128", "ask", "answer", "scaled"]
+
+
+def test_a_kernel_that_needs_the_rest_of_numba_loads_too(workspace, ask):
+    body = (
+        "np.sort(np.arange(4.0) * -thing.answer())[0] + len({hash('a'): 1}) + np.random.rand() // 1"
+    )
+    workspace.write("script.py", "    import numpy as np" + SCRIPT.replace("thing.answer()", body))
+    assert [ask(), ask()] == ["-335.0 compiled", "-335.0 loaded"]

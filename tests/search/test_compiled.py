@@ -1,3 +1,4 @@
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -185,3 +186,38 @@ def test_the_vector_scan_finds_the_first_allowed_entry_below_a_bound(kind, size,
     start, stop = sorted(rng.integers(0, size + 1, 2).tolist())
     expected = next((i for i in range(start, stop) if not closed[i] and deltas[i] < bound), stop)
     assert scan(deltas, start, stop, bound) == next_below(deltas, start, stop, bound) == expected
+
+
+class Tally(Compiled):
+    entries: Array
+    total: float = 0.0
+    used: bool = False
+
+
+class Ledger(Compiled):
+    tally: Tally
+
+
+@kernel
+def add_up(ledger):
+    ledger.tally.total += ledger.tally.entries.sum() * (2 if ledger.tally.used else 1)
+    ledger.tally.used = True
+
+
+def test_a_second_call_sees_all_that_python_has_changed_since_the_first():
+    ledger = Ledger(tally := Tally(np.array([1, 2])))
+    add_up(ledger)
+    add_up(ledger)
+    assert (tally.total, tally.used) == (9.0, True)
+    tally.total, tally.used = 100, False
+    add_up(ledger)
+    assert tally.total == 103
+    tally.entries = np.array([10, 20, 30])
+    add_up(ledger)
+    assert tally.total == 223
+    ledger.tally = Tally(np.array([5]))
+    add_up(ledger)
+    assert (ledger.tally.total, tally.total) == (5, 223)
+    gone = weakref.ref(ledger.tally.entries)
+    del ledger
+    assert gone() is None

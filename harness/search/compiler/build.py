@@ -28,7 +28,7 @@ def prepare() -> None:
 def load(key: str) -> Any:
     """The compile result stored under a key, or None. Few kernels need all of numba to run."""
     with suppress(Exception), global_compiler_lock:
-        symbols, reduced = disk.load(key)
+        symbols, reduced = disk.load("kernels", key)
         rtsys.initialize(cpu_target.target_context)
         if not all(map(address_of_symbol, symbols)):
             prepare()
@@ -43,7 +43,7 @@ def _save(key: str, result: Any) -> None:
     )
     symbols = [each.name for each in outside if not each.name.startswith(("llvm.", "NRT_"))]
     with global_compiler_lock:
-        disk.save(key, (symbols, result._reduce()))
+        disk.save("kernels", key, (symbols, result._reduce()))
 
 
 def build(body: FunctionType, layouts: Sequence[Layout], reach: Reach, key: str) -> Any:

@@ -43,22 +43,18 @@ def is_current(reach: Reach) -> bool:
     return all(unchanged)
 
 
-def _path(key: str) -> Path:
-    return cache_folder() / "kernels" / key
-
-
-def load(key: str) -> Any:
+def load(folder: str, key: str) -> Any:
     """What is stored under a key, or None."""
     with suppress(Exception):
-        content = _path(key).read_bytes()
+        content = (cache_folder() / folder / key).read_bytes()
         checksum, payload = content[:32], content[32:]
         if hashlib.sha256(payload).digest() == checksum:
             return serialize.loads(payload)
     return None
 
 
-def save(key: str, value: Any) -> None:
-    payload, path = serialize.dumps(value), _path(key)
+def save(folder: str, key: str, value: Any) -> None:
+    payload, path = serialize.dumps(value), cache_folder() / folder / key
     draft = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -41,6 +41,13 @@ def keeping_helpers(keeping: bool) -> Iterator[None]:
         _keeping.reset(token)
 
 
+def _is_plain(kind: Any) -> bool:
+    """Whether a type means the same in every process."""
+    if isinstance(kind, types.BaseAnonymousTuple):
+        return all(map(_is_plain, kind))
+    return isinstance(kind, types.Number | types.Boolean | types.Array | types.NoneType)
+
+
 class _ForLinking(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -72,26 +79,24 @@ class _Pipeline(Compiler):
         """Only a function of objects is kept. Other arguments may stand for code that is unseen."""
         kinds = self.state.args
         objects = [kind.layout for kind in kinds if isinstance(kind, ObjectType)]
-        plain = all(
-            isinstance(k, ObjectType | types.Number | types.Boolean | types.Array) for k in kinds
-        )
+        plain = all(isinstance(kind, ObjectType) or _is_plain(kind) for kind in kinds)
         if not (objects and plain and _keeping.get()):
             return None
         reach = Reach(function, (cls for layout in objects for cls in classes_in(layout)))
-        return disk.key_of(reach, ["helper", *map(str, kinds)])
+        return disk.key_of(reach, map(str, kinds))
 
     def _load(self, key: str) -> Any:
-        if (stored := disk.load(key)) is None:
+        if (stored := disk.load("methods", key)) is None:
             return None
-        bitcode, description, signature = stored
-        state = self.state
+        (bitcode, description), state = stored, self.state
+        description.argtypes = tuple(state.args)
         state.library._final_module = llvmlite.binding.parse_bitcode(bitcode)
         state.library._finalize_final_module()
         return compile_result(
             typing_context=state.typingctx,
             target_context=state.targetctx,
             library=state.library,
-            signature=signature,
+            signature=description.restype(*state.args),
             fndesc=description,
             objectmode=False,
             lifted=(),
@@ -108,10 +113,11 @@ class _Pipeline(Compiler):
         result.library._ensure_finalized()
         module = result.library._final_module
         names = (each.name for each in (*module.functions, *module.global_variables))
-        if key and not any(name.startswith(_TIED) for name in names):
+        tied = any(name.startswith(_TIED) for name in names)
+        if key and not tied and _is_plain(result.signature.return_type):
             description = copy.copy(result.fndesc)
-            description.typemap = description.calltypes = None
-            disk.save(key, (module.as_bitcode(), description, result.signature))
+            description.typemap = description.calltypes = description.argtypes = None
+            disk.save("methods", key, (module.as_bitcode(), description))
         return result
 
 

@@ -1,0 +1,102 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from harness import Problem, Solver, Unsupported
+from harness.discovery.registry import Registry
+from harness.search import NO_MOVE
+from harness.suites.instances import load_instance
+from harness.suites.lookup import find_case
+from harness_baselines import Anneal, Best, Descent, Iterated, Memetic, Recency, Tabu
+from harness_baselines.strategies import BackJump, Frequency
+from harness_taillard import Qap, QapInstance
+from support import result_of, run_here, searching
+
+REGISTRY = Registry.installed()
+STRATEGIES = [entry.name for entry in REGISTRY.of_kind("strategy") if entry.name != "none"]
+CASES = [
+    ("tai10a", None),
+    ("bozorgi-6-1", None),
+    ("planted-16x30", "cell-efficacy[magazine=4,convention=no-singletons]"),
+    ("spiliopoulos-16-1-M6", None),
+    ("papaioannou-table1", None),
+]
+
+
+def loaded(name, problem=None):
+    case = find_case(REGISTRY, name, problem)
+    return case.problem, load_instance(case, {})
+
+
+def hasty(strategy, problem, patience=2):
+    """So short of patience that a few iterations see many rounds, and children."""
+    few = ",population=2" * (strategy in ("memetic", "relinking"))
+    return REGISTRY.create(Solver, f"tabu[strategy={strategy}[patience={patience}{few}]]", problem)
+
+
+def test_those_of_the_design_are_all_there():
+    assert STRATEGIES == ["restart", "iterated", "frequency", "back-jump", "relinking", "memetic"]
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
+def test_each_keeps_its_budget_and_the_limits_over_many_rounds(case, strategy):
+    problem, instance = loaded(*case)
+    assert run_here(problem, instance, hasty(strategy, problem), iterations=60).iterations == 60
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_each_finds_the_optimum_and_compiles_alike(strategy):
+    problem, solver = Qap(), hasty(strategy, Qap(), 4)
+    instance = QapInstance(*np.random.default_rng(3).integers(20, size=(2, 7, 7)))
+    best = min(problem.evaluate(instance, {"permutation": p}) for p in permutations(range(7)))
+    plain, compiled = (run_here(problem, instance, solver, 0, c, iterations=400) for c in (0, 1))
+    assert plain.value == best
+    assert result_of(plain) == result_of(compiled)
+
+
+def mean(name, solver, iterations):
+    problem, instance = loaded(name)
+    runs = [run_here(problem, instance, solver, s, True, iterations=iterations) for s in range(8)]
+    return np.mean([run.value for run in runs])
+
+
+@pytest.mark.parametrize("strategy", [Iterated(), Frequency(), Memetic()], ids=str)
+def test_a_strategy_leaves_the_basin_that_traps_a_bare_list(strategy):
+    assert mean("tai30b", Tabu(strategy=strategy), 20000) < 0.97 * mean("tai30b", Tabu(), 20000)
+
+
+def test_annealing_is_level_with_descent_where_deltas_span_magnitudes():
+    assert mean("tai30b", Anneal(), 3000) < 1.001 * mean("tai30b", Descent(), 20000)
+
+
+def test_without_a_strategy_the_spec_and_the_run_are_as_released():
+    assert str(REGISTRY.create(Solver, "tabu[strategy=none]")) == "tabu"
+    assert run_here(*loaded("tai20a"), Tabu(), 1, True, iterations=200).value == 726226
+
+
+def test_back_jumps_leave_the_best_by_a_new_move_each_time():
+    with searching(*loaded("tai10a"), iterations=10**6) as search:
+        tabu, calls = Recency().search(search.walk(), [Best()]), []
+        improve = tabu.improve
+
+        def noting(start, patience, kicks=0, opening=NO_MOVE):
+            calls.append((tuple(start), opening))
+            return improve(start, patience, kicks, opening)
+
+        tabu.improve = noting
+        rounds = BackJump(patience=3, exits=3).rounds(search, tabu)
+        costs = [next(rounds) for _ in range(4)]
+    jumps = [call for call in calls if call[1] != NO_MOVE]
+    assert len(set(jumps)) == len(jumps) == 3
+    assert Qap().evaluate(search.instance, {"permutation": jumps[0][0]}) == costs[0]
+
+
+def test_only_those_that_combine_decline_a_problem_that_cannot():
+    class Plain(Problem):
+        name = "plain"
+
+    Iterated().check_problem(Plain())
+    with pytest.raises(Unsupported, match="plain has no method recombination"):
+        Memetic().check_problem(Plain())

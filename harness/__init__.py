@@ -54,6 +54,7 @@ if TYPE_CHECKING:
         HarnessWarning,
         Infeasible,
         InputError,
+        NotInstalled,
         RunFailed,
         Unsupported,
     )
@@ -81,6 +82,7 @@ __all__ = [
     "Leaderboard",
     "Mark",
     "Move",
+    "NotInstalled",
     "Problem",
     "Reproduction",
     "Run",

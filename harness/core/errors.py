@@ -30,6 +30,17 @@ class Unsupported(InputError):
     """A component exists, but has no meaning for the problem that it was asked to work on."""
 
 
+class NotInstalled(Unsupported):
+    """A component needs a package that is missing. A run with other solvers goes on without it."""
+
+    def __init__(self, component: str, package: str) -> None:
+        super().__init__(component, package)
+        self.component, self.package = component, package
+
+    def __str__(self) -> str:
+        return f"{self.component} needs a package: pip install {self.package}"
+
+
 class Infeasible(Exception):
     """A solution is malformed or breaks a constraint. Evaluators raise it with the reason."""
 

@@ -45,7 +45,7 @@ class Gate:
         dropped = [key for key in old if key not in new and new_side.has_dropped(key)]
         if dropped:
             names = ", ".join(sorted({f"{solver} on {name}" for _, name, solver in dropped}))
-            self._notes.append(f"No longer in the suite, so not judged: {names}.")
+            self._notes.append(f"No longer in the suite or not installed, so not judged: {names}.")
         for key in dict.fromkeys([*old, *new]):
             if key in old and key in new and _alike(old[key], new[key]):
                 self._keys[key[0], key[2]].append(key)

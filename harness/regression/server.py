@@ -9,11 +9,12 @@ with the plan, and then one for each run.
 
 import json
 import sys
+from collections.abc import Iterator
 from contextlib import closing, redirect_stdout
 from typing import TYPE_CHECKING, Any, TextIO
 
 try:
-    from harness.core.errors import InputError
+    from harness.core.errors import InputError, NotInstalled
     from harness.discovery.registry import Registry
     from harness.running.runner import judged
     from harness.running.suite_runs import SuiteOrder
@@ -34,15 +35,29 @@ except ImportError:  # the first release has no server, and its modules lie else
         from harness.running.pool import Pool, Task
         from harness.running.runner import judged
 
+        NotInstalled = ()
+
 _FIGURES = "status value iterations seconds cpu_seconds setup_seconds peak_bytes pace message"
+
+
+def _not_installed(registry: Registry, problem: Any) -> Iterator[str]:
+    for entry in registry.of_kind("solver"):
+        try:
+            entry.target().check_problem(problem)
+        except NotInstalled:
+            yield entry.name
+        except InputError:
+            pass
 
 
 def serve(name: str, solvers: list[str], out: TextIO) -> None:
     def send(message: dict[str, Any]) -> None:
         print(json.dumps(message), file=out, flush=True)
 
-    suite, plan = SuiteOrder(name, solvers).plan(Registry.installed(), Observer())
+    registry = Registry.installed()
+    suite, plan = SuiteOrder(name, solvers).plan(registry, Observer())
     left_out = [(p, s[1:]) for p, own in suite.solvers_on.items() for s in own if s[0] == "-"]
+    left_out += [(str(p), each) for p in plan.entrants for each in _not_installed(registry, p)]
     entries = [
         (subject, entrant)
         for subject in plan.subjects

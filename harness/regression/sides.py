@@ -89,7 +89,7 @@ class Served:
         return Offer(entries, self._plan["seeds"], sys.maxsize)
 
     def has_dropped(self, key: Key) -> bool:
-        """Whether its suite no longer has the instance, or leaves the solver out on purpose."""
+        """Whether its suite no longer has the instance, or leaves the solver out or skips it."""
         problem, instance, solver = key
         left_out = [problem, solver.partition("[")[0]] in self._plan["left_out"]
         return left_out or [problem, instance] not in self._plan["cases"]

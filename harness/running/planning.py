@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.core.components import Component, Problem, Solver
-from harness.core.errors import HarnessWarning, InputError, Unsupported
+from harness.core.errors import HarnessWarning, InputError, NotInstalled, Unsupported
 from harness.core.parameters import parameters_of
 from harness.core.solving import Budget
 from harness.discovery.registry import Registry
@@ -96,6 +96,7 @@ def choose_solvers(
     `quiet` leaves out the warning for a solver that runs on only some of the problems.
     """
     solvers: dict[Problem, list[Solver]] = {problem: [] for problem in problems}
+    missing: dict[str, NotInstalled] = {}
     for sweep in sweeps:
         for spec in registry.solver_specs(sweep):
             refusals = []
@@ -103,6 +104,8 @@ def choose_solvers(
                 try:
                     if (solver := registry.create(Solver, spec, problem)) not in chosen:
                         chosen.append(solver)
+                except NotInstalled as reason:
+                    missing[spec] = reason
                 except Unsupported as reason:
                     if "*" not in sweep:
                         refusals.append(f"{spec} does not run on {problem}: {reason}.")
@@ -110,6 +113,10 @@ def choose_solvers(
                 raise Unsupported("\n".join(refusals))
             for refusal in () if quiet else refusals:
                 warnings.warn(refusal, HarnessWarning, stacklevel=2)
+    if missing and not any(solvers.values()):
+        raise Unsupported("\n".join(map(str, missing.values())))
+    for spec, absent in missing.items():
+        warnings.warn(f"{spec} is skipped. {absent}", HarnessWarning, stacklevel=2)
     return solvers
 
 

@@ -7,11 +7,13 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, entry_points, version
 from pathlib import Path
 
+_OPTIMISERS = ("scipy", "highspy", "ortools", "dwave-samplers")
+
 
 def versions() -> dict[str, str]:
     """Python, the numerical libraries, and each distribution that holds a bundle."""
     found = {"python": platform.python_version()}
-    for name in ("tabu-harness", "numpy", "numba", "llvmlite", "scipy", "highspy"):
+    for name in ("tabu-harness", "numpy", "numba", "llvmlite", *_OPTIMISERS):
         with suppress(PackageNotFoundError):
             found[name] = version(name)
     distributions = (point.dist for point in entry_points(group="harness"))

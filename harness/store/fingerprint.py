@@ -2,7 +2,7 @@
 
 It covers the source of the search toolkit, of the modules that define the run's components, and
 of all that those import, also inside functions; and the files that the solver names. Python,
-NumPy, numba, SciPy and highspy are left out: their versions are stored with the run.
+NumPy, numba and the libraries of optimisers are left out: their versions are stored with the run.
 """
 
 import ast

@@ -126,10 +126,10 @@ class Suites:
             full_budget=table.full_budget,
             iterations_of=table.iterations_of,
             solvers_on={
-                str(case.problem): table.solvers_on[written]
+                str(case.problem): table.solvers_on.get("*", ()) + table.solvers_on.get(written, ())
                 for case in cases.values()
                 if table.solvers_on
-                if (written := spec_with(case.problem, lambda part: part.name)) in table.solvers_on
+                for written in [spec_with(case.problem, lambda part: part.name)]
             },
             claims=tuple(claim_tables(file, solvers, partial(matching, cases.values()))),
         )

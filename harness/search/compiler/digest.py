@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-_LIBRARIES = frozenset({*sys.stdlib_module_names, "numpy", "numba", "llvmlite", "scipy", "highspy"})
+_PACKAGES = ("numpy", "numba", "llvmlite", "scipy", "highspy", "ortools", "dimod", "dwave")
+_LIBRARIES = frozenset({*sys.stdlib_module_names, *_PACKAGES})
 
 
 def is_library(module: str | None) -> bool:

@@ -1,0 +1,83 @@
+"""CP-SAT, from OR-Tools, on one core."""
+
+from typing import Any
+
+import numpy as np
+
+from harness import Problem, RunFailed, Search, Solution, Unsupported, param
+from harness_hertz import CellCriteria
+from harness_rivals import cell_models, models
+from harness_rivals.rival import Incumbent, Rival, seconds_left
+
+_MODELS: dict[str, models.Builder] = {
+    "cell-criteria": cell_models.criteria,
+    "cell-efficacy": cell_models.efficacy,
+    "cell-partition": cell_models.partition,
+    "cell-sequencing": cell_models.sequencing,
+    "graph-colouring": models.colouring,
+    "job-shop": models.job_shop,
+}
+_TICK = 1e-3
+
+
+class CpSat(Rival):
+    """OR-Tools' CP-SAT on a plain model of the problem, with one worker.
+
+    An iteration is a thousandth of a second of its deterministic time, and under an iteration
+    budget it goes on until it has a first solution. It notes `proven` as 0 or 1. If it finds no
+    solution within a time budget, the run is a `timeout`.
+    """
+
+    name = "cp-sat"
+    citation = "L. Perron and F. Didier, CP-SAT, in Google OR-Tools"
+    problems = tuple(_MODELS)
+    package = "ortools"
+
+    interleave: bool = param(False, "Whether the one worker takes turns at all its strategies.")
+
+    def check_problem(self, problem: Problem) -> None:
+        if isinstance(problem, CellCriteria) and (
+            problem.objective not in cell_models.CRITERIA
+            or problem.thresholds
+            or problem.limits != "hard"
+        ):
+            raise Unsupported("cp-sat models f5 to f8, under hard limits and no thresholds")
+        super().check_problem(problem)
+
+    def solve(self, search: Search) -> Solution:
+        from ortools.sat.python import cp_model
+
+        model, best = models.Model(cp_model.CpModel(), search), Incumbent(search)
+        read = _MODELS[search.problem.name](model, search.problem, search.instance)
+
+        class Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc,unused-ignore]
+            def on_solution_callback(self) -> None:
+                search.monitor.iteration = ticks(self.deterministic_time)
+                values = np.array(self.response_proto.solution)
+                best.offer(read(np.vectorize(lambda each: values[each.index], [int])))
+                if search.monitor.stopped:
+                    self.stop_search()
+
+        def ticks(seconds: float) -> int:
+            return min(int(seconds / _TICK) + 1, search.monitor.iteration_limit)
+
+        def run(**limits: Any) -> Any:
+            solver, seed = cp_model.CpSolver(), int(search.rng.integers(2**31))
+            settings = {"num_workers": 1, "interleave_search": self.interleave, "random_seed": seed}
+            for name, value in (settings | limits | {"catch_sigint_signal": False}).items():
+                setattr(solver.parameters, name, value)
+            status = solver.solve(model.sat, Listener())
+            search.monitor.iteration = ticks(solver.deterministic_time)
+            return status
+
+        if search.budget.iterations:
+            status = run(max_deterministic_time=search.budget.iterations * _TICK)
+            status = status if best.solution else run(stop_after_first_solution=True)
+        else:
+            status = run(max_time_in_seconds=max(seconds_left(search), 0))
+        if status == cp_model.UNKNOWN and not best.solution:
+            raise RunFailed(f"CP-SAT found no solution in {search.budget}", "timeout")
+        if not best.solution:
+            raise RunFailed(f"CP-SAT ended with the status {status.name}")
+        search.notes["proven"] = status == cp_model.OPTIMAL
+        return best.solution

@@ -1,0 +1,85 @@
+"""CP-SAT models of the job shop and of colouring, and what all models are built from."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from harness import RunFailed, Search, Solution
+from harness.search import Array
+
+T = TypeVar("T")
+Reader: TypeAlias = Callable[[Callable[[Array], Array]], Solution]
+"""Gives the solution, from a function that gives the values of an array of variables."""
+
+
+class Model:
+    """`sat` is the CpModel."""
+
+    def __init__(self, sat: Any, search: Search) -> None:
+        self.sat, self._search = sat, search
+
+    def each(self, items: Iterable[T]) -> Iterator[T]:
+        """Building a large model takes seconds, which count toward the budget."""
+        for item in items:
+            if not self._search.monitor.in_time():
+                raise RunFailed(f"{self._search.budget} passed before the model stood", "timeout")
+            yield item
+
+    def integers(self, shape: Any, most: Any = 1) -> Array:
+        """Variables from 0 to `most`, which is broadcast to the shape."""
+        limits = np.broadcast_to(most, shape)
+        variables = np.empty(limits.size, object)
+        for place, limit in self.each(enumerate(limits.ravel().tolist())):
+            variables[place] = self.sat.new_int_var(0, limit, "")
+        return variables.reshape(limits.shape)
+
+    def flags(self, shape: Any) -> Array:
+        return self.integers(shape, 1)
+
+    def total(self, variables: Array, weights: Any = 1) -> Any:
+        from ortools.sat.python.cp_model import LinearExpr
+
+        factors = np.broadcast_to(weights, variables.shape).ravel().tolist()
+        return LinearExpr.weighted_sum(variables.ravel().tolist(), factors)
+
+
+Builder: TypeAlias = Callable[[Model, Any, Any], Reader]
+
+
+def job_shop(model: Model, problem: Any, shop: Any) -> Reader:
+    """The model of OR-Tools' guide: intervals that do not overlap on a machine."""
+    sat, durations = model.sat, shop.durations.tolist()
+    starts = model.integers(shop.durations.shape, shop.durations.sum())
+    (makespan,) = model.integers(1, shop.durations.sum())
+    for own, lengths in zip(starts, durations, strict=True):
+        for (start, following), length in zip(pairwise([*own, makespan]), lengths, strict=True):
+            sat.add(start + length <= following)
+    for machine in np.unique(shop.machines):
+        places = np.argwhere(shop.machines == machine).tolist()
+        sat.add_no_overlap(
+            sat.new_fixed_size_interval_var(starts[job, step], durations[job][step], "")
+            for job, step in model.each(places)
+        )
+    sat.minimize(makespan)
+    return lambda values: {"starts": values(starts)}
+
+
+def colouring(model: Model, problem: Any, graph: Any) -> Reader:
+    """A number for each vertex, which differs along each edge or else counts as a clash."""
+    sat, degrees = model.sat, np.bincount(graph.edges.ravel(), minlength=1)
+    highest = (problem.colours or degrees.max() + 1) - 1
+    colours = model.integers(graph.vertices, highest)
+    clashes = model.flags(len(graph.edges) if problem.colours else 0)
+    for place, (one, other) in model.each(enumerate(graph.edges.tolist())):
+        differ = sat.add(colours[one] != colours[other])
+        if problem.colours:
+            differ.only_enforce_if(~clashes[place])
+    if problem.colours:
+        sat.minimize(model.total(clashes))
+    else:
+        (top,) = model.integers(1, highest)
+        sat.add_max_equality(top, colours.tolist())
+        sat.minimize(top)
+    return lambda values: {"colours": values(colours)}

@@ -1,0 +1,38 @@
+"""What the rivals share: a package that may be missing, and the best solution so far."""
+
+import math
+from importlib.metadata import PackageNotFoundError, distribution
+from typing import ClassVar
+
+from harness import NotInstalled, Problem, Search, Solution, Solver
+
+
+class Rival(Solver):
+    package: ClassVar[str]
+    stall_seconds = 3600.0  # the host hears nothing during a call
+
+    def check_problem(self, problem: Problem) -> None:
+        super().check_problem(problem)
+        try:
+            distribution(self.package)
+        except PackageNotFoundError:
+            raise NotInstalled(self.name, self.package) from None
+
+
+class Incumbent:
+    """Scores and reports each solution that it is offered."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._cost = search, math.inf
+        self.solution: Solution = {}
+
+    def offer(self, solution: Solution) -> None:
+        problem = self._search.problem
+        value = problem.evaluate(self._search.instance, solution)
+        if (cost := value if problem.sense == "min" else -value) < self._cost:
+            self.solution, self._cost = solution, cost
+            self._search.report(value)
+
+
+def seconds_left(search: Search) -> float:
+    return 0.0 if search.monitor.stopped else search.monitor.time_limit - search.seconds

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         Leaderboard,
         Reproduction,
         Run,
+        Trial,
         Tuning,
         Verification,
         check,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
         reproduce,
         run,
         solve,
+        trial,
         tune,
         verify,
     )
@@ -95,6 +97,7 @@ __all__ = [
     "Strategy",
     "TabuList",
     "TomlFile",
+    "Trial",
     "Tuning",
     "Unsupported",
     "Verification",
@@ -118,6 +121,7 @@ __all__ = [
     "reproduce",
     "run",
     "solve",
+    "trial",
     "tune",
     "verify",
 ]

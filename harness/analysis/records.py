@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
+from harness.analysis.summaries import summaries
 from harness.core.errors import unknown
 from harness.store.records import cpu_use
 from harness.store.rows import Score
@@ -110,7 +111,19 @@ def _instances(results: Results) -> Iterator[Record]:
                 yield _scope(board) | own | counts | known | more
 
 
-TABLES = {"runs": _runs, "traces": _traces, "leaderboard": _leaderboard, "instances": _instances}
+def _results(results: Results) -> Iterator[Record]:
+    for contest, board in zip(results.contests, results.boards, strict=True):
+        for summary in summaries(contest, [row.solver for row in board.ranks]):
+            yield _scope(board) | vars(summary)
+
+
+TABLES = {
+    "runs": _runs,
+    "traces": _traces,
+    "leaderboard": _leaderboard,
+    "instances": _instances,
+    "results": _results,
+}
 
 
 def records(results: Results, table: str) -> Iterator[Record]:

@@ -7,7 +7,9 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from harness.analysis.contest import Contest, contests
+from harness.analysis.effects import Effects, effects
 from harness.analysis.ranking import Leaderboard, leaderboard
+from harness.analysis.sweeps import Sweep, sweeps
 from harness.core.components import Problem, Solver
 from harness.core.errors import FileError, InputError, unknown
 from harness.discovery.registry import Registry
@@ -61,6 +63,12 @@ class Results:
     def refuse_as_output(self, path: Path) -> None:
         if path.exists() and path.samefile(self.db):
             raise FileError(path, "is the results database, which is not overwritten")
+
+    def sweeps(self, contest: Contest) -> list[Sweep]:
+        return sweeps(contest.entries, lambda spec: self.solver(spec, contest))
+
+    def effects(self, contest: Contest, board: Leaderboard) -> list[Effects]:
+        return [found for sweep in self.sweeps(contest) if (found := effects(board, sweep))]
 
     def solver(self, spec: str, contest: Contest) -> Solver | None:
         """It is made from its parameters alone: nothing that they name is started or read."""

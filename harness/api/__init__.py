@@ -2,11 +2,13 @@
 
 from harness.analysis.claims import Reproduction
 from harness.analysis.ranking import Leaderboard
-from harness.api.authoring import check, describe, installed, new, tune
+from harness.api.authoring import check, describe, installed, new
+from harness.api.experiments import trial, tune
 from harness.api.results import compare, export, leaderboard, records, report, reproduce
 from harness.api.running import fetch, merge, run, solve, verify
 from harness.authoring.catalogue import Description
 from harness.authoring.findings import Conformance
+from harness.experiments.duel import Trial
 from harness.experiments.tuning import Tuning
 from harness.regression.comparison import Comparison
 from harness.running.verifying import Verification
@@ -19,6 +21,7 @@ __all__ = [
     "Leaderboard",
     "Reproduction",
     "Run",
+    "Trial",
     "Tuning",
     "Verification",
     "check",
@@ -35,6 +38,7 @@ __all__ = [
     "reproduce",
     "run",
     "solve",
+    "trial",
     "tune",
     "verify",
 ]

@@ -1,19 +1,15 @@
-"""Looking at, writing, checking and tuning plugins."""
+"""Looking at, writing and checking plugins."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
+from harness.api.arguments import Plugins, registry_with, several, spec_of
 from harness.authoring.catalogue import Description, listing, lookup
 from harness.authoring.checking import CheckOrder
 from harness.authoring.findings import Conformance
 from harness.authoring.scaffold import write_bundle
-from harness.core.components import InstanceGenerator, Solver
+from harness.core.components import Solver
 from harness.discovery.registry import Registry
-from harness.experiments import tuning as study
-from harness.experiments.tuning import Tuning
-from harness.running.resources import Resources
-from harness.running.suite_runs import SuiteOrder
 
 
 def installed(kind: str | None = None, *, plugins: Plugins = ()) -> list[Description]:
@@ -52,27 +48,3 @@ def check(
     files = [str(each) for each in several(plugins) if isinstance(each, str | Path)]
     order = CheckOrder(bundle, specs, several(instances), problem, jit, jobs, files)
     return order.carry_out(registry)
-
-
-def tune(
-    suite: str | Path | InstanceGenerator,
-    solver: str | Solver,
-    *,
-    parameters: str | Sequence[str] = (),
-    trials: int = 40,
-    instances: str | Sequence[str] = (),
-    seeds: int | None = None,
-    time: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    jobs: int | None = None,
-    plugins: Plugins = (),
-) -> Tuning:
-    """Tune on half of a suite's instances, and test on the other half with other seeds.
-
-    Each of `parameters` is NAME or NAME=LOW:HIGH. By default: all that `solver` leaves open.
-    """
-    registry = registry_with(plugins, suite, solver)
-    chosen = ([spec_of(registry, solver, Solver)], several(instances))
-    order = SuiteOrder(suite_of(registry, suite), *chosen, seeds, time, iterations)
-    return study.tune(registry, order, several(parameters), trials, seed, Resources(jobs))

@@ -41,7 +41,7 @@ def records(
     instances: str | Sequence[str] = (),
     plugins: Plugins = (),
 ) -> list[dict[str, Any]]:
-    """The table runs, traces, leaderboard or instances, for `pandas.DataFrame` to take."""
+    """The table runs, traces, leaderboard, instances or results, for `pandas.DataFrame` to take."""
     with stored_results(registry_with(plugins), Path(db), suite, several(instances)) as results:
         return list(flat_records(results, table))
 

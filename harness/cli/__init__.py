@@ -21,13 +21,14 @@ from harness.cli import (
     outputs,
     run,
     solve,
+    trial,
     tune,
     verify,
 )
 from harness.core.errors import InputError
 
 _COMMANDS = [
-    *(each.command for each in (run, solve, verify, merge, leaderboard, compare, gate)),
+    *(each.command for each in (run, trial, solve, verify, merge, leaderboard, compare, gate)),
     *(each.command for each in (data, new, check, tune)),
     *(outputs.report_command, outputs.export_command),
     *(catalogue.listing_command, catalogue.show_command),

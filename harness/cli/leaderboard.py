@@ -14,6 +14,7 @@ from harness.cli import options
 @options.instances
 @options.by_instance
 @click.option("--versus", nargs=2, metavar="SOLVER SOLVER", help="Show two solvers head to head.")
+@click.option("--effects", is_flag=True, help="Show what each choice in a sweep contributes.")
 @options.plugins
 def command(
     suite: str | None,
@@ -21,6 +22,7 @@ def command(
     instances: tuple[str, ...],
     by_instance: bool,
     versus: tuple[str, str] | None,
+    effects: bool,
     plugins: tuple[Path, ...],
 ) -> None:
     """Rank the stored runs of one suite, or of all.
@@ -30,11 +32,13 @@ def command(
     from harness.analysis.stored import stored_results
     from harness.discovery.registry import Registry
     from harness.reports import formats
-    from harness.reports.terminal.leaderboard import print_results, print_versus
+    from harness.reports.terminal.leaderboard import print_effects, print_results, print_versus
 
     gc.disable()  # it is over in a moment, and collecting would pass over every run again and again
     with stored_results(Registry.installed(plugins), db, suite, instances) as results:
         if versus:
             print_versus(formats.console(), results, versus)
-        else:
+        if effects:
+            print_effects(formats.console(), results)
+        if not (versus or effects):
             print_results(formats.console(), results, by_instance)

@@ -40,7 +40,7 @@ def report_command(output: Path, **arguments: Any) -> None:
 @options.instances
 @click.option(
     "--table",
-    type=click.Choice(["runs", "traces", "leaderboard", "instances"]),
+    type=click.Choice(["runs", "traces", "leaderboard", "instances", "results"]),
     help="By default runs, or for Markdown and LaTeX the leaderboard.",
 )
 @click.option(

@@ -18,6 +18,11 @@ def _shard(context: click.Context, option: click.Parameter, text: str | None) ->
     return text and tuple(map(int, text.split("/")))
 
 
+def _is_default(name: str) -> bool:
+    source = click.get_current_context().get_parameter_source(name)
+    return source is click.core.ParameterSource.DEFAULT
+
+
 @click.command("run")
 @click.argument("suite", default="quick")
 @options.solvers(help="A solver, such as 'tabu[tabu=robust]'. Repeat it for more.")
@@ -58,16 +63,13 @@ def command(
     from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.reports.terminal.claims import print_reproduction
-    from harness.reports.terminal.leaderboard import print_results
+    from harness.reports.terminal.leaderboard import print_overview, print_results
     from harness.running.runner import stored_cases
     from harness.running.suite_runs import SuiteOrder, database_for, run_suite
 
-    if (
-        order["shard"]
-        and click.get_current_context().get_parameter_source("db")
-        is click.core.ParameterSource.DEFAULT
-    ):
+    if order["shard"] and _is_default("db"):
         db = Path("shard-{}-of-{}.db".format(*order["shard"]))
+    is_first_look = all(map(_is_default, ("suite", "solvers", "instances", "by_instance", "shard")))
     resources = options.resources(order)
     registry, status, claimed = Registry.installed(plugins), 0, []
     with database_for(db, resources) as db:
@@ -91,7 +93,10 @@ def command(
             out = formats.console()
             out.print()
             with plan_results(registry, db, suite.name, order["suite"], plan) as results:
-                print_results(out, results, by_instance)
+                if is_first_look and results.boards and not status:
+                    print_overview(out, results)
+                else:
+                    print_results(out, results, by_instance)
             for table in reproductions(suite, claimed):
                 print_reproduction(out, table, any(run.budget.own_rule for run in claimed))
     sys.exit(status)

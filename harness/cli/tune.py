@@ -11,7 +11,13 @@ from harness.cli import options
 
 @click.command("tune")
 @click.argument("suite")
-@click.option("-s", "--solver", required=True, metavar="SOLVER", help="What it sets stays fixed.")
+@click.option(
+    "-s",
+    "--solver",
+    required=True,
+    metavar="SOLVER",
+    help="What it sets stays fixed; * or braces are choices.",
+)
 @click.option(
     "--param",
     "wanted",
@@ -31,6 +37,7 @@ from harness.cli import options
     metavar="N",
     help="The seed of the split and of the search.",
 )
+@options.db
 @options.plugins
 @options.jobs
 @options.as_json
@@ -39,14 +46,15 @@ def command(
     wanted: tuple[str, ...],
     trials: int,
     seed: int,
+    db: Path,
     plugins: tuple[Path, ...],
     as_json: bool,
     **order: Any,
 ) -> None:
-    """Search a solver's parameter ranges with Optuna.
+    """Choose a solver's components and parameters, by racing and Optuna.
 
     It tunes on half of the suite's instances, and then runs the tuned and the default setting on
-    the other half with other seeds. Nothing is stored.
+    the other half with other seeds. Runs are stored, so the same command goes on where it stopped.
     """
     from harness.discovery.registry import Registry
     from harness.experiments.tuning import tune
@@ -58,7 +66,7 @@ def command(
     resources, registry = options.resources(order), Registry.installed(plugins)
     with progress.steps("Tuning") as advance:
         suite_order = SuiteOrder(solvers=[solver], **order)
-        result = tune(registry, suite_order, wanted, trials, seed, resources, advance)
+        result = tune(registry, suite_order, wanted, trials, seed, db, resources, advance)
     if as_json:
         options.print_json(asdict(result) | {"improved": result.improved})
     else:

@@ -1,1 +1,1 @@
-"""Runs that are chosen by earlier results: tuning."""
+"""Runs that are chosen by earlier results: trials and tuning."""

@@ -2,29 +2,30 @@
 
 import math
 import random
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from harness.analysis.significance import ALPHA, by_family, signed_rank
-from harness.core.components import Solver
-from harness.core.errors import InputError, import_extra
-from harness.discovery.registry import Registry
-from harness.experiments.tuning_ranges import Dimension, dimensions, with_values
-from harness.running.planning import Plan, Subject
-from harness.running.resources import Resources
-from harness.running.runner import carry_out
-from harness.running.suite_runs import SuiteOrder
-from harness.store.records import Run
-from harness.suites.families import linked
-from harness.suites.references import Reference
-from harness.workers.observer import Observer
-from harness.workers.parcels import pack
-from harness.workers.pool import Executor
+import numpy as np
 
-FAILED_GAP = 100.0
+from harness.analysis.significance import ALPHA, by_family, signed_rank
+from harness.core.errors import InputError, import_extra
+from harness.core.solving import Budget
+from harness.discovery.registry import Registry
+from harness.experiments.arena import Arena, families_of, gap_of, off_the_record, yardstick
+from harness.experiments.racing import Standing, race
+from harness.experiments.settings import Change, Setting, Space
+from harness.running.planning import Subject
+from harness.running.resources import Resources
+from harness.running.suite_runs import SuiteOrder
+from harness.search import Array
+from harness.store.database import open_store
+from harness.workers.observer import Observer
+
+_TUNED_CHOICES, _FINALISTS = 3, 6
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Split:
 class Tuning:
     """`default` and `tuned` are specs. Each of `parameters` has a name, range, default and tuned.
 
+    One that was changed also has the `loss` in points of held-out gap if that change alone is
+    undone, Wilcoxon's `p` for it, and whether it `matters`. `choices` counts those of a sweep.
     Only `held_out` is a fair measure: `training` is what the setting was chosen on.
     """
 
@@ -59,6 +62,7 @@ class Tuning:
     trials: int
     training: Split
     held_out: Split
+    choices: int = 1
 
     @property
     def improved(self) -> bool:
@@ -67,59 +71,48 @@ class Tuning:
         return test.p < ALPHA and test.tuned_gap < test.default_gap and test.wins > test.losses
 
 
-class _Arena:
+class _Course:
     """Some instances and seeds. With no reference, gaps are to the default setting's best run."""
 
-    def __init__(self, plan: Plan, executor: Executor) -> None:
-        self._plan, self._executor = plan, executor
-        runs = self._runs({})
-        if failed := next((run for run in runs if run.status == "error"), None):
-            raise InputError(f"{failed.solver} fails on {failed.instance}: {failed.message}")
-        self._yardsticks = {}
-        for subject in plan.subjects:
-            key, case = (str(subject.case.problem), subject.case.name), subject.case
-            own = [
-                r.value or 0 for r in runs if (r.problem, r.instance) == key and r.status == "ok"
-            ]
-            best = (min if case.problem.sense == "min" else max)(own, default=0)
-            self._yardsticks[key] = (
-                case.reference or Reference(best, "ours", ""),
-                case.problem.sense,
+    def __init__(
+        self, arena: Arena, space: Space, budget: Budget, subjects: list[Subject], seeds: range
+    ) -> None:
+        self._arena, self._space, self._budget = arena, space, budget
+        self._subjects, self._seeds = subjects, seeds
+        # Shuffled, so that a race's first blocks are not all small instances.
+        self._order = random.Random(0).sample(range(len(subjects)), len(subjects))
+        self._blocks = [(off_the_record(subjects[n]), seed) for seed in seeds for n in self._order]
+        (runs,) = arena.runs([space.contender(Setting(0))], self._blocks, budget)
+        for run in (run for run in runs if run.status == "error"):
+            raise InputError(
+                f"{run.solver} fails on {run.instance.removesuffix(' (pilot)')}: {run.message}"
             )
-        self.default = self._gaps(runs)
+        step = len(subjects)
+        self._yardsticks = [
+            yardstick(s, runs[n % step :: step]) for n, (s, _) in enumerate(self._blocks)
+        ]
 
-    def _runs(self, values: Mapping[str, Any]) -> list[Run]:
-        entrants = {}
-        for problem, (entrant,) in self._plan.entrants.items():
-            solver = with_values(entrant.solver, values)
-            entrants[problem] = [replace(entrant, solver=solver, packed=pack(problem, solver))]
-        plan = replace(self._plan, entrants=entrants)
-        return list(carry_out(plan, None, self._executor, Observer()))
+    def gaps(self, settings: Sequence[Setting], used: int | None = None) -> Array:
+        """A row for each setting, on the first so many blocks or all."""
+        blocks = self._blocks[:used]
+        runs = self._arena.runs([*map(self._space.contender, settings)], blocks, self._budget)
+        return np.array(
+            [[*map(gap_of, own, (s for s, _ in blocks), self._yardsticks)] for own in runs]
+        )
 
-    def _gaps(self, runs: list[Run]) -> list[float]:
-        gaps = defaultdict(list)
-        for run in runs:
-            reference, sense = self._yardsticks[run.problem, run.instance]
-            gap = reference.gap(run.value or 0, sense) if run.status == "ok" else FAILED_GAP
-            gaps[run.problem, run.instance].append(gap)
-        return [fmean(gaps[key]) for key in self._yardsticks]
+    def race(self, settings: Sequence[Setting], keep: float = 1.0) -> list[Standing]:
+        def gaps(alive: Sequence[int], used: int) -> Array:
+            return self.gaps([settings[each] for each in alive], used)
 
-    def gaps(self, values: Mapping[str, Any]) -> list[float]:
-        return self._gaps(self._runs(values)) if values else self.default
+        return race(len(settings), len(self._blocks), gaps, keep)
 
-    def split(self, tuned: list[float]) -> Split:
-        gains = [old - new for old, new in zip(self.default, tuned, strict=True)]
-        names = list(dict.fromkeys(name for _, name in self._yardsticks))
-        counts = (sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains))
-        means = (fmean(self.default), fmean(tuned))
-        families = dict(enumerate(_families(self._plan.subjects)))
-        tested = list(map(fmean, by_family(dict(enumerate(gains)), families)))
-        return Split(names, [*self._plan.seeds], *means, *counts, signed_rank(tested), len(tested))
-
-
-def _families(subjects: Sequence[Subject]) -> list[int]:
-    """An instance that is there twice, by its name or its content, is in one family too."""
-    return linked([(s.case.family, s.case.name, s.instance_hash) for s in subjects])
+    def split(self, default: Setting, tuned: Setting) -> Split:
+        old, new = self.gaps([default, tuned]).reshape(2, len(self._seeds), -1).mean(axis=1)
+        gains = dict(zip(self._order, (old - new).tolist(), strict=True))
+        tested = list(map(fmean, by_family(gains, dict(enumerate(families_of(self._subjects))))))
+        names = list(dict.fromkeys(subject.case.name for subject in self._subjects))
+        figures = (fmean(old), fmean(new), int((old > new).sum()), int((old < new).sum()))
+        return Split(names, [*self._seeds], *figures, signed_rank(tested), len(tested))
 
 
 def _halves(subjects: Sequence[Subject], seed: int) -> tuple[list[Subject], list[Subject]]:
@@ -127,7 +120,7 @@ def _halves(subjects: Sequence[Subject], seed: int) -> tuple[list[Subject], list
 
     A family stays on one side.
     """
-    families = _families(subjects)
+    families = families_of(subjects)
     firsts, rng = sorted(set(families)), random.Random(seed)
     if len(firsts) < 2:
         what = "instances" if len(subjects) < 2 else "instances that do not share their data"
@@ -137,30 +130,51 @@ def _halves(subjects: Sequence[Subject], seed: int) -> tuple[list[Subject], list
     return [s for s, family in pairs if family not in held], [s for s, f in pairs if f in held]
 
 
+def _suggest(trial: Any, space: Space, choices: list[int]) -> Setting:
+    """Each choice has parameters of its own."""
+    choice = trial.suggest_categorical("choice", choices) if len(choices) > 1 else choices[0]
+    drawn = [(d, d.suggest(trial, f"{choice}:{d.path}")) for d in space.dimensions(choice)]
+    return Setting(choice, {each.path: value for each, value in drawn if value != each.default})
+
+
 def _search(
-    arena: _Arena, space: list[Dimension], trials: int, seed: int, on_trial: Callable[[int], None]
-) -> tuple[dict[str, Any], list[float]]:
-    """The values that differ from the defaults in the best setting, and its gaps."""
+    course: _Course,
+    space: Space,
+    choices: list[int],
+    trials: int,
+    seed: int,
+    tick: Callable[[], None],
+) -> list[Setting]:
+    """Each setting that was the best so far. A new one races that, and mostly stops early."""
     optuna = import_extra("optuna", "tune")
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
-    study.enqueue_trial({each.path: each.default for each in space if each.holds(each.default)})
-    best: tuple[dict[str, Any], list[float]] = ({}, arena.default)
-    for done in range(1, trials + 1):
-        trial = study.ask()
-        values = {each.path: each.suggest(trial) for each in space}
-        changed = {
-            each.path: values[each.path] for each in space if values[each.path] != each.default
-        }
-        try:
-            gaps = arena.gaps(changed)
-        except InputError:  # the values contradict each other
-            study.tell(trial, math.inf)
-        else:
-            study.tell(trial, fmean(gaps))
-            best = (changed, gaps) if fmean(gaps) < fmean(best[1]) else best
-        on_trial(done)
-    return best
+    for choice in choices:
+        known = (d for d in space.dimensions(choice) if d.holds(d.default))
+        study.enqueue_trial({"choice": choice} | {f"{choice}:{d.path}": d.default for d in known})
+    leaders = [Setting(choices[0])]
+    for _ in range(trials):
+        trial, estimate = study.ask(), math.inf
+        pair = [leaders[-1], _suggest(trial, space, choices)]
+        with suppress(InputError):  # the values contradict each other
+            winner = course.race(pair)[0]
+            old, new = course.gaps(pair, None if winner.contender else winner.blocks).mean(axis=1)
+            estimate = course.gaps(pair[:1]).mean() + new - old
+            leaders += [pair[1]] * bool(new < old)
+        study.tell(trial, estimate)
+        tick()
+    return leaders
+
+
+def _ablated(test: _Course, tuned: Setting, change: Change) -> dict[str, Any]:
+    """What it costs to undo one change."""
+    row = {key: value for key, value in vars(change).items() if key != "undone"}
+    with suppress(InputError):  # the default contradicts another tuned value
+        if change.undone:
+            split = test.split(change.undone, tuned)
+            loss = split.default_gap - split.tuned_gap
+            return row | {"loss": loss, "p": split.p, "matters": loss > 0 and split.p < ALPHA}
+    return row
 
 
 def tune(
@@ -169,33 +183,44 @@ def tune(
     wanted: Sequence[str],
     trials: int,
     seed: int,
+    db: Path,
     resources: Resources,
     on_progress: Callable[[int, int], None] = lambda *_: None,
 ) -> Tuning:
-    """Tune the order's one solver. The held-out seeds follow those of the training."""
+    """Tune the order's one solver or sweep. The held-out seeds follow those of the training."""
     import_extra("optuna", "tune")
-    (spec,) = order.solvers
-    if len(registry.solver_specs(spec)) > 1 or trials < 1:
-        raise InputError("tune takes one solver and no sweep, and at least one trial.")
+    if trials < 1:
+        raise InputError("tune takes at least one trial.")
     _, plan = order.plan(registry, Observer())
-    plan = replace(plan, entrants={key: each for key, each in plan.entrants.items() if each})
-    solver: Solver = next(iter(plan.entrants.values()))[0].solver
-    space, count = dimensions(solver, spec, wanted), len(plan.seeds)
-    training, held_out = _halves(plan.subjects, seed)
-    resources.warn_if_crowded(plan)
-    with resources.executor() as executor:
-        on_progress(0, trials + 1)
-        arena = _Arena(replace(plan, subjects=training), executor)
-        values, gaps = _search(arena, space, trials, seed, lambda n: on_progress(n, trials + 1))
-        test = _Arena(replace(plan, subjects=held_out, seeds=range(count, 2 * count)), executor)
-        splits = arena.split(gaps), test.split(test.gaps(values))
-    parameters = [
-        {
-            "name": d.path,
-            "range": str(d),
-            "default": d.default,
-            "tuned": values.get(d.path, d.default),
-        }
-        for d in space
-    ]
-    return Tuning(str(solver), str(with_values(solver, values)), parameters, trials, *splits)
+    entrants = {problem: own for problem, own in plan.entrants.items() if own}
+    space, count = Space(registry, order.solvers[0], list(entrants), wanted), len(plan.seeds)
+    budget = entrants[space.problems[0]][0].budget
+    training, held_out = _halves(
+        [s for s in plan.subjects if s.case.problem in space.problems], seed
+    )
+    resources.warn_if_crowded(plan.is_timed)
+    steps = iter(range(trials + 4))
+
+    def tick() -> None:
+        on_progress(next(steps), trials + 3)
+
+    with resources.executor() as executor, open_store(db, True, registry) as store:
+        arena = Arena(registry, store, executor, Observer(), plan.stop_at_optimum)
+        tick()
+        course = _Course(arena, space, budget, training, range(count))
+        ranked = [
+            each.contender for each in course.race([*map(Setting, range(space.choices))], 0.6)
+        ]
+        tick()
+        leaders = _search(course, space, ranked[:_TUNED_CHOICES], trials, seed, tick)
+        tuned = leaders[-1]
+        if space.choices > 1:  # the luckiest of many leads, so the best few race on new seeds
+            finalists = [*map(Setting, ranked[:_FINALISTS]), *leaders[1:][-_FINALISTS // 2 :]]
+            final = _Course(arena, space, budget, training, range(2 * count, 5 * count))
+            tuned = finalists[final.race(finalists)[0].contender]
+        tick()
+        test = _Course(arena, space, budget, held_out, range(count, 2 * count))
+        splits = [each.split(Setting(0), tuned) for each in (course, test)]
+        rows = [_ablated(test, tuned, change) for change in space.changes(tuned)]
+    names = (space.spec(Setting(0)), space.spec(tuned))
+    return Tuning(*names, rows, trials, splits[0], splits[1], space.choices)

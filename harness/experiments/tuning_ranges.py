@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from harness.core import specs
 from harness.core.components import Component, remade
-from harness.core.errors import InputError, unknown
+from harness.core.errors import InputError
 from harness.core.parameters import Parameter, parameters_of
 
 C = TypeVar("C", bound=Component)
@@ -39,14 +39,14 @@ class Dimension:
             else value is not None and self.low <= value <= self.high
         )
 
-    def suggest(self, trial: Any) -> Any:
+    def suggest(self, trial: Any, name: str) -> Any:
         """A value for an Optuna trial. Wide ranges are searched on a log scale."""
         if self.choices:
-            return trial.suggest_categorical(self.path, self.choices)
+            return trial.suggest_categorical(name, self.choices)
         log = self.low > 0 and self.high > _SPAN * self.low
         if self.parameter.item is int:
-            return trial.suggest_int(self.path, math.ceil(self.low), int(self.high), log=log)
-        value = trial.suggest_float(self.path, self.low, self.high, log=log)
+            return trial.suggest_int(name, math.ceil(self.low), int(self.high), log=log)
+        value = trial.suggest_float(name, self.low, self.high, log=log)
         rounded = float(f"{value:.3g}")  # for a spec that can be typed
         return rounded if value != self.default and self.holds(rounded) else value
 
@@ -80,23 +80,24 @@ def _walk(component: Component, spec: str, prefix: str) -> Iterator[tuple[Dimens
             yield _dimension(prefix + name, parameter, value), name in settings
 
 
+def paths_of(solver: Component) -> list[str]:
+    return [dimension.path for dimension, _ in _walk(solver, "", "")]
+
+
 def dimensions(solver: Component, spec: str, wanted: Sequence[str]) -> list[Dimension]:
-    """Those that are `wanted`, as NAME or NAME=LOW:HIGH, or else all that the spec leaves open."""
+    """Its own among the `wanted`, as NAME or NAME=LOW:HIGH, or all that the spec leaves open."""
     found = list(_walk(solver, spec, ""))
+    if not wanted:
+        return [
+            each for each, fixed in found if not fixed and (each.choices or each.low < each.high)
+        ]
     by_path = {dimension.path: dimension for dimension, _ in found}
-    chosen = [_narrowed(by_path, text) for text in wanted] or [
-        each for each, fixed in found if not fixed and (each.choices or each.low < each.high)
-    ]
-    if not chosen:
-        raise InputError(f"{spec} has no open parameter with a range. Give --param NAME=LOW:HIGH.")
-    return chosen
+    named = ((text, by_path.get(text.partition("=")[0])) for text in wanted)
+    return [_narrowed(dimension, text) for text, dimension in named if dimension]
 
 
-def _narrowed(by_path: Mapping[str, Dimension], text: str) -> Dimension:
+def _narrowed(dimension: Dimension, text: str) -> Dimension:
     path, _, limits = text.partition("=")
-    if path not in by_path:
-        raise unknown("parameter", path, by_path)
-    dimension = by_path[path]
     if limits:
         if dimension.choices or limits.count(":") != 1:
             raise InputError(f"cannot read '{text}': write NAME, or for a number NAME=LOW:HIGH.")

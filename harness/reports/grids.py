@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 from statistics import fmean
 
 from harness.analysis.claims import Claim
@@ -15,7 +16,10 @@ from harness.suites.references import STANDINGS
 
 @dataclass(frozen=True)
 class Grid:
-    """`words` are the places of the columns that hold no numbers. `best` are (row, column)."""
+    """`words` are the places of the columns that hold no numbers. `best` are (row, column).
+
+    `spans` are headings over so many columns each. With `closing`, the last row sums the others up.
+    """
 
     title: str
     headers: list[str]
@@ -23,6 +27,8 @@ class Grid:
     words: frozenset[int]
     best: frozenset[tuple[int, int]] = frozenset()
     notes: list[str] = field(default_factory=list)
+    spans: list[tuple[str, int]] = field(default_factory=list)
+    closing: bool = False
 
 
 def title(board: Leaderboard) -> str:
@@ -58,6 +64,15 @@ def _marked(row: Rank) -> str:
     return f"{row.solver} {marks}".rstrip()
 
 
+def _ties(board: Leaderboard, tests: Significance, row: Rank) -> str:
+    """The ranks that it cannot be told from, its own among them, as ranges."""
+    level = {solver for group in tests.groups if row.solver in group for solver in group}
+    places = [n for n, other in enumerate(board.ranks) if other.solver in level]
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(places), lambda e: e[1] - e[0]))
+    ends = (dict.fromkeys(str(board.ranks[n].rank) for n in (run[0], run[-1])) for run in runs)
+    return "-" if not level else "none" if len(level) == 1 else ",".join(map("–".join, ends))
+
+
 def ranking(board: Leaderboard, wide: bool = True) -> Grid:
     tests = board.significance
     columns = {
@@ -77,7 +92,7 @@ def ranking(board: Leaderboard, wide: bool = True) -> Grid:
     words = {1}
     if tests:
         words.add(len(columns))
-        columns["Group"] = [tests.letters(row.solver) or "-" for row in board.ranks]
+        columns["Ties"] = [_ties(board, tests, row) for row in board.ranks]
     leaders = (n for n, row in enumerate(board.ranks) if row.rank == 1 and row.mean_gap is not None)
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     best = frozenset((place, 2) for place in leaders)
@@ -95,7 +110,7 @@ def _test_note(tests: Significance) -> str:
         method = (
             f"Friedman {formats.p_value(tests.friedman)}{', Wilcoxon-Holm' * bool(tests.pairs)}"
         )
-    return f"A shared letter: not told apart at 5% ({method})."
+    return f"Ties: ranks not told apart at 5% ({method})."
 
 
 def units(families: int, instances: int) -> str:

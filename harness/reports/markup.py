@@ -61,9 +61,22 @@ def _cells(grid: Grid, text: Any, bold: str) -> Iterator[list[str]]:
 
 def markdown(grid: Grid) -> str:
     rule = ["---" if column in grid.words else "--:" for column in range(len(grid.headers))]
-    rows = [list(map(markdown_text, grid.headers)), rule, *_cells(grid, markdown_text, "**_**")]
+    heads = [list(map(markdown_text, grid.headers))]
+    if grid.spans:  # Markdown has one row of headers, and no spans
+        over = [each for name, count in grid.spans for each in (name, *[""] * (count - 1))]
+        heads = [list(map(markdown_text, over)), [f"*{each}*" for each in heads[0]]]
+    rows = [heads[0], rule, *heads[1:], *_cells(grid, markdown_text, "**_**")]
     blocks = [f"### {markdown_text(grid.title)}", "\n".join(f"| {' | '.join(r)} |" for r in rows)]
     return "\n\n".join([*blocks, *map(markdown_text, grid.notes)]) + "\n"
+
+
+def _latex_spans(grid: Grid) -> str:
+    cells, rules, end = [], "", 0
+    for name, count in grid.spans:
+        cells.append(rf"\multicolumn{{{count}}}{{c}}{{{latex_text(name)}}}")
+        rules += rf"\cmidrule(lr){{{end + 1}-{end + count}}}" * bool(name)
+        end += count
+    return " & ".join(cells) + rf" \\ {rules}"
 
 
 def latex(grid: Grid) -> str:
@@ -73,6 +86,10 @@ def latex(grid: Grid) -> str:
         " & ".join(row) + r" \\"
         for row in (map(latex_text, grid.headers), *_cells(grid, latex_text, r"\textbf{_}"))
     )
+    if grid.spans:
+        header = f"{_latex_spans(grid)}\n{header}"
+    if grid.closing:
+        rows[-1] = f"\\midrule\n{rows[-1]}"
     lines = []
     for first in range(0, len(rows), _LATEX_ROWS):
         caption = " ".join([f"{grid.title}.", *(["Continued."] if first else grid.notes)])

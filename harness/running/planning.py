@@ -55,6 +55,10 @@ class Plan:
     shard: tuple[int, int] = (1, 1)
     redo_starved: bool = False
 
+    @property
+    def is_timed(self) -> bool:
+        return any(each.budget.time for own in self.entrants.values() for each in own)
+
     def __iter__(self) -> Iterator[tuple[RunKey, Subject, Entrant]]:
         """Shards take turns along both seeds and solvers, so that no solver gets one machine."""
         (shard, shards), turn = self.shard, 0
@@ -133,24 +137,26 @@ def make_plan(
         raise InputError(f"a run needs at least one seed, and seeds go from 0 to {MAX_SEED}.")
     fingerprints = Fingerprints(registry.packages)
     entrants = {
-        problem: [
-            Entrant(
-                solver,
-                fingerprints.manifest(problem, solver),
-                {"problem": all_parameters(problem), "solver": all_parameters(solver)},
-                budget_of(solver),
-                pack(problem, solver),
-            )
-            for solver in solvers
-        ]
+        problem: [make_entrant(fingerprints, problem, each, budget_of(each)) for each in solvers]
         for problem, solvers in solvers_of.items()
     }
-    cases = [case for case in cases if entrants[case.problem]]
-    files = fetch_files(cases, observer)
-    subjects = []
+    subjects = load_subjects([case for case in cases if entrants[case.problem]], observer)
+    return Plan(subjects, entrants, seeds, stop_at_optimum)
+
+
+def make_entrant(
+    fingerprints: Fingerprints, problem: Problem, solver: Solver, budget: Budget
+) -> Entrant:
+    parameters = {"problem": all_parameters(problem), "solver": all_parameters(solver)}
+    manifest = fingerprints.manifest(problem, solver)
+    return Entrant(solver, manifest, parameters, budget, pack(problem, solver))
+
+
+def load_subjects(cases: Sequence[Case], observer: Observer) -> list[Subject]:
+    files, subjects = fetch_files(cases, observer), []
     for case in cases:
         instance = load_instance(case, files)
         if isinstance(case.origin, Path):
             observer.read(case.name, case.problem, instance)
         subjects.append(Subject(case, freeze_dry(instance), content_hash(instance)))
-    return Plan(subjects, entrants, seeds, stop_at_optimum)
+    return subjects

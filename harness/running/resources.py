@@ -10,7 +10,6 @@ from functools import partial
 from typing import TypeVar
 
 from harness.core.errors import HarnessWarning, InputError
-from harness.running.planning import Plan
 from harness.search import interpreted
 from harness.store.environment import available_cores
 from harness.store.records import Outcome
@@ -61,9 +60,8 @@ class Resources:
             )
         Limits(self.kill_after, self.memory)
 
-    def warn_if_crowded(self, plan: Plan) -> None:
+    def warn_if_crowded(self, timed: bool) -> None:
         """A time budget is wall time, so runs that share a core get less search out of it."""
-        timed = any(each.budget.time for own in plan.entrants.values() for each in own)
         if timed and self.jit and (self.jobs or 1) > (cores := available_cores()):
             warnings.warn(
                 f"{self.jobs} jobs on {cores} core{'s' * (cores > 1)} oversubscribe the machine: "

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
-from itertools import chain, compress
+from itertools import chain, compress, groupby, zip_longest
 
 from harness.running.planning import Entrant, Plan, Subject
 from harness.store.database import Store
@@ -64,7 +64,8 @@ def carry_out(
     plan: Plan, store: Store | None, executor: Executor, observer: Observer
 ) -> Generator[Run, None, None]:
     """Every run of the plan: first the stored ones, then the new ones as they finish."""
-    # One run of each solver goes first, so that no two workers compile the same code.
+    # One run of each solver goes first, and the problems take turns among those, so that no two
+    # workers compile the same code.
     leading: dict[tuple[str, str], tuple[RunKey, Subject, Entrant]] = {}
     follows = bytearray()  # a byte for each run, so that a long study takes no more memory
     resumed = 0
@@ -85,7 +86,9 @@ def carry_out(
             follows.append(leading.setdefault((key.problem, key.solver), entry) is not entry)
 
     def tasks() -> Iterator[Task[tuple[RunKey, Case, Entrant]]]:
-        for key, subject, entrant in chain(leading.values(), compress(plan, follows)):
+        by_problem = (list(own) for _, own in groupby(leading.values(), lambda e: e[0].problem))
+        firsts = filter(None, chain(*zip_longest(*by_problem)))
+        for key, subject, entrant in chain(firsts, compress(plan, follows)):
             case = subject.case
             job = Job(
                 case.problem, entrant.solver, key.seed, key.budget, _stop_at_cost(plan, key, case)

@@ -81,7 +81,7 @@ def _refuse_programs(suite: Suite, solvers: list[Solver]) -> None:
 def run_suite(
     suite: Suite, plan: Plan, db: Path, resources: Resources, observer: Observer
 ) -> Generator[Run, None, None]:
-    resources.warn_if_crowded(plan)
+    resources.warn_if_crowded(plan.is_timed)
     with resources.executor() as executor, open_store(db, True, suite.registry) as store:
         announce(store, suite, plan)
         yield from carry_out(plan, store, executor, observer)

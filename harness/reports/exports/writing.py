@@ -11,6 +11,7 @@ from harness.core.files import write_text
 from harness.reports import grids, markup
 from harness.reports.exports.bibtex import bibtex
 from harness.reports.exports.iohprofiler import write_iohprofiler
+from harness.reports.results_table import results_grids
 
 _BY_SUFFIX = {
     ".csv": "csv",
@@ -31,8 +32,13 @@ def _grids(results: Results, table: str) -> list[grids.Grid]:
             for board in results.boards
             for grid in (grids.by_instance(board, claims), grids.times_by_instance(board))
         ]
+    if table == "results":
+        pairs = zip(results.contests, results.boards, strict=True)
+        return [grid for pair in pairs for grid in results_grids(*pair)]
     if table != "leaderboard":
-        raise InputError("Markdown and LaTeX are for the tables leaderboard and instances.")
+        raise InputError(
+            "Markdown and LaTeX are for the tables leaderboard, instances and results."
+        )
     return [
         g for board in results.boards for g in (grids.ranking(board), grids.criteria(board)) if g
     ]

@@ -16,13 +16,16 @@ from harness.core.components import Figures
 from harness.core.errors import unknown
 from harness.core.files import make_folder, write_text
 from harness.reports import formats, grids, markup
+from harness.reports.effects import effect_grids
 from harness.reports.exports.bibtex import bibtex
 from harness.reports.page.repeating import repeating
 from harness.reports.page.solutions import TINT_STYLES, best_solutions, image, local_instances
-from harness.reports.pictures import canvas, comparisons, tradeoffs
+from harness.reports.pictures import canvas, comparisons, effects, tradeoffs
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _CAPTIONS = {
+    "Effects": "What each choice of the sweep adds to the gap, against the mean of its "
+    "alternatives, all else equal. An interaction is what a pair adds beyond its two effects.",
     "Convergence": "The mean gap of the best solution so far, over up to "
     f"{comparisons.CURVE_RUNS} valid runs of each solver. A curve begins once all have a solution.",
     "Time to target": "The distribution over the instances of the expected time to the target, "
@@ -86,7 +89,12 @@ def _section(
     table = markup.html(grids.times_by_instance(board))
     yield f"<details><summary>By instance, the time to the reference</summary>{table}</details>"
     instances = local_instances(results, contest)
-    for title, picture in _figures(contest, board, _clouds(results, contest, instances)):
+    figures = list(_figures(contest, board, _clouds(results, contest, instances)))
+    for found in results.effects(contest, board)[:1]:
+        tables = "".join(map(markup.html, effect_grids(board, found)))
+        yield f"<details><summary>The effects of the sweep, in figures</summary>{tables}</details>"
+        figures.insert(0, ("Effects", effects.effects(found)))
+    for title, picture in figures:
         if picture:
             caption = f"<figcaption>{_CAPTIONS[title]}</figcaption>"
             yield f"<h3>{title}</h3><figure>{image(picture, 'svg', title)}{caption}</figure>"

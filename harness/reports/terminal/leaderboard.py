@@ -1,7 +1,8 @@
 """The leaderboard's views in the terminal."""
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from rich.cells import cell_len
@@ -11,19 +12,24 @@ from rich.text import Text
 from harness.analysis.claims import claims_by_instance
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
+from harness.analysis.sweeps import Sweep
 from harness.core.errors import InputError, unknown
 from harness.reports import formats, grids
+from harness.reports.effects import effect_grids, short_names
 from harness.reports.grids import Grid
 
-_WIDE = 120
+_WIDE, _LARGE_SWEEP = 120, 5
 _BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇", "_.:-=+*"  # full blocks would join with the row above
 
 
 def _widths(grid: Grid) -> list[int]:
-    return [max(map(cell_len, column)) for column in zip(grid.headers, *grid.rows, strict=True)]
+    columns = zip(grid.headers, *grid.rows, strict=True)
+    return [max(map(cell_len, "\n".join(column).split("\n"))) for column in columns]
 
 
-def _table(grid: Grid, width: int, columns: Sequence[int] | None = None) -> RenderableType:
+def _table(
+    grid: Grid, width: int, columns: Sequence[int] | None = None, style: str = "bold green"
+) -> RenderableType:
     """Where it is tight, the columns move closer together, and then the first with words folds."""
     shown, widths = columns or range(len(grid.headers)), _widths(grid)
     headers = [Text(grid.headers[c]) for c in shown]
@@ -38,7 +44,7 @@ def _table(grid: Grid, width: int, columns: Sequence[int] | None = None) -> Rend
     if sum(widths[c] + 2 for c in shown) - 2 > width:
         table.padding = (0, 0, 0, 0)
     for place, row in enumerate(grid.rows):
-        table.add_row(*(Text(row[c], "bold green" * ((place, c) in grid.best)) for c in shown))
+        table.add_row(*(Text(row[c], style * ((place, c) in grid.best)) for c in shown))
     return table
 
 
@@ -65,8 +71,52 @@ def _sparklines(board: Leaderboard, bars: str) -> list[str]:
     return ["".join(map(bar, row.curve)) for row in board.ranks]
 
 
-def ranking(out: Console, board: Leaderboard, notes: bool = True) -> RenderableType:
+def _renamed(grid: Grid, names: Mapping[str, str]) -> Grid:
+    """The solvers' column, where a name may be followed by marks."""
+    rows = [list(row) for row in grid.rows]
+    for row in rows:
+        solver = row[1].rstrip(" *~")
+        row[1] = names.get(solver, solver) + row[1][len(solver) :]
+    return replace(grid, rows=rows)
+
+
+def _without(grid: Grid, header: str) -> Grid:
+    kept = [column for column, each in enumerate(grid.headers) if each != header]
+    headers, *rows = ([row[column] for column in kept] for row in (grid.headers, *grid.rows))
+    words = frozenset(place for place, column in enumerate(kept) if column in grid.words)
+    notes = [note for note in grid.notes if not note.startswith(f"{header}:")]
+    return replace(grid, headers=headers, rows=rows, words=words, notes=notes)
+
+
+def _fitted(grid: Grid, width: int) -> Grid:
+    """Lesser columns give way to the names. A name that is still too long breaks between words."""
+
+    def excess(grid: Grid) -> int:
+        return sum(_widths(grid)) + len(grid.headers) - 1 - width
+
+    for header in ("Progress", "To target"):
+        grid = _without(grid, header) if excess(grid) > 0 else grid
+    room, rows = _widths(grid)[1] - excess(grid), [list(row) for row in grid.rows]
+    for row in rows:
+        lines = [""]
+        for word in re.split(r"(?<=[,\[ ])", row[1]):
+            lines += [" "] * (len(lines[-1] + word.rstrip()) > room and bool(lines[-1].strip()))
+            lines[-1] += word
+        row[1] = "\n".join(lines)
+    return replace(grid, rows=rows)
+
+
+def ranking(
+    out: Console, board: Leaderboard, notes: bool = True, sweeps: Sequence[Sweep] = ()
+) -> RenderableType:
     grid = grids.ranking(board, wide=out.width >= _WIDE)
+    names: dict[str, str] = {}
+    for sweep in (sweep for sweep in sweeps if len(sweep.levels) >= _LARGE_SWEEP):
+        short, key = short_names(sweep)
+        is_alone = len(short) == len(board.ranks)
+        names |= {spec: own if is_alone else f"{sweep.name} {own}" for spec, own in short.items()}
+        grid = replace(grid, notes=[key, *grid.notes])
+    grid = _renamed(grid, names)
     if any(row.curve for row in board.ranks):
         lines = _sparklines(board, _PLAIN_BARS if out.options.ascii_only else _BARS)
         place = len(grid.headers) - bool(board.significance)
@@ -76,9 +126,10 @@ def ranking(out: Console, board: Leaderboard, notes: bool = True) -> RenderableT
             rows=[[*r[:place], line, *r[place:]] for r, line in zip(grid.rows, lines, strict=True)],
             words=grid.words | {place, len(grid.headers)},
         )
+    grid = _fitted(grid, out.width)
     parts = [_heading(grid.title), _table(grid, out.width)]
     if further := grids.criteria(board):
-        parts += ["", _table(further, out.width)]
+        parts += ["", _table(_fitted(_renamed(further, names), out.width), out.width)]
     return Group(*parts, *(_notes(grid) if notes else ()))
 
 
@@ -103,14 +154,48 @@ def _by_instance(grid: Grid, solvers: int, width: int) -> Iterator[RenderableTyp
 
 def print_results(out: Console, results: Results, by_instance: bool = False) -> None:
     claims = claims_by_instance(results.claiming_suites()) if by_instance else {}
-    for board in results.boards:
-        out.print(ranking(out, board))
+    for contest, board in zip(results.contests, results.boards, strict=True):
+        out.print(ranking(out, board, sweeps=results.sweeps(contest)))
         if by_instance:
             for grid in (grids.by_instance(board, claims), grids.times_by_instance(board)):
                 out.print(Group("", *_by_instance(grid, len(board.ranks), out.width)))
         out.print()
     if not results.boards:
         out.print(f"{results.db} holds no runs of the current code yet.", soft_wrap=True)
+
+
+def print_effects(out: Console, results: Results) -> None:
+    shown = [
+        (grid, place == 0)
+        for contest, board in zip(results.contests, results.boards, strict=True)
+        for found in results.effects(contest, board)
+        for place, grid in enumerate(effect_grids(board, found))
+    ]
+    if not shown:
+        example = "-s 'tabu[tabu=*,strategy=*]'"
+        raise InputError(f"no two stored solvers differ in just one thing. Run a sweep: {example}")
+    for grid, is_first in shown:
+        table = _table(grid, out.width, style="bold")
+        out.print(Group(*[_heading(grid.title)] * is_first, table, *_notes(grid), ""))
+
+
+def print_overview(out: Console, results: Results) -> None:
+    """One screen: the board with the most families, a line for each other, and what to try next."""
+    main = max(results.boards, key=lambda board: len(set(board.families.values())))
+    grid = grids.ranking(main)
+    out.print(Group(ranking(out, main, notes=False), Text(grid.notes[0], "dim"), ""))
+    table = formats.table(formats.words("Too few instances to rank"), formats.words("Mean gap"))
+    for board in (board for board in results.boards if board is not main):
+        gaps = (
+            f"{row.solver} {formats.gap(row.mean_gap)}"
+            for row in sorted(board.ranks, key=lambda r: r.solver)
+        )
+        table.add_row(board.problem.partition("[")[0], ", ".join(gaps))
+    out.print(Group(table, ""))
+    out.print("Every table in full: harness leaderboard. Next, put an idea on trial:")
+    out.print(
+        "  harness trial taillard -s 'tabu[strategy=memetic]' --against taillard", style="bold"
+    )
 
 
 def print_versus(out: Console, results: Results, specs: Sequence[str]) -> None:

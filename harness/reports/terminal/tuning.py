@@ -11,13 +11,20 @@ from harness.reports.formats import figures, words
 
 
 def print_tuning(out: Console, tuning: Tuning) -> None:
-    out.print(f"{tuning.default} after {formats.count(tuning.trials, 'trial')}", style="bold")
-    settings = formats.table(
-        words("Parameter"), words("Range"), figures("Default"), figures("Tuned")
+    choices = f"a race of {tuning.choices} choices and " * (tuning.choices > 1)
+    out.print(
+        f"{tuning.default} after {choices}{formats.count(tuning.trials, 'trial')}", style="bold"
     )
+    columns = ("Default", "Tuned", "If undone")
+    settings = formats.table(words("Parameter"), words("Range"), *map(figures, columns))
     for each in tuning.parameters:
-        values = (specs.write(each[key]) for key in ("default", "tuned"))
-        settings.add_row(each["name"], each["range"], *values)
+        values = (
+            v if isinstance(v, str) else specs.write(v) for v in (each["default"], each["tuned"])
+        )
+        loss = formats.signed(each["loss"]) if "loss" in each else ""
+        settings.add_row(
+            each["name"], each["range"], *values, loss, style="bold" * each.get("matters", 0)
+        )
     out.print(settings, "")
     headers = ("Instances", "Seeds", "Default", "Tuned", "Wins", "Losses")
     results = formats.table(words("Mean gap on"), *map(figures, headers))
@@ -34,6 +41,12 @@ def print_tuning(out: Console, tuning: Tuning) -> None:
         )
     out.print(results, "")
     out.print(_verdict(tuning))
+    if tried := [each for each in tuning.parameters if "loss" in each]:
+        names = ", ".join(each["name"] for each in tried if each["matters"]) or "none is shown to"
+        out.print(f"Changes that matter: {names}.")
+        out.print(
+            "If undone: the points of held-out gap that the default there would add.", style="dim"
+        )
     out.print(f"-s {shlex.quote(tuning.tuned)}", soft_wrap=True)
 
 

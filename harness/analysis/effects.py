@@ -1,0 +1,114 @@
+"""What each component and parameter of a sweep contributes to the gap."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from statistics import fmean
+
+import numpy as np
+
+from harness.analysis.ranking import Leaderboard
+from harness.analysis.significance import ALPHA, by_family
+from harness.analysis.sweeps import Sweep
+from harness.search import Array
+
+_INTERACTIONS = 5
+
+Rows = list[tuple[Mapping[str, str], Array]]
+"""Each solver's levels, and its mean gap on each family."""
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The points of gap that these levels add. With one family there is no interval."""
+
+    levels: dict[str, str]
+    points: float
+    interval: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Effects:
+    """`main` has each factor's levels, best first. The factor with the widest range leads.
+
+    `interactions` are the pairs of levels that differ most from the sum of their effects.
+    """
+
+    sweep: Sweep
+    mean_gap: float
+    families: int
+    main: dict[str, list[Effect]]
+    interactions: list[Effect]
+
+
+def _effect(levels: dict[str, str], by_family: Array, alpha: float) -> Effect:
+    from scipy.special import stdtrit
+
+    mean, count = float(by_family.mean()), len(by_family)
+    if count < 2:
+        return Effect(levels, mean, None)
+    width = float(stdtrit(count - 1, 1 - alpha / 2) * by_family.std(ddof=1) / count**0.5)
+    return Effect(levels, mean, (mean - width, mean + width))
+
+
+def _cells(rows: Rows, *factors: str) -> Iterator[dict[tuple[str, ...], Array]]:
+    """For each setting of all other factors, the gaps under each combination of these."""
+    inner = tuple(f"{factor}." for factor in factors)
+    found: dict[object, dict[tuple[str, ...], list[Array]]] = defaultdict(lambda: defaultdict(list))
+    for levels, gaps in rows:
+        if all(factor in levels for factor in factors):
+            rest = frozenset(each for each in levels.items() if not f"{each[0]}.".startswith(inner))
+            found[rest][tuple(levels[factor] for factor in factors)].append(gaps)
+    return ({key: np.mean(own, axis=0) for key, own in cell.items()} for cell in found.values())
+
+
+def _main(rows: Rows, factor: str) -> list[Effect]:
+    """Levels are compared only where all else is equal."""
+    leads = defaultdict(list)
+    for cell in (cell for cell in _cells(rows, factor) if len(cell) > 1):
+        centre = np.mean(list(cell.values()), axis=0)
+        for (level,), gaps in cell.items():
+            leads[level].append(gaps - centre)
+    found = [_effect({factor: level}, np.mean(own, axis=0), ALPHA) for level, own in leads.items()]
+    return sorted(found, key=lambda effect: effect.points)
+
+
+def _residuals(rows: Rows, first: str, second: str) -> Iterator[tuple[dict[str, str], Array]]:
+    """From each setting of the other factors under which every combination of the two was run."""
+    residuals = defaultdict(list)
+    for cell in _cells(rows, first, second):
+        sides = [list(dict.fromkeys(side)) for side in zip(*cell, strict=True)]
+        keys = list(product(*sides))
+        if min(map(len, sides)) > 1 and len(keys) == len(cell):
+            table = np.reshape([cell[key] for key in keys], (*map(len, sides), -1))
+            table = table - table.mean(axis=0)
+            table = table - table.mean(axis=1, keepdims=True)
+            for key, left in zip(keys, table.reshape(len(keys), -1), strict=True):
+                residuals[key].append(left)
+    return (({first: a, second: b}, np.mean(own, axis=0)) for (a, b), own in residuals.items())
+
+
+def effects(board: Leaderboard, sweep: Sweep) -> Effects | None:
+    """Over the sweep's solvers that ran on all instances. None if no two differ in one thing."""
+    ranks = [row for row in board.ranks if row.solver in sweep.levels and not row.missing]
+    rows: Rows = []
+    for row in ranks:
+        gaps = {name: row.tested_gaps[name] for name in board.references}
+        rows.append(
+            (sweep.levels[row.solver], np.array([*map(fmean, by_family(gaps, board.families))]))
+        )
+    main = {factor: own for factor in sweep.factors if (own := _main(rows, factor))}
+    if not main:
+        return None
+    crossed = (pair for pair in combinations(main, 2) if not max(pair).startswith(f"{min(pair)}."))
+    pairs = [each for pair in crossed for each in _residuals(rows, *pair)]
+    # The largest are picked from all, so their intervals must hold for all together.
+    found = [_effect(levels, left, ALPHA / len(pairs)) for levels, left in pairs]
+    return Effects(
+        replace(sweep, levels={row.solver: sweep.levels[row.solver] for row in ranks}),
+        mean_gap=float(np.mean([gaps for _, gaps in rows])),
+        families=len(rows[0][1]),
+        main=dict(sorted(main.items(), key=lambda item: item[1][0].points - item[1][-1].points)),
+        interactions=sorted(found, key=lambda effect: -abs(effect.points))[:_INTERACTIONS],
+    )

@@ -1,0 +1,81 @@
+"""Experiments that choose their own runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
+from harness.core.components import InstanceGenerator, Solver
+from harness.core.files import DEFAULT_DATABASE
+from harness.experiments import tuning
+from harness.experiments.duel import Trial
+from harness.experiments.trials import TrialOrder, Trials
+from harness.experiments.tuning import Tuning
+from harness.running.resources import Resources
+from harness.running.suite_runs import SuiteOrder
+from harness.workers.observer import Observer
+
+
+def trial(
+    suite: str | Path | InstanceGenerator | None = None,
+    solver: str | Solver = "tabu",
+    *,
+    against: str | Solver | None = None,
+    minutes: float = 2.0,
+    margin: float = 0.1,
+    instances: str | Sequence[str] = (),
+    time: float | None = None,
+    iterations: int | None = None,
+    jobs: int | None = None,
+    db: str | Path = DEFAULT_DATABASE,
+    plugins: Plugins = (),
+) -> list[Trial]:
+    """Whether `solver` is better than its opponent: one verdict for each problem.
+
+    It picks the suites, the opponent and the budget where they are not given.
+    """
+    registry = registry_with(plugins, suite, solver, against)
+    files = [str(each) for each in several(plugins) if isinstance(each, str | Path)]
+    order = TrialOrder(
+        None if suite is None else suite_of(registry, suite),
+        spec_of(registry, solver, Solver),
+        None if against is None else spec_of(registry, against, Solver),
+        several(instances),
+        time,
+        iterations,
+        minutes,
+        margin,
+        files,
+        Path(db),
+    )
+    return Trials(registry, order).carry_out(Resources(jobs), Observer())
+
+
+def tune(
+    suite: str | Path | InstanceGenerator,
+    solver: str | Solver,
+    *,
+    parameters: str | Sequence[str] = (),
+    trials: int = 40,
+    instances: str | Sequence[str] = (),
+    seeds: int | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    plugins: Plugins = (),
+    db: str | Path | None = None,
+) -> Tuning:
+    """Tune on half of a suite's instances, and test on the other half with other seeds.
+
+    A `*` or braces in `solver` are choices. Each of `parameters` is NAME or NAME=LOW:HIGH; by
+    default all that `solver` leaves open. With a `db` it keeps its runs, and can be resumed.
+    """
+    registry = registry_with(plugins, suite, solver)
+    chosen = ([spec_of(registry, solver, Solver)], several(instances))
+    order = SuiteOrder(suite_of(registry, suite), *chosen, seeds, time, iterations)
+    with TemporaryDirectory() as folder:
+        path = Path(db or Path(folder, DEFAULT_DATABASE))
+        return tuning.tune(
+            registry, order, several(parameters), trials, seed, path, Resources(jobs)
+        )

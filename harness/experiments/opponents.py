@@ -1,0 +1,78 @@
+"""Who could be a fair opponent for a solver."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from harness.core.components import Champion, Component, Problem, Solver, nested, remade
+from harness.core.errors import InputError
+from harness.core.parameters import Parameter, parameters_of
+from harness.discovery.bundles import SHIPPED
+from harness.discovery.registry import Registry
+
+
+@dataclass(frozen=True)
+class Field:
+    """The candidates, of which a pilot picks the best, and why they are fair."""
+
+    candidates: list[Solver]
+    reason: str
+
+
+def _parts(solver: Solver, parameter: Parameter) -> tuple[Component, ...]:
+    value = getattr(solver, parameter.name) or ()
+    return value if isinstance(value, tuple) else (value,)
+
+
+def _is_shipped(registry: Registry, component: Component) -> bool:
+    entry = registry.entry_of(type(component))
+    return entry is not None and entry.rank == SHIPPED
+
+
+def _changed(solver: Solver, parameter: Parameter) -> bool:
+    default = parameter.default if isinstance(parameter.default, tuple) else (parameter.default,)
+    return [*map(type, _parts(solver, parameter))] != [type(each) for each in default if each]
+
+
+def _replacements(
+    registry: Registry, solver: Solver, problem: Problem, places: list[Parameter]
+) -> Iterator[Solver]:
+    """Each shipped component in the first place, and the defaults in the others."""
+    values = {p.name: getattr(solver, p.name) for p in parameters_of(solver)}
+    values |= {place.name: place.default for place in places}
+    entries = registry.of_kind(places[0].component_kind or "")
+    for entry in (None, *(each for each in entries if each.rank == SHIPPED)):
+        with suppress(InputError):
+            choice: dict[str, Any] = {}
+            if entry:
+                choice[places[0].name] = registry.create(
+                    places[0].item, registry.unambiguous(entry), problem
+                )
+            candidate = remade(solver, values | choice)
+            for part in nested(candidate):
+                part.check_problem(problem)
+            if candidate != solver:
+                yield candidate
+
+
+def field_for(registry: Registry, solver: Solver, problem: Problem) -> Field:
+    """The same solver without what is new in it; or for a new solver, the champion."""
+    places = [p for p in parameters_of(solver) if p.component_kind and p.item is not Champion]
+    new = [p for p in places if not all(_is_shipped(registry, c) for c in _parts(solver, p))]
+    if _is_shipped(registry, solver):
+        swapped = new or [place for place in places if _changed(solver, place)][:1]
+        if swapped and (
+            found := [*dict.fromkeys(_replacements(registry, solver, problem, swapped))]
+        ):
+            kind = (swapped[0].component_kind or "").replace("-", " ")
+            return Field(
+                found, f"the same solver with the best {'other ' * (not new)}shipped {kind}"
+            )
+        plain = registry.create(Solver, registry.spec_of(remade(solver, {})), problem)
+        if plain != solver:
+            return Field([plain], "the same solver with its defaults")
+    auto = registry.unambiguous(registry.seen_from(SHIPPED).find("solver", Champion.name))
+    if (champion := registry.create(Solver, auto, problem)) == solver:
+        raise InputError(f"{solver} is the usual opponent itself: name another with --against.")
+    return Field([champion], "the strongest shipped heuristic")

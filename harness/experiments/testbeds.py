@@ -1,0 +1,87 @@
+"""The instances that a trial runs on: those that the user names, or the best offline ones."""
+
+import random
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain, zip_longest
+from pathlib import Path
+
+from harness.core.components import Problem
+from harness.core.errors import InputError
+from harness.discovery.registry import Registry
+from harness.running.planning import select
+from harness.suites.cases import Case, matching
+from harness.suites.downloads import RemoteFile
+from harness.suites.loading import Suite, Suites, readable_suites
+
+_MOST_INSTANCES, _ENOUGH_FAMILIES = 32, 6
+
+
+@dataclass(frozen=True)
+class Testbed:
+    """Instances of one problem. `address` is what `harness run` knows their suite by."""
+
+    suite: Suite
+    address: str
+    problem: Problem
+    cases: list[Case]
+    reason: str = ""
+
+
+def _families(cases: Iterable[Case]) -> list[list[Case]]:
+    found = defaultdict(list)
+    for case in cases:
+        found[case.family].append(case)
+    return list(found.values())
+
+
+def _by_turns(families: list[list[Case]]) -> list[Case]:
+    """In a fixed random order, and one of each family before a second of any."""
+    rng = random.Random(0)
+    shuffled = [rng.sample(own, len(own)) for own in rng.sample(families, len(families))]
+    return [case for turn in zip_longest(*shuffled) for case in turn if case]
+
+
+def _by_problem(cases: Iterable[Case]) -> dict[Problem, list[list[Case]]]:
+    found = defaultdict(list)
+    for case in cases:
+        found[case.problem].append(case)
+    return {problem: _families(own) for problem, own in found.items()}
+
+
+def named_testbeds(registry: Registry, name: str | Path, patterns: Sequence[str]) -> list[Testbed]:
+    suite = Suites(registry).load(name)
+    parts = _by_problem(select(suite.cases, patterns))
+    return [Testbed(suite, str(name), problem, _by_turns(own)) for problem, own in parts.items()]
+
+
+def _generators(registry: Registry) -> Iterator[Suite]:
+    for entry in registry.of_kind("generator"):
+        with suppress(InputError):
+            yield Suites(registry).load(f"{registry.label(entry)}[]")
+
+
+def offline_testbeds(registry: Registry, patterns: Sequence[str]) -> list[Testbed]:
+    """For each problem, the suite with the most families that need no download.
+
+    A generator stands in where no suite has enough. Of two alike, the more special suite is taken.
+    """
+    suites, offers = list(readable_suites(registry)), defaultdict(list)
+    for place, suite in enumerate(chain(suites, _generators(registry))):
+        cases = [case for case in suite.cases if not isinstance(case.origin, RemoteFile)]
+        cases = [c for c in cases if not patterns or any(matching([c], p) for p in patterns)]
+        for problem, families in _by_problem(cases).items():
+            is_proper = place < len(suites) and len(families) >= _ENOUGH_FAMILIES
+            merit = (is_proper, len(families), place < len(suites), -len(suite.cases))
+            offers[type(problem)].append((merit, suite, problem, families))
+    if not offers:
+        raise InputError(f"no offline instance matches {', '.join(patterns)}: name a suite.")
+    chosen = []
+    for own in offers.values():
+        _, suite, problem, families = max(own, key=lambda offer: offer[0])
+        cases = _by_turns(families)[: None if patterns else _MOST_INSTANCES]
+        reason = f"Of the offline suites, {suite.name} has the most independent instances."
+        chosen.append(Testbed(suite, suite.name, problem, cases, reason))
+    return chosen

@@ -4,7 +4,7 @@ import re
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,9 @@ from harness.tables import Labels, Table
 from harness_cells import read_chart
 
 MAX_SIZE = 5000
+_SUFFIXES = (".dat", ".qap")
+
+_Lines = list[tuple[int, list[int]]]
 
 
 @dataclass(frozen=True)
@@ -41,27 +44,36 @@ def is_qaplib(path: Path) -> bool:
     """Whether a file begins with a size, perhaps below a title, and is not a titled chart."""
     if zipfile.is_zipfile(path):
         return False
-    lines = (line.partition("#")[0] for line in read_text(path)[:100_000].split("\n"))
-    top = list(islice(filter(None, (re.findall(r'[^\s,;"]+', line) for line in lines)), 5))
+    lines = (line.partition("#")[0] for line in read_text(path).split("\n"))
+    worded = filter(None, (re.findall(r'[^\s,;"]+', line) for line in lines))
+    top = list(islice(worded, 5))
     start = next((place for place, words in enumerate(top) if words[0].isdecimal()), None)
     if start is None or any(re.match("(?i)flows?$|distances?$|from", w[0]) for w in top[:start]):
         return False
-    return (
-        len(top[start]) < 3 and "".join(top[start]).isdecimal()
-    ) or path.suffix.lower() == ".dat"
+    header = top[start]
+    if (len(header) < 3 and "".join(header).isdecimal()) or path.suffix.lower() in _SUFFIXES:
+        return True
+    if not re.fullmatch(r"\d{1,4}( -?\d+){2}", " ".join(header)):
+        return False
+    # Other problems' tables begin with three numbers too, so the rest must fit the size.
+    size, widths = int(header[0]), [len(words) for words in chain(top[start + 1 :], worded)]
+    return (size > 3 and widths[:2] == [size, size]) or (
+        size > 1 and sum(widths) - (widths[-1:] == [1]) <= 2 * size * size <= sum(widths)
+    )
 
 
 def read_qaplib(path: Path) -> QapInstance:
     """Read n, then A and B by rows, wrapped anyhow.
 
-    One further number on the first line, where some copies state the optimum, is skipped.
+    Some copies state the optimum or bounds: in one or two more numbers on the first line, or alone
+    on the last. They are dropped.
     """
-    lines = read_integers(path)
-    first_line, header = lines[0]
-    size = header[0]
+    (first_line, (size, *beside)), *lines = read_integers(path)
     if not 1 <= size <= MAX_SIZE:
         raise FileError(path, f"the size must be from 1 to {MAX_SIZE}, not {size}", first_line)
-    lines[0] = (first_line, header[2:] if len(header) == 2 else header[1:])
+    lines.insert(0, (first_line, [] if _are_stated(beside, lines, size) else beside))
+    if _ends_with_optimum(lines, size):
+        lines.pop()
     expected = 2 * size * size
     entries: list[int] = []
     for line, numbers in lines:
@@ -77,3 +89,29 @@ def read_qaplib(path: Path) -> QapInstance:
         raise FileError(path, f"{cause} of two {size}×{size} matrices", lines[-1][0])
     flows, distances = np.array(entries, np.int64).reshape(2, size, size)
     return QapInstance(flows, distances)
+
+
+def _are_stated(beside: list[int], below: _Lines, size: int) -> bool:
+    """Whether the numbers beside the size are stated values, and not the first entries."""
+    if len(beside) != 2:
+        return len(beside) < 2
+    widths = [len(numbers) for _, numbers in below]
+    # Whole rows below them settle it, even if the file is cut off by just two entries.
+    return sum(widths) >= 2 * size * size or (size > 3 and set(widths[:-1]) == {size})
+
+
+def _ends_with_optimum(lines: _Lines, size: int) -> bool:
+    """Whether the last line is a stated value, and not an entry that a stray number pushed out."""
+    *rows, last = (numbers for _, numbers in lines)
+    widths = [len(numbers) for numbers in rows if numbers]
+    if len(last) != 1:
+        return False
+    if sum(widths) != 2 * size * size:
+        # It must not stand in for an entry that one of the rows above it lacks.
+        rows_lack_one = sorted(widths) == [size - 1] + [size] * (2 * size - 1)
+        return size > 2 and rows_lack_one and not rows[0] and lines[-1][0] > lines[-2][0] + 1
+    half = len(widths) // 2
+    if widths[:half] == widths[half:] and max(widths) > 1:  # both matrices are wrapped alike
+        return True
+    flows, distances = np.sort(np.array([*chain(*rows)], float).reshape(2, -1))
+    return last != [0] and bool(flows @ distances[::-1] <= last[0] <= flows @ distances)

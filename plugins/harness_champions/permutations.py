@@ -2,6 +2,8 @@
 
 Where good solutions resemble each other, recombining them wins. On uniformly random instances they
 do not, and one long walk with short tenures wins. Whichever leads gets most of the iterations.
+A sparse instance gets a beam search as a third strand, and where both matrices are like distances
+the walk goes by flattened costs.
 """
 
 import math
@@ -12,8 +14,10 @@ import numpy as np
 from harness import Search
 from harness.search import TabuSearch, Walk
 from harness_baselines import Best, Memetic
+from harness_champions.embedding import grow, sparse_graph
+from harness_champions.flattening import flattened, wander_flat
 from harness_champions.improvement import goes_on, improve
-from harness_taillard import RobustCubic
+from harness_taillard import QapInstance, RobustCubic
 
 _POPULATION = 12
 _LEADERS_SHARE = 0.75
@@ -40,10 +44,18 @@ def search_permutations(search: Search, until: float = 1.0) -> Walk:
     )
     memetic = Memetic(population=_POPULATION, patience=_CHILD_PATIENCE * len(walk.best_slots))
     strands = [memetic.rounds(search, children), _wander(wanderer, search.rng)]
-    lowest, spent = [math.inf, math.inf], [0, 0]
+    lowest = [math.inf, math.inf]
+    if isinstance(search.instance, QapInstance):
+        if graph := sparse_graph(search.instance):
+            strands.append(grow(search, children, graph))
+            lowest.append(math.inf)
+        elif flat := flattened(search.instance):
+            # It shows no lead before it succeeds, so it counts as the leader throughout.
+            strands[1], lowest[1] = wander_flat(search, children, flat), -math.inf
+    spent = [0] * len(strands)
     while goes_on(search, until):
-        leader = int(lowest[1] < lowest[0])
-        turn = leader if spent[leader] <= _LEADERS_SHARE * sum(spent) else 1 - leader
+        leader = lowest.index(min(lowest))
+        turn = leader if spent[leader] <= _LEADERS_SHARE * sum(spent) else spent.index(min(spent))
         before = search.monitor.iteration
         lowest[turn] = min(lowest[turn], next(strands[turn]))
         spent[turn] += search.monitor.iteration - before + 1

@@ -47,7 +47,12 @@ class TabuSearch(Compiled):
 
     def run(self) -> None:
         """Iterate until the run ends or no move exists."""
-        _loop(self)
+        demands = type(self.aspiration).demand is not AspirationRule.demand
+        if type(self) is not TabuSearch or demands or self.all_tabu == _RANDOM:
+            _loop(self)
+        else:
+            _loop(plain := _PlainSearch(**vars(self)))
+            self.best_feasible = plain.best_feasible
 
     def improve(
         self, start: Array, patience: int, kicks: int = 0, opening: int = NO_MOVE
@@ -117,7 +122,7 @@ class TabuSearch(Compiled):
         """Make a move, or for `NO_MOVE` follow the all-tabu rule. False if no move exists."""
         walk = self.walk
         if chosen == NO_MOVE:
-            chosen = walk.random_move() if self.all_tabu == _RANDOM else walk.best_move()
+            chosen = self._last_resort()
             if chosen == NO_MOVE or self.all_tabu == _WAIT:
                 # The next iteration may have other moves: a new sample, or a new focus.
                 goes_on = chosen != NO_MOVE or walk.state.adapt()
@@ -132,6 +137,9 @@ class TabuSearch(Compiled):
         self.memory.record(self.walk.move, self.now)
         self.aspiration.record(self.walk.move, self.now)
         self._apply()
+
+    def _last_resort(self) -> int:
+        return self.walk.random_move() if self.all_tabu == _RANDOM else self.walk.best_move()
 
     def _make_listed(self, index: int) -> None:
         self.walk.look(index)
@@ -151,6 +159,16 @@ class TabuSearch(Compiled):
         now.best = min(now.best, now.cost)
         if self.walk.state.feasible():
             self.best_feasible = min(self.best_feasible, now.cost)
+
+
+class _PlainSearch(TabuSearch):
+    """With no demands to meet and no random move to make, there is a fifth less to compile."""
+
+    def choose(self) -> int:
+        return self.best_admissible(0, self.walk.moves.candidate_count())
+
+    def _last_resort(self) -> int:
+        return self.walk.best_move()
 
 
 class _IndirectSearch(TabuSearch):

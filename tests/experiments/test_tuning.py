@@ -1,10 +1,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pytest
 
 import harness
-from harness import InputError, InstanceGenerator, Problem, Solver, param
+from harness import InputError, InstanceGenerator, Problem, Solver, TabuList, param
+from harness.experiments.racing import race
 from harness.experiments.tuning_ranges import dimensions, with_values
 from harness_baselines import Anneal, Tabu
 
@@ -94,3 +96,62 @@ def test_ranges_come_from_the_declarations_and_what_the_spec_sets_stays_fixed():
 def test_bad_input_is_refused(options, said):
     with pytest.raises(InputError, match=said):
         harness.tune("taillard", **{"solver": "tabu", "instances": "tai1*"} | options)
+
+
+def sweep(log):
+    """A solver whose best part has a parameter of its own, beside one that does nothing."""
+    problem, targets, _ = toys(log)
+
+    class Far(TabuList):
+        name = "far"
+
+        def aim(self):
+            return 0
+
+    class Fixed(Far):
+        name = "fixed"
+
+        def aim(self):
+            return 3
+
+    class Free(Far):
+        name = "free"
+        x: float = param(4.0, "The guess.", tune=(0, 10))
+
+        def aim(self):
+            return self.x
+
+    class Archer(Solver):
+        name = "archer"
+        part: TabuList = param(Far(), "What aims.")
+        idle: float = param(1.0, "It does nothing.", tune=(0, 2))
+
+        def solve(self, search):
+            with open(log, "a") as file:  # noqa: PTH123
+                print(self.part.name, file=file)
+            return {"x": self.part.aim()}
+
+    return problem, targets, Far, Fixed, Free, Archer
+
+
+def test_it_chooses_a_component_drops_bad_ones_early_and_resumes(tmp_path):
+    log = tmp_path / "log"
+    options = {"trials": 25, "seeds": 3, "iterations": 1, "jobs": 1, "db": tmp_path / "r.db"}
+    given = ("targets", "archer[part={fixed,free,far}]")
+    result = harness.tune(*given, plugins=(plugins := sweep(str(log))), **options)
+    rows = {row["name"]: row for row in result.parameters}
+    assert (result.default, result.choices, rows["part"]["tuned"]) == ("archer", 3, "free")
+    assert abs(rows["part.x"]["tuned"] - 7) < 1
+    assert [rows[name]["matters"] for name in ("part", "part.x", "idle")] == [True, True, False]
+    made = log.read_text().split()
+    assert len(made) < 0.7 * (25 * 21 + 9 * 63), "each setting on all blocks would take that many"
+    assert harness.tune(*given, plugins=plugins, **options) == result
+    assert log.read_text().split() == made
+    assert harness.leaderboard(db=options["db"]) == []
+
+
+def test_a_race_keeps_the_close_and_drops_the_clearly_worse():
+    table = np.random.default_rng(0).normal([[0.1], [3], [0], [2]], 1, (4, 200))
+    standings = race(4, 200, lambda alive, used: table[alive, :used])
+    assert {each.contender for each in standings[:2]} == {0, 2}
+    assert max(each.blocks for each in standings[2:]) < 10 < standings[1].blocks

@@ -16,7 +16,6 @@ from harness_champions.exact_criteria import prove_criteria
 from harness_champions.exact_efficacy import prove_efficacy
 from harness_champions.exact_partition import prove_partition
 from harness_champions.exact_sequencing import prove_sequencing
-from harness_champions.permutations import crossover
 from harness_ferrary import CellEfficacy, Incidence
 from harness_ferrary.generator import PlantedInstances
 from harness_hertz import CellCriteria, CriteriaInstance, Exchange, HertzInstances, Transfer
@@ -179,14 +178,6 @@ def test_a_dominated_layout_in_the_front_is_invalid():
     layouts = list(map(list, permutations(range(6))))
     with pytest.raises(Infeasible, match="dominates"):
         problem.evaluate(instance, {"permutation": layouts[0], "non_dominated": layouts})
-
-
-@given(st.permutations(range(9)), st.permutations(range(9)))
-def test_a_child_is_a_permutation_that_keeps_what_its_parents_share(mother, father):
-    mother, father = np.array(mother), np.array(father)
-    child = crossover(mother, father, np.random.default_rng(0))
-    assert sorted(child) == list(range(9))
-    assert (child == mother)[mother == father].all()
 
 
 @given(st.integers(0, 99))

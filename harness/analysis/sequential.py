@@ -19,16 +19,19 @@ Verdict: TypeAlias = Literal["better", "worse", "equivalent", "undecided"]
 _GROWTH = 1.3
 _FIRST_PAIRS, _PAIRS_FOR_EQUIVALENCE = 24, 60
 _SPENDING_FROM, _SPENDING_POWER = 16, 0.3
+_FAMILY_SHARE = 0.25  # in simulations, more lets 3 to 6 families err too often
+_FEWEST_FAMILIES = 3
 _GRID = np.linspace(-1, 1, 201)
 
 
 @dataclass(frozen=True)
 class Look:
-    """The first `instances` with the first `seeds`, and the error rate of its own interval."""
+    """The first `instances` with the first `seeds`, with its own error rate and that of all."""
 
     instances: int
     seeds: int
     level: float
+    alpha: float
 
 
 def _sizes(instances: int) -> Iterator[tuple[int, int]]:
@@ -69,7 +72,7 @@ def looks(instances: int, alpha: float) -> Iterator[Look]:
     pairs: tuple[int, ...] = ()
     for used, seeds in _sizes(instances):
         pairs += (used * seeds,)
-        yield Look(used, seeds, math.erfc(_boundary(pairs, alpha)[0] / math.sqrt(2)))
+        yield Look(used, seeds, math.erfc(_boundary(pairs, alpha)[0] / math.sqrt(2)), alpha)
 
 
 @dataclass(frozen=True)
@@ -111,11 +114,13 @@ class Evidence:
         return math.ceil(self.families * growth) if self.families > 4 else 10
 
 
-def weigh(differences: Array, families: Sequence[object], level: float) -> Evidence:
+def weigh(differences: Array, families: Sequence[object], look: Look) -> Evidence:
     """`differences` has a row for each instance, whose family is given, and a column for each seed.
 
-    The interval is Student's over the families. It is never narrower than random signs on the
-    pairs would make it, which guards against a few families that agree by chance.
+    The variance of the families' means has two parts. The seeds' noise is new at each look, and
+    takes the look's level. The families' own differences are the same each time, and are paid for
+    once. The interval is never narrower than random signs on the pairs would make it, which guards
+    against a few families that agree by chance.
     """
     from scipy.special import ndtri, stdtrit
 
@@ -123,12 +128,15 @@ def weigh(differences: Array, families: Sequence[object], level: float) -> Evide
     family = np.array([numbers[each] for each in families])
     count, seeds, shares = len(numbers), differences.shape[1], 1 / np.bincount(family)[family]
     means = np.bincount(family, shares * differences.mean(axis=1))
-    if count < 2:
-        return Evidence(float(means[0]), math.inf, math.inf, 1, differences.size)
-    student, variance = stdtrit(count - 1, 1 - level / 2), means.var(ddof=1) / count
-    signs = ndtri(1 - level / 2) * np.linalg.norm(shares[:, None] * differences) / (count * seeds)
-    noise = (
-        shares**2 @ differences.var(axis=1, ddof=1) / seeds / count**2 if seeds > 1 else variance
-    )
-    width, lasting = max(student * variance**0.5, signs), student * max(variance - noise, 0) ** 0.5
+    if count < _FEWEST_FAMILIES:
+        return Evidence(float(means.mean()), math.inf, math.inf, count, differences.size)
+    variance = noise = means.var(ddof=1) / count
+    if seeds > 1:
+        noise = shares**2 @ differences.var(axis=1, ddof=1) / seeds / count**2
+    freedom = differences.size - len(differences) or count - 1
+    student = stdtrit(count - 1, 1 - look.alpha * _FAMILY_SHARE / 2)
+    lasting = student * max(variance - noise, 0) ** 0.5
+    width = math.hypot(lasting, stdtrit(freedom, 1 - look.level / 2) * noise**0.5)
+    signs = np.linalg.norm(shares[:, None] * differences) / (count * seeds)
+    width = max(width, student * variance**0.5, ndtri(1 - look.level / 2) * signs)
     return Evidence(float(means.mean()), float(width), float(lasting), count, differences.size)

@@ -23,7 +23,7 @@ class Trial:
     """A solver against another on one problem. Differences are points of gap; negative is better.
 
     `low` and `high` hold together with those of all looks and problems at 95%. They are None with
-    fewer than two families, as is `difference` before the first look. `runs` counts both solvers'.
+    fewer than three families, as is `difference` before the first look. `runs` counts both solvers'.
     `by_instance` has each mean difference. `per_iteration` is the difference with its interval at
     equal numbers of iterations, and `speed` the ratio of the iterations a second.
 
@@ -102,7 +102,7 @@ class Duel:
         shape, margin = (look.instances, look.seeds), self._blank.margin
         gaps, pairs = gaps_of(runs, blocks).reshape(2, *shape), list(zip(*runs, strict=True))
         families, differences = self._families[: look.instances], gaps[0] - gaps[1]
-        evidence = weigh(differences, families, look.level)
+        evidence = weigh(differences, families, look)
         values = np.reshape([[run.value for run in own] for own in runs], gaps.shape)
         saturated = look.seeds > 1 and not np.ptp(values, axis=(0, 2)).any()
         verdict = "undecided" if saturated else evidence.verdict(margin)
@@ -117,9 +117,9 @@ class Duel:
             "saturated": saturated,
         }
         counted = [pair for pair in pairs if min(run.iterations for run in pair) > 0]
-        if 2 * len(counted) > len(pairs) and evidence.families > 1:
+        if 2 * len(counted) > len(pairs) and math.isfinite(evidence.width):
             level = np.reshape(list(map(_at_equal_iterations, pairs, blocks)), shape)
-            figures["per_iteration"] = _ends(weigh(level, families, look.level))
+            figures["per_iteration"] = _ends(weigh(level, families, look))
             figures["speed"] = geometric_mean(_rate(one) / _rate(other) for one, other in counted)
         if verdict == "undecided" and not saturated:
             growth, spare = evidence.growth_needed(margin), len(self._families) - look.instances

@@ -7,9 +7,9 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from harness.analysis.sequential import looks, weigh
+from harness.analysis.sequential import Look, looks, weigh
 
-MARGIN = 0.1
+MARGIN, LOOK = 0.1, Look(0, 0, 0.01, 0.05)
 
 
 def trial(rng, truth, spread, between=0.0, copies=1, families=12):
@@ -20,7 +20,7 @@ def trial(rng, truth, spread, between=0.0, copies=1, families=12):
     for look in islice(looks(len(offsets), 0.05), 12):
         if look.seeds > table.shape[1]:
             break
-        evidence = weigh(table[: look.instances, : look.seeds], names[: look.instances], look.level)
+        evidence = weigh(table[: look.instances, : look.seeds], names[: look.instances], look)
         covered &= abs(evidence.difference - truth) <= evidence.width
         if (verdict := evidence.verdict(MARGIN)) != "undecided":
             return verdict, covered
@@ -38,8 +38,13 @@ def rare(rng, shape):
 
 @pytest.mark.parametrize(
     "setting",
-    [{"spread": normal}, {"spread": rare}, {"spread": normal, "between": 1.0, "copies": 5}],
-    ids=["normal", "rare", "families"],
+    [
+        {"spread": normal},
+        {"spread": rare},
+        {"spread": normal, "between": 1.0, "copies": 5},
+        {"spread": normal, "between": 0.15, "families": 6},
+    ],
+    ids=["normal", "rare", "families", "both"],
 )
 def test_equal_solvers_are_seldom_told_apart(setting):
     rng = np.random.default_rng(0)
@@ -65,15 +70,15 @@ def test_the_levels_spend_their_share_and_no_more():
 
 
 def test_ties_are_equivalent_only_once_there_are_many_and_one_family_is_never_enough():
-    assert weigh(np.zeros((6, 4)), range(6), 0.01).verdict(MARGIN) == "undecided"
-    assert weigh(np.zeros((6, 10)), range(6), 0.01).verdict(MARGIN) == "equivalent"
-    assert weigh(np.ones((6, 50)), [0] * 6, 0.01).verdict(MARGIN) == "undecided"
+    assert weigh(np.zeros((6, 4)), range(6), LOOK).verdict(MARGIN) == "undecided"
+    assert weigh(np.zeros((6, 10)), range(6), LOOK).verdict(MARGIN) == "equivalent"
+    assert weigh(np.ones((6, 50)), [0] * 6, LOOK).verdict(MARGIN) == "undecided"
 
 
 def test_it_knows_when_seeds_help_and_when_only_families_do():
     rng = np.random.default_rng(3)
-    noisy = weigh(rng.normal(0.3, 2, (20, 8)), range(20), 0.01)
-    split = weigh(np.repeat([[-1.0], [1.2]], 10, 0) + rng.normal(0, 0.01, (20, 8)), range(20), 0.01)
+    noisy = weigh(rng.normal(0.3, 2, (20, 8)), range(20), LOOK)
+    split = weigh(np.repeat([[-1.0], [1.2]], 10, 0) + rng.normal(0, 0.01, (20, 8)), range(20), LOOK)
     assert noisy.verdict(MARGIN) == split.verdict(MARGIN) == "undecided"
     assert 1 < noisy.growth_needed(MARGIN) < 100
     assert split.growth_needed(MARGIN) == math.inf

@@ -38,7 +38,7 @@ def sequential(rng, ours, theirs):
     for look in looks(len(table), 0.05):
         if look.seeds > table.shape[1]:
             return "undecided", MOST_RUNS, covered
-        evidence = weigh(table[: look.instances, : look.seeds], range(look.instances), look.level)
+        evidence = weigh(table[: look.instances, : look.seeds], range(look.instances), look)
         covered &= abs(evidence.difference - (ours - theirs).mean()) <= evidence.width
         if (verdict := evidence.verdict(MARGIN)) != "undecided":
             return verdict, 2 * evidence.pairs, covered

@@ -19,7 +19,7 @@ Verdict: TypeAlias = Literal["better", "worse", "equivalent", "undecided"]
 _GROWTH = 1.3
 _FIRST_PAIRS, _PAIRS_FOR_EQUIVALENCE = 24, 60
 _SPENDING_FROM, _SPENDING_POWER = 16, 0.3
-_FAMILY_SHARE = 0.25  # in simulations, more lets 3 to 6 families err too often
+_FAMILY_SHARE = 0.15  # in simulations, more lets 3 to 6 families err too often
 _FEWEST_FAMILIES = 3
 _GRID = np.linspace(-1, 1, 201)
 

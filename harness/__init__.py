@@ -48,7 +48,7 @@ if TYPE_CHECKING:
         Strategy,
         TabuList,
     )
-    from harness.core.drawings import Drawing, Mark, labels
+    from harness.core.drawings import Drawing, Gantt, Mark, labels
     from harness.core.errors import (
         FileError,
         HarnessWarning,
@@ -74,6 +74,7 @@ __all__ = [
     "Drawing",
     "Figures",
     "FileError",
+    "Gantt",
     "HarnessWarning",
     "Infeasible",
     "InputError",

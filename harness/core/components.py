@@ -27,7 +27,7 @@ from harness.search.memory import any_of
 if TYPE_CHECKING:
     import numpy as np
 
-    from harness.core.drawings import Drawing
+    from harness.core.drawings import Drawing, Gantt
     from harness.core.solutions import StatedSolution
     from harness.core.solving import Search
 
@@ -196,7 +196,7 @@ class Problem(Component):
         """The solution as lines of text, which are shown below any drawings."""
         return "\n".join(f"{key}: {value}" for key, value in solution.items())
 
-    def draw(self, instance: Any, solution: Solution) -> Sequence["Drawing"]:
+    def draw(self, instance: Any, solution: Solution) -> Sequence["Drawing | Gantt"]:
         """A feasible solution as its field draws it, for the terminal, pictures and reports."""
         return ()
 

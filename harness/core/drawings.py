@@ -1,4 +1,4 @@
-"""A solution as a table of marks, which the host shows in a terminal, a picture or a page."""
+"""A solution as a table of marks or as bars, which the host shows in a terminal or a picture."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -34,6 +34,25 @@ class Drawing:
     row_groups: Sequence[int] = ()
     column_groups: Sequence[int] = ()
     legend: dict[Mark, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Gantt:
+    """Bars over time from 0. `bars` has a line `(row, start, end, group)` for each.
+
+    `rows` are the labels of the rows, such as machines. `groups` are those of the groups, such as
+    jobs, whose bars share a colour.
+    """
+
+    title: str
+    rows: Sequence[str]
+    groups: Sequence[str]
+    bars: Array
+
+    @property
+    def span(self) -> float:
+        """The length of the time axis, which is never 0."""
+        return float(self.bars[:, 2].max(initial=0)) or 1.0
 
 
 def labels(names: Sequence[str], count: int, prefix: str = "") -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from harness.analysis.contest import Contest
 from harness.analysis.stored import Results
-from harness.core.drawings import Drawing, Mark
+from harness.core.drawings import Drawing, Gantt, Mark
 from harness.core.errors import InputError
 from harness.reports import formats
 from harness.reports.pictures import canvas
@@ -55,8 +55,8 @@ def _entry(drawing: Drawing, row: int, column: int) -> str:
     return f"""<td{f' class="{" ".join(kinds)}"' * bool(kinds)}>{text}{symbol}"""
 
 
-def _drawn(drawing: Drawing) -> str:
-    if drawing.marks.size > _MOST_ENTRIES:
+def _drawn(drawing: Drawing | Gantt) -> str:
+    if isinstance(drawing, Gantt) or drawing.marks.size > _MOST_ENTRIES:
         return image(solution_picture("", [drawing], ""), "png", drawing.title)
     rows = ["<tr><th>" + "".join(f"<th>{escape(name)}" for name in drawing.columns)]
     for row, name in enumerate(drawing.rows):

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from harness.core.drawings import Drawing, Mark, breaks
+from harness.core.drawings import Drawing, Gantt, Mark, breaks
 from harness.reports.pictures import canvas
+from harness.reports.pictures.gantt import draw_gantt, gantt_size
 
 TINTS = ("#d6e8f5", "#d5eee3", "#f6e0ec", "#fbeccb", "#e3e0f3", "#e6e6e6")
 INK, RED = "#27313a", "#d1342b"
@@ -95,17 +96,22 @@ def _frame(axes: Any, drawing: Drawing, width: float, height: float) -> None:
         )
 
 
-def solution_picture(heading: str, drawings: Sequence[Drawing], text: str) -> Any:
+def solution_picture(heading: str, drawings: Sequence[Drawing | Gantt], text: str) -> Any:
     """The drawings one below the other; or with none, the text."""
     picture = canvas.figure(1, 1)
     picture.set_layout_engine("none")  # positions are inches, and saving crops to what is drawn
     top = 0.0
-    for drawing in (each for each in drawings if each.marks.size):
-        (rows, columns), (width, height) = drawing.marks.shape, _entry_size(drawing)
-        upright = not _has_texts(drawing) and width > 0.09
-        top += 0.55 + 0.85 * _LETTER * max(map(len, drawing.columns)) * upright + rows * height
-        _draw(picture.add_axes((0, -top, columns * width, rows * height)), drawing)
-        top += 0.3
+    for drawing in drawings:
+        if isinstance(drawing, Gantt) and len(drawing.bars):
+            width, height = gantt_size(drawing)
+            draw_gantt(picture.add_axes((0, -top - 0.4 - height, width, height)), drawing)
+            top += 0.7 + height
+        elif isinstance(drawing, Drawing) and drawing.marks.size:
+            (rows, columns), (width, height) = drawing.marks.shape, _entry_size(drawing)
+            upright = not _has_texts(drawing) and width > 0.09
+            top += 0.55 + 0.85 * _LETTER * max(map(len, drawing.columns)) * upright + rows * height
+            _draw(picture.add_axes((0, -top, columns * width, rows * height)), drawing)
+            top += 0.3
     picture.text(0, 0, heading, weight="bold", size=10)
     if not top:
         lines = [piece for line in text.splitlines() for piece in textwrap.wrap(line, 90)]

@@ -6,7 +6,8 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from harness.core.drawings import Drawing, Mark, breaks
+from harness.core.drawings import Drawing, Gantt, Mark, breaks
+from harness.reports.terminal.gantt import gantt_lines
 
 _COLOURS = ("blue", "green", "magenta", "cyan", "yellow")
 _SYMBOLS, _PLAIN_SYMBOLS = " ■×·│─┼…", " #x.|-+~"
@@ -105,10 +106,14 @@ class _Sketch:
             yield Text("   ".join(keys), "dim")
 
 
-def print_drawing(out: Console, drawing: Drawing) -> None:
+def print_drawing(out: Console, drawing: Drawing | Gantt) -> None:
     out.print(drawing.title, style="bold")
-    if len(drawing.rows) > _MOST_ROWS or drawing.marks.size > _MOST_ENTRIES:
+    crowded = isinstance(drawing, Drawing) and drawing.marks.size > _MOST_ENTRIES
+    if len(drawing.rows) > _MOST_ROWS or crowded:
         out.print("Too large for a terminal. See it with -o FILE.png.", style="dim")
+    elif isinstance(drawing, Gantt):
+        for line in gantt_lines(out, drawing) if len(drawing.bars) else ():
+            out.print(line)
     elif drawing.marks.size:
         for line in _Sketch(drawing, out).lines():
             out.print(line)

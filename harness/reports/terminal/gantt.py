@@ -1,0 +1,57 @@
+"""A Gantt chart in the terminal. Each bar begins with its name, so it needs no colour."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text
+
+from harness.core.drawings import Gantt
+from harness.search import Array
+
+_COLOURS = ("blue", "green", "magenta", "cyan", "yellow", "red")
+_LONGEST_LABEL, _TICK_ROOM = 24, 10
+
+
+def _row(chart: Gantt, row: int, moments: Array, symbols: str) -> Iterator[Text]:
+    """Each column shows the bar that is under way at its middle."""
+    shown = np.full(len(moments), -1)
+    for bar in np.flatnonzero(chart.bars[:, 0] == row):
+        shown[slice(*np.searchsorted(moments, chart.bars[bar, 1:3]))] = bar
+    for bar, columns in groupby(shown):
+        width = len(list(columns))
+        if bar < 0:
+            yield Text(" " * width)
+            continue
+        group = int(chart.bars[bar, 3])
+        rest = width - cell_len(chart.groups[group])
+        text = chart.groups[group] + symbols[0] * rest if rest > 0 else symbols[1] * width
+        yield Text(text, _COLOURS[group % len(_COLOURS)])
+
+
+def _axis(span: float, room: int) -> str:
+    """Round times that begin at their columns, and the last one, which ends at the edge."""
+    least, last = span * _TICK_ROOM / room, f"{span:.10g}|"
+    unit = 10.0 ** np.floor(np.log10(least))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= least)
+    line = ""
+    for time in np.arange(0, span, step):
+        column, label = round(time * room / span), f"|{time:.10g}"
+        if len(line) <= column < room - len(label) - len(last):
+            line = line.ljust(column) + label
+    return line + last.rjust(room - len(line))
+
+
+def gantt_lines(out: Console, chart: Gantt) -> Iterator[Text]:
+    symbols = "=#" if out.options.ascii_only else "━▪"
+    margin = min(max(map(cell_len, chart.rows)), _LONGEST_LABEL)
+    room = max(out.width - margin - 1, _TICK_ROOM)
+    moments = (np.arange(room) + 0.5) * chart.span / room
+    for row, label in enumerate(chart.rows):
+        line = Text.assemble(set_cell_size(label, margin), " ", *_row(chart, row, moments, symbols))
+        line.rstrip()
+        yield line
+    yield Text(" " * (margin + 1) + _axis(chart.span, room), "dim")
+    yield Text(f"{symbols[1]} too short to name. A picture shows more: -o FILE.png", "dim")

@@ -1,0 +1,190 @@
+"""The graph of a schedule: heads, tails, a critical path, and moving one operation along it."""
+
+import numpy as np
+
+from harness.search import Array, Compiled
+from harness_nowicki.shop import Shop
+
+# Unsigned, so that compiled code does not test each index for a count from the end.
+OPERATION = np.uint16
+
+
+class Side(Compiled):
+    """The graph towards its start or towards its end. Each move has a mirror image on the other.
+
+    `job` and `machine` give each operation's neighbour on this side. `lengths` is the longest path
+    from this side through the operation: its head or its tail, plus its own duration.
+    """
+
+    job: Array
+    machine: Array
+    lengths: Array
+
+    def measure(self, operation: int, duration: int) -> None:
+        lengths = self.lengths
+        longest = max(lengths[self.job[operation]], lengths[self.machine[operation]])
+        lengths[operation] = longest + duration
+
+
+class Graph(Compiled):
+    """`order` is a topological order of the operations, and `ranks` its inverse.
+
+    The operation `none`, one past the last, stands for a missing neighbour and has no length.
+    `path` begins with the `path_length` operations of a critical path, once that is traced.
+    """
+
+    durations: Array
+    machines: Array
+    before: Side
+    after: Side
+    order: Array
+    ranks: Array
+    last_steps: Array
+    path: Array
+    dragged: Array
+    scratch: Array
+    none: int
+    makespan: int = 0
+    path_length: int = 0
+
+    def link(self, earlier: int, later: int) -> None:
+        self.after.machine[earlier], self.before.machine[later] = later, earlier
+
+    def follow(self, order: Array) -> None:
+        """Have each machine work in this order, which keeps that of each job."""
+        latest = self.scratch
+        for machine in range(len(latest)):
+            latest[machine] = self.none
+        for rank in range(self.none):
+            operation = order[rank]
+            self.order[rank], self.ranks[operation] = operation, rank
+            self.link(latest[self.machines[operation]], operation)
+            self.link(operation, self.none)
+            latest[self.machines[operation]] = operation
+        self.measure(0, self.none - 1)
+
+    def measure(self, first: int, last: int) -> None:
+        """Compute the heads from one rank on, and the tails up to another."""
+        order, durations = self.order, self.durations
+        # The bounds tell the compiler that no rank is negative.
+        for rank in range(max(first, 0), len(order)):
+            self.before.measure(order[rank], durations[order[rank]])
+        while last >= 0:
+            self.after.measure(order[last], durations[order[last]])
+            last -= 1
+        makespan = 0
+        for operation in self.last_steps:
+            makespan = max(makespan, int(self.before.lengths[operation]))
+        self.makespan = makespan
+
+    def trace(self, choices: int) -> None:
+        """Find a critical path. Where it forks, the bits of `choices` decide."""
+        tails, steps = self.after.lengths, self.none // len(self.last_steps)
+        operation = self.none
+        for first in range(0, self.none, steps):
+            if tails[first] == self.makespan and (operation == self.none or choices & 1):
+                operation = first
+        length = 0
+        while operation != self.none:
+            self.path[length] = operation
+            in_job, on_machine = self.after.job[operation], self.after.machine[operation]
+            lean = choices >> (length & 31) & 1
+            stays = int(tails[on_machine]) + lean > tails[in_job]
+            operation, length = int(on_machine if stays else in_job), length + 1
+        self.path_length = length
+
+    def block_end(self, place: int) -> int:
+        """The last place on the path of the block that goes on from this one."""
+        path, following = self.path, self.after.machine
+        while place + 1 < self.path_length and following[path[place]] == path[place + 1]:
+            place += 1
+        return place
+
+    def sides(self, forward: bool) -> tuple[Side, Side, int]:
+        """What lies behind and ahead of an operation that moves, and its step."""
+        return (self.before, self.after, 1) if forward else (self.after, self.before, -1)
+
+    def is_safe(self, source: int, target: int) -> bool:
+        """Whether a move within a block is sure to make no cycle.
+
+        A cycle needs a path from the moved operation's job to the one that it passes last. Heads
+        or tails may show that there is no room for one.
+        """
+        behind, ahead, _ = self.sides(source < target)
+        follower, passed = ahead.job[self.path[source]], self.path[target]
+        return (follower != passed) & (
+            (follower == self.none)
+            | (ahead.lengths[follower] - self.durations[follower] < ahead.lengths[passed])
+            | (behind.lengths[follower] > behind.lengths[passed] - self.durations[passed])
+        )
+
+    def estimate(self, source: int, target: int) -> int:
+        """The longest path through the operations that a move shifts, by the old heads and tails.
+
+        The move takes the operation at one place of the path to another in the same block.
+        """
+        behind, ahead, step = self.sides(source < target)
+        moved, durations = self.path[source], self.durations
+        reach, longest, place = int(behind.lengths[behind.machine[moved]]), 0, source
+        while place != target:
+            place += step
+            passed = self.path[place]
+            reach = max(reach, int(behind.lengths[behind.job[passed]])) + int(durations[passed])
+            longest = max(longest, reach + int(ahead.lengths[ahead.job[passed]]))
+        reach = max(reach, int(behind.lengths[behind.job[moved]])) + int(durations[moved])
+        rest = max(ahead.lengths[ahead.job[moved]], ahead.lengths[ahead.machine[self.path[target]]])
+        return max(longest, reach + int(rest))
+
+    def shift(self, moved: int, passed: int) -> None:
+        """Put an operation just beyond another of its machine. That must make no cycle."""
+        start, stop = int(self.ranks[moved]), int(self.ranks[passed])
+        behind, ahead, step = self.sides(start < stop)
+        self.link(self.before.machine[moved], self.after.machine[moved])
+        beyond = ahead.machine[passed]
+        ahead.machine[passed], behind.machine[moved] = moved, passed
+        ahead.machine[moved], behind.machine[beyond] = beyond, moved
+        self._reorder(behind, start, stop, step)
+        self.measure(min(start, stop), max(start, stop))
+
+    def _reorder(self, behind: Side, start: int, stop: int, step: int) -> None:
+        """Move the operation of rank `start` beyond `stop`, with those that depend on it."""
+        order, ranks, dragged, waiting = self.order, self.ranks, self.dragged, self.scratch
+        waiting[0], dragged[order[start]] = order[start], 1
+        count, free, rank = 1, start, start
+        while rank != stop:
+            rank += step
+            operation = order[rank]
+            drags = dragged[behind.job[operation]] | dragged[behind.machine[operation]]
+            # It is written to both places, since a branch here could not be predicted.
+            dragged[operation], waiting[count] = drags, operation
+            order[free], ranks[operation] = operation, free
+            count, free = count + int(drags), free + step * (1 - int(drags))
+        for index in range(count):
+            operation = waiting[index]
+            order[free], ranks[operation], dragged[operation] = operation, free, 0
+            free += step
+
+
+def unlinked_graph(shop: Shop) -> Graph:
+    """The graph of the jobs alone, not yet measured."""
+    none, steps = shop.machines.size, shop.machines.shape[1]
+    numbers = np.arange(none + 1)
+
+    def side(neighbours: Array, edge: int) -> Side:
+        job = np.where((numbers % steps == edge) | (numbers == none), none, neighbours)
+        machine = np.full(none + 1, none, OPERATION)
+        return Side(job.astype(OPERATION), machine, np.zeros(none + 1, np.int32))
+
+    return Graph(
+        durations=np.append(shop.durations, 0).astype(np.int32),
+        machines=shop.machines.ravel().astype(OPERATION),
+        before=side(numbers - 1, 0),
+        after=side(numbers + 1, steps - 1),
+        order=np.arange(none, dtype=OPERATION),
+        ranks=np.arange(none, dtype=OPERATION),
+        last_steps=np.arange(steps - 1, none, steps, dtype=OPERATION),
+        path=np.zeros(none, OPERATION),
+        dragged=np.zeros(none + 1, np.uint8),
+        scratch=np.zeros(max(none, int(shop.machines.max())) + 1, OPERATION),
+        none=none,
+    )

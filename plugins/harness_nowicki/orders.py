@@ -1,0 +1,81 @@
+"""Three forms of a schedule: one order of all operations, places on the machines, and starts."""
+
+import numpy as np
+
+from harness import Infeasible
+from harness.search import Array, Recombination
+from harness_nowicki.shop import Shop
+
+
+def slots_of(shop: Shop, order: Array) -> Array:
+    """Each operation's place on its machine, when all work in this order."""
+    machines = shop.machines.ravel()
+    grouped = order[np.argsort(machines[order].astype(np.uint16), kind="stable")]
+    loads = np.bincount(machines)
+    slots = np.empty(len(order), np.int64)
+    slots[grouped] = np.arange(len(order)) - np.repeat(np.cumsum(loads) - loads, loads)
+    return slots
+
+
+def peers_of(shop: Shop) -> Array:
+    """Each operation's number among those of its machine. As a rule, that is its job."""
+    return slots_of(shop, np.arange(shop.machines.size))
+
+
+def order_by(times: Array) -> Array:
+    """The operations by times that do not fall within a job. Ties keep the order of its steps."""
+    return np.argsort(times, axis=None, kind="stable")
+
+
+def random_order(shop: Shop, rng: "np.random.Generator") -> Array:
+    return order_by(np.sort(rng.random(shop.machines.shape), axis=1))
+
+
+def earliest_starts(shop: Shop, slots: Array) -> Array:
+    """By job and step; or `Infeasible`, if the machines wait for each other."""
+    machines, durations, places = shop.machines.tolist(), shop.durations.tolist(), slots.tolist()
+    jobs, steps = shop.machines.shape
+    count = int(shop.machines.max()) + 1
+    turns, free_at, ready_at = [0] * count, [0] * count, [0] * jobs
+    starts: list[list[int]] = [[] for _ in range(jobs)]
+    active, waiting = list(range(jobs)), {}
+    while active:
+        job = active.pop()
+        for step in range(len(starts[job]), steps):
+            machine, place = machines[job][step], places[job * steps + step]
+            if place != turns[machine]:
+                waiting[machine, place] = job
+                break
+            starts[job].append(max(ready_at[job], free_at[machine]))
+            ready_at[job] = free_at[machine] = starts[job][-1] + durations[job][step]
+            turns[machine] += 1
+            if (machine, place + 1) in waiting:
+                active.append(waiting.pop((machine, place + 1)))
+    for (machine, _), job in waiting.items():
+        raise Infeasible(f"the orders form a cycle: job {job} waits for machine {machine} forever")
+    return np.array(starts, np.int64)
+
+
+class Blends(Recombination):
+    """A child orders its operations by a mix of its parents' starts, and so has no cycle."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+
+    def distance(self, one: Array, other: Array) -> int:
+        """Half the places that operations must pass: at most the number of arcs that differ."""
+        return int(np.abs(one - other).sum()) // 2
+
+    def crossover(self, mother: Array, father: Array, rng: "np.random.Generator") -> Array:
+        """Each job has the times of one parent."""
+        return self._mix(mother, father, rng.integers(2, size=(len(self._shop.machines), 1)))
+
+    def relink(self, start: Array, guide: Array, share: float, rng: "np.random.Generator") -> Array:
+        """Each job goes about this share of the way."""
+        spread = min(share, 1 - share) * rng.uniform(-0.5, 0.5, (len(self._shop.machines), 1))
+        return self._mix(start, guide, share + spread)
+
+    def _mix(self, one: Array, other: Array, shares: Array) -> Array:
+        shop = self._shop
+        times = (1 - shares) * earliest_starts(shop, one) + shares * earliest_starts(shop, other)
+        return slots_of(shop, order_by(times))

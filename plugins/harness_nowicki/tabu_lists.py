@@ -1,0 +1,45 @@
+"""The arc list: two operations that have changed their order keep the new one for a while."""
+
+import numpy as np
+
+from harness import InputError, TabuList, param
+from harness.search import Array, Candidate, Context, State, TabuMemory
+
+
+class ArcMemory(TabuMemory):
+    until: Array
+    shortest: int
+    longest: int
+
+    def forbids(self, move: Candidate, now: Context) -> bool:
+        for operation, _, added in move.transfers():
+            if self.until[operation, added] >= now.iteration:
+                return True
+        return False
+
+    def record(self, move: Candidate, now: Context) -> None:
+        until = now.iteration + now.rng.between(self.shortest, self.longest)
+        for operation, dropped, _ in move.transfers():
+            self.until[operation, dropped] = until
+
+
+class Arcs(TabuList):
+    """A move is tabu if it brings back any arc that a recent move has reversed.
+
+    Each move draws one tenure for all of its arcs.
+    """
+
+    name = "arcs"
+    problems = ("job-shop",)
+
+    shortest: int = param(4, "The shortest tenure.", at_least=0, at_most=10**9, tune=(1, 10))
+    longest: int = param(12, "The longest tenure.", at_least=0, at_most=10**9, tune=(10, 40))
+
+    def validate(self) -> None:
+        if self.shortest > self.longest:
+            limit = f"at most longest ({self.longest})"
+            raise InputError(f"arcs: shortest ({self.shortest}) must be {limit}.")
+
+    def start(self, state: State) -> ArcMemory:
+        until = np.zeros((len(state.slots), state.slot_count), np.int64)
+        return ArcMemory(until, self.shortest, self.longest)

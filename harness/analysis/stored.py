@@ -1,5 +1,6 @@
 """What a results database holds on one suite, or on each."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -9,13 +10,14 @@ from pathlib import Path
 from harness.analysis.contest import Contest, contests
 from harness.analysis.ranking import Leaderboard, leaderboard
 from harness.core.components import Problem, Solver
-from harness.core.errors import FileError, InputError, unknown
+from harness.core.errors import FileError, HarnessWarning, InputError, unknown
 from harness.discovery.registry import Registry
 from harness.running.planning import Plan
 from harness.store.database import Store, open_store
 from harness.store.rows import StoredCase
 from harness.suites.cases import chosen_names
 from harness.suites.loading import Suite, Suites, is_path, readable_suites
+from harness.suites.published import Published, read_published
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,18 @@ class Results:
     def suite(self, name: str) -> Suite | None:
         with suppress(InputError):
             return Suites(self.registry).load(self.suite_address(name))
+        return None
+
+    def published(self, name: str) -> Published | None:
+        """The results of others that a suite records. A damaged table is only a warning."""
+        address, path = self.suite_address(name), None
+        with suppress(InputError):
+            path = Path(address) if is_path(address) else self.registry.find("suite", name).target
+        try:
+            return read_published(path) if isinstance(path, Path) else None
+        except FileError as error:
+            if error.path != path:  # stored runs outlive their suite's file
+                warnings.warn(str(error), HarnessWarning, stacklevel=2)
         return None
 
     def claiming_suites(self) -> list[Suite]:

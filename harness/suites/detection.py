@@ -31,14 +31,19 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
         problem = with_reading(registry.default(entry), reading, strict=False)
         try:
             if problem.recognises(path, text):
-                candidates.append(problem)
+                candidates.append((entry.rank, problem))
         except InputError as error:
             errors.append(error)
     if not candidates:
         names = ", ".join(sorted(map(registry.label, registry.of_kind("problem"))))
         cause = f"cannot tell which problem it is for. Give --problem, one of {names}"
         raise errors[0] if errors else FileError(path, cause)
-    return candidates
+    sure = [rank for rank, problem in candidates if problem.recognises_strictly]
+    return [
+        problem
+        for rank, problem in candidates
+        if problem.recognises_strictly or not sure or rank > max(sure)
+    ]
 
 
 def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> list[Problem]:

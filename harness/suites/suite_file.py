@@ -72,6 +72,12 @@ class ClaimsTable(Struct, forbid_unknown_fields=True):
     statements: tuple[Statement, ...] = ()
 
 
+class PublishedTable(Struct, forbid_unknown_fields=True):
+    file: Text
+    algorithms: dict[str, Text]
+    credit: str = ""
+
+
 class SuiteTable(Struct, forbid_unknown_fields=True):
     instances: Annotated[list[InstanceTable], Meta(min_length=1)]
     format: int = FORMAT
@@ -91,6 +97,7 @@ class SuiteTable(Struct, forbid_unknown_fields=True):
     mirror: str = ""
     sources: dict[str, str] = msgspec.field(default_factory=dict)
     claims: tuple[ClaimsTable, ...] = ()
+    published: PublishedTable | None = None
 
 
 class SuiteFile(TomlFile[SuiteTable]):

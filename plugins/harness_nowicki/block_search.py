@@ -43,32 +43,48 @@ class BlockSearch(Compiled):
         for place in range(target, source):
             self.until[path[place], self.peers[path[source]]] = until
 
-    def weigh(self, source: int, target: int) -> None:
-        estimate = self.graph.estimate(source, target)
-        if estimate > self.lowest or not self.graph.is_safe(source, target):
-            return
+    def offer(self, source: int, target: int, estimate: int) -> None:
+        if estimate <= self.lowest:
+            self._take_if_admissible(source, target, estimate)
+
+    def _take_if_admissible(self, source: int, target: int, estimate: int) -> None:
         if estimate >= self.record and self.is_tabu(source, target):
             return
-        self.ties = self.ties + 1 if estimate == self.lowest else 1
-        if self.ties == 1 or self.rng.below(self.ties) == 0:
-            self.source, self.target, self.lowest = source, target, estimate
+        if self.graph.is_safe(source, target):
+            self.ties = self.ties + 1 if estimate == self.lowest else 1
+            if self.ties == 1 or self.rng.below(self.ties) == 0:
+                self.source, self.target, self.lowest = source, target, estimate
 
-    def weigh_block(self, first: int, last: int) -> None:
-        """Only a new first or last operation can shorten it, and neither at the path's own end."""
-        opens, closes = first > 0, last + 1 < self.graph.path_length
-        if last == first + 1:
-            self.weigh(first, last)
-            return
-        if opens:
-            for place in range(first + 1, last + 1):
-                self.weigh(first, place)
-                if place > first + 1:
-                    self.weigh(place, first)
-        if closes:
-            for place in range(first + opens, last):
-                self.weigh(place, last)
-                if place < last - 1:
-                    self.weigh(last, place)
+    def weigh_end(self, end: int, far_end: int) -> None:
+        """Offer all moves that give a block another operation at one end, each in constant time.
+
+        The estimates are those of `Graph.estimate`, grown by one operation at a time. When the
+        outer operation goes in, `reach` and `longest` are as there. When another comes out, it
+        passes a stretch of `total` duration. The longest paths through that are `entering` from a
+        job to its last operation, `leaving` from its first to a job, and `crossing` between jobs.
+        """
+        behind, ahead, step = self.graph.sides(end < far_end)
+        path, durations, place = self.graph.path, self.graph.durations, end
+        outer = path[end]
+        outer_head, outer_tail = behind.by_job(outer), ahead.by_job(outer)
+        outer_duration, ready = int(durations[outer]), behind.by_machine(outer)
+        reach, longest = ready, 0
+        total, entering = outer_duration, outer_head + outer_duration
+        leaving, crossing = total + outer_tail, entering + outer_tail
+        while place != far_end:
+            place += step
+            inner = path[place]
+            head, tail, duration = behind.by_job(inner), ahead.by_job(inner), int(durations[inner])
+            rest = ahead.by_machine(inner)
+            reach = max(reach, head) + duration
+            longest = max(longest, reach + tail)
+            through = max(reach, outer_head) + outer_duration + max(outer_tail, rest)
+            self.offer(end, place, max(longest, through))
+            if place != end + step:
+                through = max(ready, head) + duration + max(tail, leaving, total + rest)
+                self.offer(place, end, max(through, entering + rest, crossing))
+            total, entering = total + duration, max(entering, head) + duration
+            leaving, crossing = max(leaving, total + tail), max(crossing, entering + tail)
 
     def choose(self) -> bool:
         """Find the best admissible move, or else a random swap. False if there is neither."""
@@ -77,12 +93,16 @@ class BlockSearch(Compiled):
         self.lowest = _NO_ESTIMATE
         while first < graph.path_length:
             last = graph.block_end(first)
-            if last > first:
-                self.weigh_block(first, last)
+            # No change at the path's own ends can shorten it. A pair has only one move.
+            if last > first > 0:
+                self.weigh_end(first, last)
+            if first + (first > 0) < last < graph.path_length - 1:
+                self.weigh_end(last, first)
             first = last + 1
-        if self.lowest < _NO_ESTIMATE:
-            return True
-        swaps = 0
+        return self.lowest < _NO_ESTIMATE or self._choose_any_swap()
+
+    def _choose_any_swap(self) -> bool:
+        graph, swaps = self.graph, 0
         for place in range(graph.path_length - 1):
             neighbours = graph.after.machine[graph.path[place]] == graph.path[place + 1]
             if neighbours and graph.is_safe(place, place + 1):

@@ -20,10 +20,14 @@ class Side(Compiled):
     machine: Array
     lengths: Array
 
+    def by_job(self, operation: int) -> int:
+        return int(self.lengths[self.job[operation]])
+
+    def by_machine(self, operation: int) -> int:
+        return int(self.lengths[self.machine[operation]])
+
     def measure(self, operation: int, duration: int) -> None:
-        lengths = self.lengths
-        longest = max(lengths[self.job[operation]], lengths[self.machine[operation]])
-        lengths[operation] = longest + duration
+        self.lengths[operation] = max(self.by_job(operation), self.by_machine(operation)) + duration
 
 
 class Graph(Compiled):
@@ -125,15 +129,15 @@ class Graph(Compiled):
         """
         behind, ahead, step = self.sides(source < target)
         moved, durations = self.path[source], self.durations
-        reach, longest, place = int(behind.lengths[behind.machine[moved]]), 0, source
+        reach, longest, place = behind.by_machine(moved), 0, source
         while place != target:
             place += step
             passed = self.path[place]
-            reach = max(reach, int(behind.lengths[behind.job[passed]])) + int(durations[passed])
-            longest = max(longest, reach + int(ahead.lengths[ahead.job[passed]]))
-        reach = max(reach, int(behind.lengths[behind.job[moved]])) + int(durations[moved])
-        rest = max(ahead.lengths[ahead.job[moved]], ahead.lengths[ahead.machine[self.path[target]]])
-        return max(longest, reach + int(rest))
+            reach = max(reach, behind.by_job(passed)) + int(durations[passed])
+            longest = max(longest, reach + ahead.by_job(passed))
+        reach = max(reach, behind.by_job(moved)) + int(durations[moved])
+        rest = max(ahead.by_job(moved), ahead.by_machine(self.path[target]))
+        return max(longest, reach + rest)
 
     def shift(self, moved: int, passed: int) -> None:
         """Put an operation just beyond another of its machine. That must make no cycle."""

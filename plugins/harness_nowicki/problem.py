@@ -39,6 +39,7 @@ class JobShop(Problem):
     """
 
     name = "job-shop"
+    recognises_strictly = True  # n jobs on n machines have just as many numbers as a QAP
 
     def evaluate(self, instance: Shop, solution: Solution) -> int:
         starts = _starts(instance, solution)

@@ -42,13 +42,21 @@ def check_limits(shop: Shop) -> None:
 
 
 def is_shop(text: str) -> bool:
-    """Whether two sizes are followed by a line with two numbers for each machine."""
-    lines = (line.partition("#")[0] for line in text[:1_000_000].split("\n"))
-    rows = filter(None, (re.findall(r'[^\s,;"]+', line) for line in lines))
-    header, *jobs = list(islice(dropwhile(lambda row: not row[0].isdecimal(), rows), 4)) or [[]]
-    if len(header) != 2 or not re.fullmatch("[0-9]{1,9}", header[1]):
+    """Whether two sizes are followed by lines with two numbers for each machine.
+
+    Lines may be missing or damaged. Twice as many lines as jobs are rather two matrices, and a
+    single machine is rather a list of pairs unless all of them name it.
+    """
+    lines = (line.partition("#")[0] for line in text[:2_000_000].split("\n"))
+    worded = filter(None, (re.findall(r'[^\s,;"]+', line) for line in lines))
+    rows = dropwhile(lambda row: not row[0].isdecimal(), worded)
+    if not re.fullmatch("[0-9]{1,9} [0-9]{1,9}", header := " ".join(next(rows, []))):
         return False
-    return any(len(job) == 2 * int(header[1]) for job in jobs)
+    (jobs, machines), top = map(int, header.split()), list(islice(rows, 3))
+    fits = [len(row) == 2 * machines and (machines > 1 or row[0] == "0") for row in top]
+    if not any(fits) or (machines == 1 and not all(fits)):
+        return False
+    return len(top) + sum(1 for _ in rows) < 2 * jobs
 
 
 def read_shop(path: Path) -> Shop:

@@ -8,7 +8,7 @@ from harness.analysis.records import records
 from harness.analysis.stored import Results
 from harness.core.errors import InputError, unknown
 from harness.core.files import write_text
-from harness.reports import grids, markup
+from harness.reports import grids, markup, published
 from harness.reports.exports.bibtex import bibtex
 from harness.reports.exports.iohprofiler import write_iohprofiler
 
@@ -28,8 +28,12 @@ def _grids(results: Results, table: str) -> list[grids.Grid]:
         claims = claims_by_instance(results.claiming_suites())
         return [
             grid
-            for board in results.boards
-            for grid in (grids.by_instance(board, claims), grids.times_by_instance(board))
+            for contest, board in zip(results.contests, results.boards, strict=True)
+            for grid in (
+                grids.by_instance(board, claims),
+                grids.times_by_instance(board),
+                *published.all_grids(results.published(board.suite), contest, board),
+            )
         ]
     if table != "leaderboard":
         raise InputError("Markdown and LaTeX are for the tables leaderboard and instances.")

@@ -15,7 +15,7 @@ from harness.analysis.tradeoffs import Cloud
 from harness.core.components import Figures
 from harness.core.errors import unknown
 from harness.core.files import make_folder, write_text
-from harness.reports import formats, grids, markup
+from harness.reports import formats, grids, markup, published
 from harness.reports.exports.bibtex import bibtex
 from harness.reports.page.repeating import repeating
 from harness.reports.page.solutions import TINT_STYLES, best_solutions, image, local_instances
@@ -85,6 +85,9 @@ def _section(
     yield f"<details><summary>By instance, with references and claims</summary>{table}</details>"
     table = markup.html(grids.times_by_instance(board))
     yield f"<details><summary>By instance, the time to the reference</summary>{table}</details>"
+    if beside := published.all_grids(results.published(board.suite), contest, board):
+        table = "".join(map(markup.html, beside))
+        yield f"<details><summary>Beside published results</summary>{table}</details>"
     instances = local_instances(results, contest)
     for title, picture in _figures(contest, board, _clouds(results, contest, instances)):
         if picture:

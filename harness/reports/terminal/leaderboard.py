@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 from rich.cells import cell_len
 from rich.console import Console, Group, RenderableType
@@ -12,10 +13,11 @@ from harness.analysis.claims import claims_by_instance
 from harness.analysis.ranking import Leaderboard
 from harness.analysis.stored import Results
 from harness.core.errors import InputError, unknown
-from harness.reports import formats, grids
+from harness.reports import formats, grids, published
 from harness.reports.grids import Grid
 
 _WIDE = 120
+_FEW_INSTANCES = 12
 _BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇", "_.:-=+*"  # full blocks would join with the row above
 
 
@@ -101,13 +103,28 @@ def _by_instance(grid: Grid, solvers: int, width: int) -> Iterator[RenderableTyp
     yield from _notes(grid)
 
 
+def _print_published(out: Console, beside: list[Grid], board: Leaderboard, whole: bool) -> None:
+    """The figures of each instance are shown unasked only for a few."""
+    *details, summary = beside
+    shown = whole or len(board.references) <= _FEW_INSTANCES
+    for grid in details if shown else ():
+        first = grid.headers.index(board.ranks[0].solver)
+        out.print(Group("", *_by_instance(grid, len(grid.headers) - first, out.width)))
+    out.print(Group("", *_by_instance(summary, len(board.ranks), out.width)))
+    if not shown:
+        out.print("--by-instance shows the published figures of each instance.", style="dim")
+
+
 def print_results(out: Console, results: Results, by_instance: bool = False) -> None:
     claims = claims_by_instance(results.claiming_suites()) if by_instance else {}
-    for board in results.boards:
+    published_on = cache(results.published)
+    for contest, board in zip(results.contests, results.boards, strict=True):
         out.print(ranking(out, board))
         if by_instance:
             for grid in (grids.by_instance(board, claims), grids.times_by_instance(board)):
                 out.print(Group("", *_by_instance(grid, len(board.ranks), out.width)))
+        if beside := published.all_grids(published_on(board.suite), contest, board):
+            _print_published(out, beside, board, by_instance)
         out.print()
     if not results.boards:
         out.print(f"{results.db} holds no runs of the current code yet.", soft_wrap=True)

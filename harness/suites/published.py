@@ -1,0 +1,48 @@
+"""What published algorithms reached on a suite's instances: a table beside it, read when shown."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.suites.suite_file import SuiteFile
+from harness.tables import read_tables
+
+MEASURES = ("best", "mean", "seconds")
+
+
+@dataclass(frozen=True)
+class Published:
+    """`figures` are by measure, algorithm and instance. `sources` are by algorithm."""
+
+    figures: dict[str, dict[str, dict[str, float]]]
+    sources: dict[str, str]
+    credit: str
+
+
+def read_published(suite: Path) -> Published | None:
+    """The table has a row for each instance, and columns such as `TSAB best`."""
+    if (stated := SuiteFile(suite).table.published) is None:
+        return None
+    table = read_tables(suite.parent / stated.file)[0]
+    header, *rows = table.rows
+    figures: dict[str, dict[str, dict[str, float]]] = {measure: {} for measure in MEASURES}
+    for column, title in enumerate(header.cells[1:], start=1):
+        algorithm, _, measure = title.rpartition(" ")
+        if algorithm not in stated.algorithms or measure not in MEASURES:
+            wanted = f"one of the suite's published.algorithms and one of {', '.join(MEASURES)}"
+            raise table.error(f"the column '{title[:40]}' must name {wanted}", header)
+        own = figures[measure].setdefault(algorithm, {})
+        for row in (row for row in rows if row.get(column)):
+            if row.cells[0] in own:
+                raise table.error(f"'{row.cells[0][:40]}' has two figures for {title}", row)
+            own[row.cells[0]] = _number(row.get(column))
+            if not math.isfinite(own[row.cells[0]]):
+                raise table.error(f"expected a number, found {row.get(column)[:30]!r}", row)
+    return Published(figures, stated.algorithms, stated.credit)
+
+
+def _number(text: str) -> float:
+    try:
+        return int(text) if text.isdecimal() and len(text) < 20 else float(text)
+    except ValueError:
+        return math.nan

@@ -13,11 +13,11 @@ from harness_nowicki.insertion import insertion_order
 from harness_nowicki.orders import order_by, peers_of, random_order, slots_of
 
 _TENURES = (3, 8)
-_FIRST_PATIENCE = 3000
-_POOL = 0.08
-_ROUNDS = 50
-_APART = 0.3
-_SPREAD = 0.25
+_FIRST_PATIENCE = 3000  # or, for a larger shop, an iteration for each operation
+_POOL = 0.16  # members, times the root of the budget's iterations for each operation
+_ROUNDS = 50  # a round's patience is a member's share of the iterations, divided by this
+_APART = 0.1  # the least distance at first, as a share of that between unrelated members
+_SPREAD = 0.3  # how far from halfway each job of a child may lie
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class JobShopChampion(Champion):
         shop, monitor, pool = search.instance, search.monitor, Pool(search)
         members, start = pool.members, insertion_order(shop, monitor)
         begun = monitor.progress()
-        members.append(pool.improved(start, _FIRST_PATIENCE))
+        members.append(pool.improved(start, max(_FIRST_PATIENCE, len(start))))
         iterations = monitor.iteration * (1 - begun) / max(monitor.progress() - begun, 1e-9)
         size = min(max(2, round(_POOL * math.sqrt(iterations / shop.machines.size))), 30)
         patience = int(min(max(iterations / (size * _ROUNDS), 1000), 10**5))

@@ -26,11 +26,11 @@ class ArcMemory(TabuMemory):
 class Arcs(TabuList):
     """A move is tabu if it brings back any arc that a recent move has reversed.
 
-    Each move draws one tenure for all of its arcs.
+    Each move draws one tenure for all of its arcs. On other problems than the job shop, the arcs
+    are whatever attributes or transfers their moves show.
     """
 
     name = "arcs"
-    problems = ("job-shop",)
 
     shortest: int = param(4, "The shortest tenure.", at_least=0, at_most=10**9, tune=(1, 10))
     longest: int = param(12, "The longest tenure.", at_least=0, at_most=10**9, tune=(10, 40))

@@ -49,9 +49,12 @@ def gantt_lines(out: Console, chart: Gantt) -> Iterator[Text]:
     margin = min(max(map(cell_len, chart.rows)), _LONGEST_LABEL)
     room = max(out.width - margin - 1, _TICK_ROOM)
     moments = (np.arange(room) + 0.5) * chart.span / room
+    unnamed = False
     for row, label in enumerate(chart.rows):
         line = Text.assemble(set_cell_size(label, margin), " ", *_row(chart, row, moments, symbols))
         line.rstrip()
+        unnamed |= symbols[1] in line.plain[len(label) :]
         yield line
     yield Text(" " * (margin + 1) + _axis(chart.span, room), "dim")
-    yield Text(f"{symbols[1]} too short to name. A picture shows more: -o FILE.png", "dim")
+    if unnamed:
+        yield Text(f"{symbols[1]} too short to name. A picture shows more: -o FILE.png", "dim")

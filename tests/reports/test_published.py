@@ -1,0 +1,88 @@
+"""Published results beside ours."""
+
+import io
+import re
+from pathlib import Path
+
+import pytest
+from rich.console import Console
+
+import harness
+import harness_suites
+from harness.analysis.stored import stored_results
+from harness.discovery.registry import Registry
+from harness.reports.terminal.leaderboard import print_results
+from harness.suites.published import read_published
+from support import manifest
+
+SUITE = """
+solvers = ["tabu"]
+iterations = 5
+[published]
+file = "theirs.csv"
+credit = "Copied by Eve."
+algorithms = { Old = "Ann (1990)", "New one" = "Bob (2020)" }
+[[instances]]
+suite = "taillard"
+name = "tai1[02]a"
+"""
+TABLE = (
+    "instance,Old best,New one best,New one seconds\ntai10a,270056,135028,12.5\ntai12a,,224416,\n"
+)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("published")
+    (folder / "own.toml").write_text(SUITE)
+    harness.run(folder / "own.toml", db=folder / "runs.db", jobs=1)
+    return folder
+
+
+def board(folder, table, instances=()):
+    (folder / "theirs.csv").write_text(table)
+    out = Console(file=io.StringIO(), width=80, markup=False)
+    with stored_results(Registry.installed(), folder / "runs.db", None, instances) as results:
+        print_results(out, results)
+    return out.file.getvalue()
+
+
+def test_each_instance_has_their_values_and_times_with_the_credit(folder):
+    text = board(folder, TABLE)
+    assert re.search(r"tai10a +135028 +\d+ +270056 +135028\n", text)
+    assert re.search(r"tai12a +224416 +\d+ +- +224416\n", text)
+    assert re.search(r"tai10a +[\d.]+ +12\.5\n", text)
+    assert re.search(r"Old +1 +- +100% ", text)
+    assert "New one: Bob (2020)\nCopied by Eve." in text
+    assert "Bob (2020)" in harness.export(db=folder / "runs.db", table="instances", format="latex")
+
+
+def test_an_algorithm_with_no_figure_on_the_selection_is_left_out(folder):
+    assert "Old" not in board(folder, TABLE, ["tai12a"])
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (TABLE.replace("12.5", "soon"), "line 2: expected a number"),
+        (TABLE.replace("Old best", "Odd best"), "line 1: the column 'Odd best'"),
+        (TABLE.replace("tai12a", "tai10a"), "line 3: 'tai10a' has two figures"),
+    ],
+)
+def test_a_damaged_table_is_a_warning_with_its_line(folder, table, cause):
+    with pytest.warns(harness.HarnessWarning, match=cause):
+        assert "Mean gap" in board(folder, table)
+
+
+def test_the_job_shop_figures_are_those_of_their_source(data):
+    figures = read_published(Path(harness_suites.__file__).with_name("jobshop.toml")).figures
+    rows = manifest(data / "jobshop" / "published_results.csv")
+    names = {"TSABb": "TSAB2", "TSABprime": "TSAB3", "TS-PR": "TS/PR"}
+    for row in rows:
+        algorithm = names.get(row["algorithm"], row["algorithm"].split()[0])
+        time = row["total_ms"] or row["ms_to_best"]
+        stated = {"best": row["best"], "mean": row["mean"], "seconds": time and float(time) / 1000}
+        for measure, figure in stated.items():
+            ours = figures[measure].get(algorithm, {}).get(row["name"])
+            assert ours == (None if figure == "" else pytest.approx(float(figure)))
+    assert sum(map(len, figures["best"].values())) == len(rows)

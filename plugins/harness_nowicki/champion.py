@@ -8,8 +8,8 @@ import numpy as np
 from harness import Champion, Search, Solution
 from harness.search import Array, Rng
 from harness_nowicki.block_search import BlockSearch, improve
+from harness_nowicki.dispatching import dispatching_order
 from harness_nowicki.graph import OPERATION, unlinked_graph
-from harness_nowicki.insertion import insertion_order
 from harness_nowicki.orders import order_by, peers_of, random_order, slots_of
 
 _TENURES = (3, 8)
@@ -76,10 +76,9 @@ class JobShopChampion(Champion):
 
     def solve(self, search: Search) -> Solution:
         shop, monitor, pool = search.instance, search.monitor, Pool(search)
-        members, start = pool.members, insertion_order(shop, monitor)
-        begun = monitor.progress()
+        members, start = pool.members, dispatching_order(shop)
         members.append(pool.improved(start, max(_FIRST_PATIENCE, len(start))))
-        iterations = monitor.iteration * (1 - begun) / max(monitor.progress() - begun, 1e-9)
+        iterations = monitor.iteration / max(monitor.progress(), 1e-9)
         size = min(max(2, round(_POOL * math.sqrt(iterations / shop.machines.size))), 30)
         patience = int(min(max(iterations / (size * _ROUNDS), 1000), 10**5))
         while len(members) < size and search.step():

@@ -43,16 +43,16 @@ def _insert_all(graph: Graph, queue: Array, leaders: Array, monitor: Monitor) ->
 
 
 def insertion_order(shop: Shop, monitor: Monitor) -> Array:
-    """An order of all operations, which is valid even if the time runs out.
+    """An order of all operations, or, if the time runs out, all first steps and so on.
 
     The longest job comes first. No shortest path has a cycle if all operations take some time,
     so those of length 0 count as 1 here.
     """
     graph = unlinked_graph(Shop(shop.machines, np.maximum(shop.durations, 1)))
-    graph.order[:] = np.arange(graph.none).reshape(shop.machines.shape).T.ravel()
-    graph.ranks[:] = np.argsort(graph.order)
+    by_steps = np.arange(graph.none).reshape(shop.machines.shape).T.ravel()
+    graph.order[:], graph.ranks[:] = by_steps, np.argsort(by_steps)
     urgency = shop.durations.astype(float)
     urgency[shop.durations.sum(axis=1).argmax()] = np.inf
     queue = np.argsort(-urgency, axis=None, kind="stable")
     _insert_all(graph, queue, np.full(int(shop.machines.max()) + 1, graph.none), monitor)
-    return graph.order
+    return by_steps if monitor.stopped else graph.order

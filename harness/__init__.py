@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         Leaderboard,
         Reproduction,
         Run,
+        Trial,
         Tuning,
         Verification,
         check,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
         reproduce,
         run,
         solve,
+        trial,
         tune,
         verify,
     )
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
         HarnessWarning,
         Infeasible,
         InputError,
+        NotInstalled,
         RunFailed,
         Unsupported,
     )
@@ -82,6 +85,7 @@ __all__ = [
     "Leaderboard",
     "Mark",
     "Move",
+    "NotInstalled",
     "Problem",
     "Reproduction",
     "Run",
@@ -94,6 +98,7 @@ __all__ = [
     "Strategy",
     "TabuList",
     "TomlFile",
+    "Trial",
     "Tuning",
     "Unsupported",
     "Verification",
@@ -117,6 +122,7 @@ __all__ = [
     "reproduce",
     "run",
     "solve",
+    "trial",
     "tune",
     "verify",
 ]

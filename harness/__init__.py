@@ -50,7 +50,7 @@ if TYPE_CHECKING:
         Strategy,
         TabuList,
     )
-    from harness.core.drawings import Drawing, Mark, labels
+    from harness.core.drawings import Drawing, Gantt, Mark, labels
     from harness.core.errors import (
         FileError,
         HarnessWarning,
@@ -77,6 +77,7 @@ __all__ = [
     "Drawing",
     "Figures",
     "FileError",
+    "Gantt",
     "HarnessWarning",
     "Infeasible",
     "InputError",

@@ -27,7 +27,7 @@ from harness.search.memory import any_of
 if TYPE_CHECKING:
     import numpy as np
 
-    from harness.core.drawings import Drawing
+    from harness.core.drawings import Drawing, Gantt
     from harness.core.solutions import StatedSolution
     from harness.core.solving import Search
 
@@ -148,6 +148,8 @@ class Problem(Component):
     sense: ClassVar[Sense] = "min"
     permutation: ClassVar[bool] = False
     """Whether each slot holds exactly one element."""
+    recognises_strictly: ClassVar[bool] = False
+    """Whether a file that it `recognises` is surely its own, so that looser tests yield to it."""
 
     def evaluate(self, instance: Any, solution: Solution) -> int | float:
         """The solution's value, or `Infeasible`. It must share no code with the deltas."""
@@ -196,7 +198,7 @@ class Problem(Component):
         """The solution as lines of text, which are shown below any drawings."""
         return "\n".join(f"{key}: {value}" for key, value in solution.items())
 
-    def draw(self, instance: Any, solution: Solution) -> Sequence["Drawing"]:
+    def draw(self, instance: Any, solution: Solution) -> Sequence["Drawing | Gantt"]:
         """A feasible solution as its field draws it, for the terminal, pictures and reports."""
         return ()
 

@@ -1,3 +1,32 @@
-"""Max-cut and QUBO, with one-flip tabu search after Glover, Lü and Hao."""
+"""Max-cut, QUBO, and the tabu search of Glover, Lü and Hao."""
 
-__all__: list[str] = []
+from harness import InstanceGenerator, Move, Problem, hookimpl
+from harness_glover.generator import GsetInstances, QuboInstances
+from harness_glover.instance import QuboInstance, WeightedGraph
+from harness_glover.moves import Flip
+from harness_glover.problem import MaxCut, Qubo
+
+__all__ = [
+    "Flip",
+    "GsetInstances",
+    "MaxCut",
+    "Qubo",
+    "QuboInstance",
+    "QuboInstances",
+    "WeightedGraph",
+]
+
+
+@hookimpl
+def harness_problems() -> list[type[Problem]]:
+    return [MaxCut, Qubo]
+
+
+@hookimpl
+def harness_instances() -> list[type[InstanceGenerator]]:
+    return [GsetInstances, QuboInstances]
+
+
+@hookimpl
+def harness_moves() -> list[type[Move]]:
+    return [Flip]

@@ -1,0 +1,91 @@
+"""The instances of both problems, and the graph whose cuts are the values of a QUBO."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness import InputError
+from harness.search import Array
+
+MAX_VERTICES = 1_000_000
+MAX_EDGES = 10_000_000
+MAX_TOTAL_WEIGHT = 2**50
+
+
+@dataclass(frozen=True)
+class WeightedGraph:
+    """`edges` has one row for each edge, with its two ends from 0. `weights` are integers."""
+
+    vertices: int
+    edges: Array
+    weights: Array
+
+
+@dataclass(frozen=True)
+class QuboInstance:
+    """One triangle of a symmetric integer matrix Q: entries off the diagonal count twice."""
+
+    size: int
+    pairs: Array
+    weights: Array
+
+
+def checked(size: int, pairs: Array, weights: Array) -> tuple[int, Array, Array]:
+    """The fields of either instance with 64-bit arrays, or `InputError`."""
+    if not 1 <= size <= MAX_VERTICES or len(pairs) > MAX_EDGES:
+        raise InputError(f"the limits are 1 to {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges.")
+    pairs, weights = np.asarray(pairs, np.int64).reshape(-1, 2), np.asarray(weights)
+    if weights.shape != (len(pairs),) or ((pairs < 0) | (pairs >= size)).any():
+        raise InputError(f"each weight needs a pair of numbers from 0 to {size - 1}.")
+    if not np.abs(weights, dtype=float).sum() < MAX_TOTAL_WEIGHT or (weights % 1).any():
+        raise InputError("weights must be integers whose sizes add up to less than 2**50.")
+    return size, pairs, weights.astype(np.int64, copy=False)
+
+
+def simple_graph(vertices: int, edges: Array, weights: Array) -> WeightedGraph:
+    """The graph with the same cuts that has no loop, no parallel edges and no weight of 0."""
+    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
+    keys, places = np.unique(low * vertices + high, return_inverse=True)
+    sums = np.zeros(len(keys), np.int64)
+    np.add.at(sums, places, weights * (low != high))
+    return WeightedGraph(
+        vertices, np.stack(np.divmod(keys[sums != 0], vertices), 1), sums[sums != 0]
+    )
+
+
+def graph_of(instance: WeightedGraph | QuboInstance) -> WeightedGraph:
+    """A QUBO gains a last vertex, whose side stands for the bit 0.
+
+    Since 2·x·y = x + y − [x ≠ y], an entry of Q becomes an edge of the opposite weight, and each
+    variable is joined to the last vertex by the sum of its row.
+    """
+    if isinstance(instance, WeightedGraph):
+        return instance
+    size, pairs, weights = instance.size, instance.pairs, instance.weights
+    apart = pairs[:, 0] != pairs[:, 1]
+    rows = np.zeros(size, np.int64)
+    np.add.at(rows, pairs[:, 0], weights)
+    np.add.at(rows, pairs[:, 1], weights * apart)
+    spokes = np.stack([np.arange(size), np.full(size, size)], 1)
+    return WeightedGraph(
+        size + 1, np.concatenate([pairs[apart], spokes]), np.concatenate([-weights[apart], rows])
+    )
+
+
+def vertex_sums(graph: WeightedGraph, by_edge: Array) -> Array:
+    """For each vertex, the sum of a figure over its edges."""
+    sums = np.zeros(graph.vertices, by_edge.dtype)
+    for ends in graph.edges.T:
+        np.add.at(sums, ends, by_edge)
+    return sums
+
+
+def adjacency(graph: WeightedGraph) -> tuple[Array, Array, Array]:
+    """Starts, neighbours and weights: those of v lie from `starts[v]` to `starts[v + 1]`.
+
+    The first two are unsigned, so that compiled code need not test for an index from the end.
+    """
+    owners, count = graph.edges.ravel(), 2 * len(graph.edges)
+    order = np.sort(owners * count + np.arange(count)) % max(count, 1)  # a quick stable argsort
+    starts = np.append(0, np.bincount(owners, minlength=graph.vertices).cumsum())
+    return starts.astype(np.uint32), owners[order ^ 1].astype(np.uint32), graph.weights[order // 2]

@@ -2,7 +2,16 @@
 
 from harness.search.annealing import anneal
 from harness.search.compiled import Array, Compiled, interpreted, kernel
-from harness.search.lanes import LANES, aligned_zeros, load, store
+from harness.search.lanes import (
+    LANES,
+    WIDE_LANES,
+    add_where,
+    aligned_zeros,
+    load,
+    load_wide,
+    negative_lanes,
+    store,
+)
 from harness.search.memory import NO_DEMAND, AspirationRule, Context, TabuMemory
 from harness.search.monitor import Monitor
 from harness.search.moves import NO_MOVE, Candidate, Cost, Neighbourhood, State
@@ -17,6 +26,7 @@ __all__ = [
     "LANES",
     "NO_DEMAND",
     "NO_MOVE",
+    "WIDE_LANES",
     "AllTabu",
     "Array",
     "AspirationRule",
@@ -35,6 +45,7 @@ __all__ = [
     "TabuMemory",
     "TabuSearch",
     "Walk",
+    "add_where",
     "aligned_zeros",
     "anneal",
     "blocked",
@@ -42,6 +53,8 @@ __all__ = [
     "interpreted",
     "kernel",
     "load",
+    "load_wide",
+    "negative_lanes",
     "next_below",
     "store",
 ]

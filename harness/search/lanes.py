@@ -3,6 +3,9 @@
 `load` gives `LANES` neighbouring entries as one value. Such values take +, -, * and & with each
 other, and with a number on the right. Compiled, they keep the array's type and wrap on overflow,
 and nothing checks that the entries lie within the array.
+
+`load_wide` gives `WIDE_LANES` entries, one for each bit of an int64. With `add_where` and
+`negative_lanes`, that runs 64 searches over 0s and 1s at once.
 """
 
 import math
@@ -13,6 +16,7 @@ import numpy as np
 from harness.search.compiled import Array
 
 LANES = 8
+WIDE_LANES = 64
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
@@ -22,10 +26,10 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     return memory[-memory.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
 
 
-def _stretch(row: Array, start: int) -> slice:
-    if not 0 <= start <= len(row) - LANES:
-        raise IndexError(f"{LANES} entries from {start} are out of bounds for size {len(row)}")
-    return slice(start, start + LANES)
+def _stretch(row: Array, start: int, count: int = LANES) -> slice:
+    if not 0 <= start <= len(row) - count:
+        raise IndexError(f"{count} entries from {start} are out of bounds for size {len(row)}")
+    return slice(start, start + count)
 
 
 def load(row: Array, start: int) -> Array:
@@ -34,5 +38,21 @@ def load(row: Array, start: int) -> Array:
 
 
 def store(row: Array, start: int, values: Array) -> None:
-    """Write `LANES` entries into a one-dimensional array."""
-    row[_stretch(row, start)] = values
+    """Write a vector into a one-dimensional array."""
+    row[_stretch(row, start, WIDE_LANES if np.size(values) == WIDE_LANES else LANES)] = values
+
+
+def load_wide(row: Array, start: int) -> Array:
+    """`WIDE_LANES` entries of a one-dimensional array of signed integers."""
+    return row[_stretch(row, start, WIDE_LANES)].copy()
+
+
+def add_where(values: Array, bits: int, number: int) -> Array:
+    """A wide vector, with a number added to each lane k for which bit k is set."""
+    chosen = np.unpackbits(np.array([bits], "<i8").view(np.uint8), bitorder="little")
+    return values + chosen.view(np.int8) * np.int64(number).astype(values.dtype)
+
+
+def negative_lanes(values: Array) -> int:
+    """The int64 whose bit k is set if lane k of a wide vector is below 0."""
+    return int(np.packbits(values < 0, bitorder="little").view("<i8")[0])

@@ -1,13 +1,16 @@
 """Max-cut, QUBO, and the tabu search of Glover, Lü and Hao."""
 
-from harness import InstanceGenerator, Move, Problem, hookimpl
+from harness import Champion, InstanceGenerator, Move, Problem, Solver, hookimpl
+from harness_glover.champion import CutChampion
 from harness_glover.generator import GsetInstances, QuboInstances
 from harness_glover.instance import QuboInstance, WeightedGraph
 from harness_glover.moves import Flip
 from harness_glover.problem import MaxCut, Qubo
+from harness_glover.solver import Glover
 
 __all__ = [
     "Flip",
+    "Glover",
     "GsetInstances",
     "MaxCut",
     "Qubo",
@@ -30,3 +33,13 @@ def harness_instances() -> list[type[InstanceGenerator]]:
 @hookimpl
 def harness_moves() -> list[type[Move]]:
     return [Flip]
+
+
+@hookimpl
+def harness_solvers() -> list[type[Solver]]:
+    return [Glover]
+
+
+@hookimpl
+def harness_champions() -> list[type[Champion]]:
+    return [CutChampion]

@@ -19,16 +19,16 @@ _INSTRUCTIONS = {
 
 
 class Vector(types.Type):
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(f"lanes({element})")
+    def __init__(self, element: Any, count: int = lanes.LANES) -> None:
+        self.element, self.count = element, count
+        super().__init__(f"lanes({element}, {count})")
 
 
 @register_model(Vector)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
         element = manager.lookup(vector.element).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, lanes.LANES))
+        super().__init__(manager, vector, ir.VectorType(element, vector.count))
 
 
 def splat(builder: Any, number: Any, count: int) -> Any:
@@ -52,9 +52,17 @@ def _is_row(row: Any, start: Any) -> bool:
     return is_array and isinstance(row.dtype, types.Number) and isinstance(start, types.Integer)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _vectors_of(row: Any) -> tuple[Vector, Vector]:
+    return Vector(row.dtype), Vector(row.dtype, lanes.WIDE_LANES)
+
+
+def _is_wide(values: Any) -> bool:
+    return isinstance(values, Vector) and values.count == lanes.WIDE_LANES
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, count: int) -> Any:
     start = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return vector_at(context, builder, signature.args[0], arguments[0], start, lanes.LANES)
+    return vector_at(context, builder, signature.args[0], arguments[0], start, count)
 
 
 @type_callable(lanes.load)
@@ -62,22 +70,59 @@ def _type_load(context: Any) -> Any:
     return lambda row, start: Vector(row.dtype) if _is_row(row, start) else None
 
 
+@type_callable(lanes.load_wide)
+def _type_load_wide(context: Any) -> Any:
+    return lambda row, start: (
+        Vector(row.dtype, lanes.WIDE_LANES)
+        if _is_row(row, start) and row.dtype in types.signed_domain
+        else None
+    )
+
+
+@lower_builtin(lanes.load_wide, types.Array, types.Integer)
 @lower_builtin(lanes.load, types.Array, types.Integer)
 def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_address(context, builder, signature, arguments), align=1)
+    count = signature.return_type.count
+    return builder.load(_address(context, builder, signature, arguments, count), align=1)
 
 
 @type_callable(lanes.store)
 def _type_store(context: Any) -> Any:
     return lambda row, start, values: (
-        types.none if _is_row(row, start) and row.mutable and values == Vector(row.dtype) else None
+        types.none if _is_row(row, start) and row.mutable and values in _vectors_of(row) else None
     )
 
 
 @lower_builtin(lanes.store, types.Array, types.Integer, Vector)
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
+    count = signature.args[2].count
+    builder.store(arguments[2], _address(context, builder, signature, arguments, count), align=1)
     return context.get_dummy_value()
+
+
+@type_callable(lanes.add_where)
+def _type_add_where(context: Any) -> Any:
+    return lambda values, bits, number: values if _is_wide(values) else None
+
+
+@lower_builtin(lanes.add_where, Vector, types.Integer, types.Integer)
+def _add_where(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector, values = signature.args[0], arguments[0]
+    bits = context.cast(builder, arguments[1], signature.args[1], types.int64)
+    number = context.cast(builder, arguments[2], signature.args[2], vector.element)
+    chosen = builder.bitcast(bits, ir.VectorType(ir.IntType(1), vector.count))
+    return builder.select(chosen, builder.add(values, splat(builder, number, vector.count)), values)
+
+
+@type_callable(lanes.negative_lanes)
+def _type_negative_lanes(context: Any) -> Any:
+    return lambda values: types.int64 if _is_wide(values) else None
+
+
+@lower_builtin(lanes.negative_lanes, Vector)
+def _negative_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    negative = builder.icmp_signed("<", arguments[0], arguments[0].type(None))
+    return builder.bitcast(negative, ir.IntType(64))
 
 
 def _define(operation: Any, for_integers: str, for_floats: str | None) -> None:
@@ -95,7 +140,9 @@ def _define(operation: Any, for_integers: str, for_floats: str | None) -> None:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (vector, other), (left, right) = signature.args, arguments
         if other != vector:
-            right = splat(builder, context.cast(builder, right, other, vector.element), lanes.LANES)
+            right = splat(
+                builder, context.cast(builder, right, other, vector.element), vector.count
+            )
         instruction = for_floats if isinstance(vector.element, types.Float) else for_integers
         return getattr(builder, instruction or "")(left, right)
 

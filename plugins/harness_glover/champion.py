@@ -1,0 +1,123 @@
+"""The champion of both problems: 64 annealers at once, which share their best clusters."""
+
+import math
+
+import numpy as np
+
+from harness import Champion, Search, Solution
+from harness.search import WIDE_LANES, Array
+from harness_glover.clusters import absorb, build_clusters
+from harness_glover.instance import WeightedGraph, graph_of, simple_graph, vertex_sums
+from harness_glover.reduction import Reduction, reduced
+from harness_glover.replicas import build_replicas, cool, weigh
+
+# Temperatures, as shares of the typical root of a vertex's squared weights.
+_HOT, _COLD = 0.4, 0.1
+_FROZEN_SHARE = 0.005
+_REHEATS = (0.35, 0.55)  # from hot (0) to cold (1), on a logarithmic scale
+
+_OPENING_SWEEPS, _OPENING_SHARE = 8, 0.015
+_EPOCH_SWEEPS_PER_VERTEX, _LEAST_EPOCH = 60, 20_000
+_FIRST_SHARE, _MOST_FIRST_SHARE, _LEAST_FIRST = 0.35, 0.8, 4000
+_CYCLES, _LEAST_CYCLE = 30, 400
+_DONORS = 4
+
+
+class _Population:
+    """One run on a reduced graph. The best cut so far is bit 0 of `best`."""
+
+    def __init__(self, search: Search, reduction: Reduction) -> None:
+        self.search, self.monitor, self.rng = search, search.monitor, search.rng
+        self.reduction, self.graph = reduction, reduction.graph
+        squares = vertex_sums(self.graph, self.graph.weights**2.0)
+        self.size = max(int(np.count_nonzero(squares)), 1)
+        scale = float(np.sqrt(squares).sum()) / self.size or 1.0
+        self.hot, self.cold = _HOT * scale, _COLD * scale
+        self.replicas = build_replicas(self.graph, self.hot, self.rng)
+        self.clusters = build_clusters(self.graph)
+        self.edges = self.graph.edges.astype(np.uint32)
+        self.best = np.zeros(self.graph.vertices, np.int64)
+        self.sweep_share = 0.0
+
+    def run(self) -> Array:
+        """Short coolings give an early answer. Then the budget is split evenly into epochs."""
+        sweeps = _OPENING_SWEEPS
+        while sweeps == _OPENING_SWEEPS or self.is_before(_OPENING_SHARE):
+            self.anneal(self.hot, sweeps, _MOST_FIRST_SHARE)
+            self.keep(self.replicas.sides, 1)
+            if sweeps == _OPENING_SWEEPS:
+                self.cold = min(self.cold, _freezing_point(self.graph, self.best & 1))
+            sweeps *= 3
+        length = max(_EPOCH_SWEEPS_PER_VERTEX * self.size, _LEAST_EPOCH)
+        while self.is_before(1.0):
+            left = 1 - self.monitor.progress()
+            self.epoch(left / max(round(left / (length * self.sweep_share)), 1))
+        return self.reduction.completed(self.best & 1)
+
+    def epoch(self, share: float) -> None:
+        """One long cooling, and then cycles in which the replicas mate and are reheated."""
+        begun, sweeps = self.monitor.progress(), share / self.sweep_share
+        first = min(max(_FIRST_SHARE, _LEAST_FIRST / sweeps), _MOST_FIRST_SHARE)
+        self.anneal(self.hot, math.inf, begun + first * share)
+        children, lanes = self.replicas.sides, np.arange(WIDE_LANES)
+        parents, length = children.copy(), max((1 - first) * sweeps / _CYCLES, _LEAST_CYCLE)
+        self.keep(parents, WIDE_LANES)
+        while self.is_before(begun + share):
+            self.mate(parents, lanes, parents, self.rng.permutation(lanes), least=1)
+            children[:] = parents
+            reheat = self.hot * (self.cold / self.hot) ** self.rng.uniform(*_REHEATS)
+            self.anneal(reheat, length, begun + share)
+            self.mate(parents, lanes, children, lanes, least=0)
+            self.keep(parents, _DONORS)
+
+    def is_before(self, progress: float) -> bool:
+        return self.monitor.in_time() and self.monitor.progress() < min(progress, 1.0)
+
+    def anneal(self, hot: float, sweeps: float, until: float) -> None:
+        """It also measures the share of the budget that one sweep takes."""
+        monitor = self.monitor
+        iteration, seconds = monitor.iteration, self.search.seconds
+        cool(self.replicas, monitor, hot, self.cold, float(sweeps), until)
+        each = (self.search.seconds - seconds) / max(monitor.iteration - iteration, 1)
+        self.sweep_share = max(each / monitor.time_limit, 1 / monitor.iteration_limit)
+
+    def mate(self, sides: Array, lanes: Array, donors: Array, sources: Array, least: int) -> None:
+        absorb(self.clusters, self.monitor, sides, donors, np.stack([lanes, sources], 1), least)
+
+    def keep(self, sides: Array, count: int) -> None:
+        """Improve the best cut by the best few of these."""
+        leaders = np.argsort(-self.cuts(sides), kind="stable")[:count]
+        self.mate(self.best, np.zeros_like(leaders), sides, leaders, least=0)
+        self.search.report(self.reduction.value(self.cuts(self.best)[0]))
+
+    def cuts(self, sides: Array) -> Array:
+        cuts = np.zeros(WIDE_LANES, np.int64)
+        weigh(sides, self.edges, self.graph.weights, cuts)
+        return cuts
+
+
+def _freezing_point(graph: WeightedGraph, sides: Array) -> float:
+    """The temperature at which hardly any worsening flip from a good cut is accepted.
+
+    Where large weights cancel, as penalties do, it lies far below what the weights suggest.
+    """
+    is_cut = sides[graph.edges[:, 0]] != sides[graph.edges[:, 1]]
+    losses = vertex_sums(graph, np.where(is_cut, graph.weights, -graph.weights))
+    losses = losses[losses > 0]
+    temperature = float(losses.max(initial=1))
+    while len(losses) and np.exp(-losses / temperature).mean() > _FROZEN_SHARE:
+        temperature *= 0.85
+    return temperature
+
+
+class CutChampion(Champion):
+    """Annealing of 64 cuts at once, with reheating and recombination by clusters."""
+
+    problems = ("max-cut", "qubo")
+
+    def solve(self, search: Search) -> Solution:
+        graph = graph_of(search.instance)
+        reduction = reduced(simple_graph(graph.vertices, graph.edges, graph.weights), search.rng)
+        sides = _Population(search, reduction).run()
+        slots = sides if graph is search.instance else sides[:-1] ^ sides[-1]
+        return search.problem.solution(search.instance, slots)

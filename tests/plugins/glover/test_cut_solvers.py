@@ -1,0 +1,149 @@
+"""The paper's solver and the champion, with the parts of each."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from harness.search import NO_MOVE, Rng
+from harness_glover import Glover, GsetInstances, MaxCut, Qubo, QuboInstance, WeightedGraph
+from harness_glover.champion import CutChampion
+from harness_glover.choosing import Chooser, build_buckets
+from harness_glover.clusters import absorb, build_clusters
+from harness_glover.diversification import Elite
+from harness_glover.instance import simple_graph
+from harness_glover.loop import FlipSearch
+from harness_glover.reduction import reduced
+from harness_glover.replicas import build_replicas
+from support import result_of, run_here, searching
+
+SEEDS = st.integers(0, 9999)
+WEIGHTS = st.sampled_from([1, 40, 10**4, 10**7, 10**12])
+
+
+def graph_from(seed, size, largest, density=0.5):
+    rng = np.random.default_rng(seed)
+    edges = np.argwhere(np.triu(rng.random((size, size)) < density, 1))
+    return simple_graph(size, edges, rng.integers(-largest, largest + 1, len(edges)))
+
+
+def cut_of(graph, sides):
+    return MaxCut().evaluate(graph, {"sides": sides})
+
+
+def optimum(problem, instance, size):
+    every = product((0, 1), repeat=size)
+    return max(problem.evaluate(instance, problem.solution(instance, slots)) for slots in every)
+
+
+@given(SEEDS, st.integers(2, 14), WEIGHTS, st.booleans())
+def test_each_flip_is_the_best_that_is_free_or_aspired(seed, size, largest, by_buckets):
+    graph, rng = graph_from(seed, size, largest), np.random.default_rng(seed)
+    graph.weights[:1] *= 50  # its ends fall beyond the outermost rings
+    state = MaxCut().state(graph, rng.integers(2, size=size))
+    chooser = build_buckets(state, Rng(seed)) if by_buckets else Chooser(state, np.zeros(size, bool), Rng(seed))
+    with searching(MaxCut(), graph) as search:
+        tabu = FlipSearch.of(chooser, search.monitor, 2, 1)
+        tabu.begin(rng.integers(2, size=size))
+        for now in range(1, 40):
+            tabu.release(now)
+            aspired = int(rng.integers(-largest, largest + 1))
+            losses = state.losses[:size]
+            admitted = (tabu.free_at <= now) | (losses < aspired)
+            if (vertex := chooser.best(aspired)) == NO_MOVE:
+                assert not admitted.any()
+                continue
+            assert admitted[vertex]
+            assert losses[vertex] == losses[admitted].min()
+            tabu.flip(vertex, now)
+            assert 2 + 1 <= tabu.free_at[vertex] - now - 1 <= 2 + 10
+            if now % 7 == 0:
+                tabu.keep()
+                assert cut_of(graph, tabu.best_slots) == state.cut
+
+
+def test_the_elite_are_distinct_and_perturbed_most_where_they_disagree():
+    elite, rng, other = Elite(2), np.random.default_rng(0), np.eye(20, dtype=int)[7]
+    for value, slots in ((1, 1 - other), (5, 0 * other), (5, 0 * other), (3, other)):
+        elite.offer(value, slots)
+    assert [value for value, _ in elite.members] == [5, 3]
+    flip_counts = 4 - 2 * np.eye(20, dtype=int)[3]
+    assert elite.scores(flip_counts)[[7, 3, 0]] == pytest.approx([0.25, 0.15, 0])
+    ones = np.mean([elite.perturbed(flip_counts, 5, rng) for _ in range(200)], axis=0)
+    assert np.delete(ones, 7).argmax() == 3
+
+
+@given(SEEDS, st.integers(1, 8), WEIGHTS)
+def test_a_reduction_keeps_the_optimum_and_the_value_of_each_cut(seed, size, largest):
+    graph, rng = graph_from(seed, size, largest, 0.6), np.random.default_rng(seed)
+    reduction = reduced(graph, rng)
+    assert reduction.value(optimum(MaxCut(), reduction.graph, size)) == optimum(MaxCut(), graph, size)
+    sides = rng.integers(2, size=size)
+    assert cut_of(graph, reduction.completed(sides)) == reduction.value(cut_of(reduction.graph, sides))
+
+
+def test_a_tree_is_reduced_to_nothing():
+    tree = simple_graph(15, np.array([[v, (v - 1) // 2] for v in range(1, 15)]), np.arange(1, 15))
+    reduction = reduced(tree, np.random.default_rng(0))
+    assert (len(reduction.graph.edges), reduction.value(0)) == (0, 105)
+
+
+@given(SEEDS, WEIGHTS, st.floats(0, 3))
+def test_a_sweep_flips_each_vertex_whose_loss_is_within_the_threshold(seed, largest, heat):
+    graph = graph_from(seed, 12, largest)
+    replicas = build_replicas(graph, heat * largest, np.random.default_rng(seed))
+    replicas.draws[:] = 8.0
+    states = {lane: MaxCut().state(graph, replicas.sides >> lane & 1) for lane in (0, 31, 63)}
+    replicas.heat(heat * largest / 8)
+    replicas.sweep()
+    for lane, state in states.items():
+        for vertex in (*replicas.heavy.vertices, *replicas.light.vertices):
+            if state.losses[vertex] <= heat * largest:
+                state.flip(vertex)
+        assert np.array_equal(state.slots, replicas.sides >> lane & 1)
+
+
+@given(SEEDS, WEIGHTS, st.sampled_from([0, 5, 63]))
+def test_a_cut_takes_the_better_half_of_each_of_two_separate_graphs(seed, largest, lane):
+    half = graph_from(seed, 7, largest)
+    graph = WeightedGraph(14, np.concatenate([half.edges, half.edges + 7]), np.tile(half.weights, 2))
+    before, donors = np.random.default_rng(seed).integers(-(2**63), 2**63, (2, 14))
+    sides = before.copy()
+    with searching(MaxCut(), graph) as search:
+        absorb(build_clusters(graph), search.monitor, sides, donors, np.array([[lane, 9]]), 1)
+    for part in (slice(7), slice(7, 14)):
+        parents = (cut_of(half, before[part] >> lane & 1), cut_of(half, donors[part] >> 9 & 1))
+        assert cut_of(half, sides[part] >> lane & 1) >= max(parents)
+    assert not np.any((sides ^ before) & ~(np.int64(1) << lane))
+
+
+@pytest.mark.parametrize(("solver", "iterations"), [(Glover(cutoff=3), 400), (CutChampion(), 20)])
+@settings(max_examples=12)
+@given(seed=SEEDS, size=st.integers(1, 9), largest=WEIGHTS)
+def test_small_instances_are_solved(solver, iterations, seed, size, largest):
+    graph = graph_from(seed, size, largest, 0.8)
+    pairs = np.concatenate([graph.edges, [[0, 0]]])
+    qubo = QuboInstance(size, pairs, np.append(graph.weights, largest))
+    for problem, instance in ((MaxCut(), graph), (Qubo(), qubo)):
+        outcome = run_here(problem, instance, solver, seed, iterations=iterations)
+        assert outcome.value == outcome.trace[-1][2] == optimum(problem, instance, size)
+        assert outcome.iterations == iterations
+
+
+@pytest.mark.parametrize(
+    ("solver", "graph", "iterations"),
+    [
+        (Glover(cutoff=0.05), GsetInstances().build("G11"), 500),
+        (CutChampion(), graph_from(0, 40, 60, 0.2), 30),
+    ],
+)
+def test_compiled_equals_interpreted(solver, graph, iterations):
+    runs = (run_here(MaxCut(), graph, solver, 1, each, iterations=iterations) for each in (True, False))
+    assert result_of(next(runs)) == result_of(next(runs))
+
+
+def test_the_champion_reaches_the_best_known_cut_of_a_torus():
+    graph = GsetInstances().build("G11")
+    assert run_here(MaxCut(), graph, CutChampion(), compiled=True, iterations=5000).value == 564

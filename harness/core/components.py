@@ -148,6 +148,8 @@ class Problem(Component):
     sense: ClassVar[Sense] = "min"
     permutation: ClassVar[bool] = False
     """Whether each slot holds exactly one element."""
+    recognises_strictly: ClassVar[bool] = False
+    """Whether a file that it `recognises` is surely its own, so that looser tests yield to it."""
 
     def evaluate(self, instance: Any, solution: Solution) -> int | float:
         """The solution's value, or `Infeasible`. It must share no code with the deltas."""

@@ -26,12 +26,17 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
         if not path.is_file():
             raise
         text = ""  # not text: a problem may know it by its extension
-    candidates, errors = [], []
-    for entry in registry.of_kind("problem"):
+    entries, candidates, errors = registry.of_kind("problem"), [], []
+    sure: list[int] = []
+    # Strict tests come first, since a loose one may read all of a large file.
+    for entry in sorted(entries, key=lambda entry: not entry.target.recognises_strictly):
+        if sure and not entry.target.recognises_strictly and entry.rank <= max(sure):
+            continue
         problem = with_reading(registry.default(entry), reading, strict=False)
         try:
             if problem.recognises(path, text):
                 candidates.append(problem)
+                sure += [entry.rank] * problem.recognises_strictly
         except InputError as error:
             errors.append(error)
     if not candidates:

@@ -7,19 +7,20 @@ import numpy as np
 from harness import Champion, Search, Solution
 from harness.search import WIDE_LANES, Array
 from harness_glover.clusters import absorb, build_clusters
-from harness_glover.instance import WeightedGraph, graph_of, simple_graph, vertex_sums
+from harness_glover.instance import graph_of, simple_graph, vertex_sums
+from harness_glover.polishing import Polisher, is_dense
 from harness_glover.reduction import Reduction, reduced
-from harness_glover.replicas import build_replicas, cool, weigh
+from harness_glover.replicas import build_replicas, cool, hold, weigh
 
 # Temperatures, as shares of the typical root of a vertex's squared weights.
 _HOT, _COLD = 0.4, 0.1
-_FROZEN_SHARE = 0.005
-_REHEATS = (0.35, 0.55)  # from hot (0) to cold (1), on a logarithmic scale
+_FROZEN, _MOST_LOWERINGS = 0.13, 30
+_REHEATS = (0.25, 0.6)  # from hot (0) to cold (1), on a logarithmic scale
 
-_OPENING_SWEEPS, _OPENING_SHARE = 8, 0.015
+_OPENING_SWEEPS, _OPENING_SHARE = 16, 0.02
 _EPOCH_SWEEPS_PER_VERTEX, _LEAST_EPOCH = 60, 20_000
-_FIRST_SHARE, _MOST_FIRST_SHARE, _LEAST_FIRST = 0.35, 0.8, 4000
-_CYCLES, _LEAST_CYCLE = 30, 400
+_FIRST_SHARE, _MOST_FIRST_SHARE, _FIRST_CYCLES = 0.25, 0.8, 10
+_CYCLES, _LEAST_CYCLE, _LEAST_DENSE_CYCLE = 50, 400, 60
 _DONORS = 4
 
 
@@ -37,37 +38,67 @@ class _Population:
         self.clusters = build_clusters(self.graph)
         self.edges = self.graph.edges.astype(np.uint32)
         self.best = np.zeros(self.graph.vertices, np.int64)
+        self.polisher = Polisher(search, self.graph) if is_dense(self.graph) else None
         self.sweep_share = 0.0
 
     def run(self) -> Array:
         """Short coolings give an early answer. Then the budget is split evenly into epochs."""
-        sweeps = _OPENING_SWEEPS
-        while sweeps == _OPENING_SWEEPS or self.is_before(_OPENING_SHARE):
+        self.calibrate()
+        sweeps, until = _OPENING_SWEEPS, self.monitor.progress() + _OPENING_SHARE
+        while self.is_before(until):
+            sweeps *= 3
             self.anneal(self.hot, sweeps, _MOST_FIRST_SHARE)
             self.keep(self.replicas.sides, 1)
-            if sweeps == _OPENING_SWEEPS:
-                self.cold = min(self.cold, _freezing_point(self.graph, self.best & 1))
-            sweeps *= 3
         length = max(_EPOCH_SWEEPS_PER_VERTEX * self.size, _LEAST_EPOCH)
         while self.is_before(1.0):
             left = 1 - self.monitor.progress()
             self.epoch(left / max(round(left / (length * self.sweep_share)), 1))
         return self.reduction.completed(self.best & 1)
 
+    def calibrate(self) -> None:
+        """Lower both temperatures until the replicas hardly move at the cold one.
+
+        Where large weights cancel or outweigh the rest, they suggest far too much heat.
+        """
+        self.anneal(self.hot, _OPENING_SWEEPS, _MOST_FIRST_SHARE)
+        self.keep(self.replicas.sides, 1)
+        at_zero = self.mobility(0.0)
+        for _ in range(_MOST_LOWERINGS):
+            mobility = self.mobility(self.cold)
+            if mobility - at_zero <= _FROZEN * (1 - at_zero) or not self.is_before(0.3):
+                return
+            factor = 2.0 if mobility > 0.9 else 1.4
+            self.hot, self.cold = self.hot / factor, self.cold / factor
+
+    def mobility(self, temperature: float) -> float:
+        """How far a few sweeps take the replicas, as a share of how far apart they are."""
+        sides, (first, second) = self.replicas.sides, self.edges[:: 1 + len(self.edges) // 4000].T
+
+        def cut_edges_after_sweeps() -> Array:
+            hold(self.replicas, self.monitor, temperature, _OPENING_SWEEPS)
+            bits = np.unpackbits((sides[first] ^ sides[second]).view(np.uint8))
+            return bits.reshape(-1, WIDE_LANES)
+
+        before, after = cut_edges_after_sweeps(), cut_edges_after_sweeps()
+        moved, apart = (np.count_nonzero(after != each) for each in (before, np.roll(after, 1, 1)))
+        return int(moved) / max(int(apart), int(moved), 1)
+
     def epoch(self, share: float) -> None:
         """One long cooling, and then cycles in which the replicas mate and are reheated."""
         begun, sweeps = self.monitor.progress(), share / self.sweep_share
-        first = min(max(_FIRST_SHARE, _LEAST_FIRST / sweeps), _MOST_FIRST_SHARE)
+        least = _LEAST_DENSE_CYCLE if self.polisher else _LEAST_CYCLE
+        first = min(max(_FIRST_SHARE, _FIRST_CYCLES * least / sweeps), _MOST_FIRST_SHARE)
         self.anneal(self.hot, math.inf, begun + first * share)
         children, lanes = self.replicas.sides, np.arange(WIDE_LANES)
-        parents, length = children.copy(), max((1 - first) * sweeps / _CYCLES, _LEAST_CYCLE)
+        parents, length = children.copy(), max((1 - first) * sweeps / _CYCLES, least)
         self.keep(parents, WIDE_LANES)
         while self.is_before(begun + share):
             self.mate(parents, lanes, parents, self.rng.permutation(lanes), least=1)
             children[:] = parents
             reheat = self.hot * (self.cold / self.hot) ** self.rng.uniform(*_REHEATS)
             self.anneal(reheat, length, begun + share)
-            self.mate(parents, lanes, children, lanes, least=0)
+            leaders = self.ranking(children)
+            self.mate(parents, leaders, children, leaders, least=0)
             self.keep(parents, _DONORS)
 
     def is_before(self, progress: float) -> bool:
@@ -80,34 +111,25 @@ class _Population:
         cool(self.replicas, monitor, hot, self.cold, float(sweeps), until)
         each = (self.search.seconds - seconds) / max(monitor.iteration - iteration, 1)
         self.sweep_share = max(each / monitor.time_limit, 1 / monitor.iteration_limit)
+        if self.polisher:
+            self.polisher.polish(self.replicas.sides, self.ranking(self.replicas.sides))
 
     def mate(self, sides: Array, lanes: Array, donors: Array, sources: Array, least: int) -> None:
         absorb(self.clusters, self.monitor, sides, donors, np.stack([lanes, sources], 1), least)
 
     def keep(self, sides: Array, count: int) -> None:
         """Improve the best cut by the best few of these."""
-        leaders = np.argsort(-self.cuts(sides), kind="stable")[:count]
+        leaders = self.ranking(sides)[:count]
         self.mate(self.best, np.zeros_like(leaders), sides, leaders, least=0)
         self.search.report(self.reduction.value(self.cuts(self.best)[0]))
+
+    def ranking(self, sides: Array) -> Array:
+        return np.argsort(-self.cuts(sides), kind="stable")
 
     def cuts(self, sides: Array) -> Array:
         cuts = np.zeros(WIDE_LANES, np.int64)
         weigh(sides, self.edges, self.graph.weights, cuts)
         return cuts
-
-
-def _freezing_point(graph: WeightedGraph, sides: Array) -> float:
-    """The temperature at which hardly any worsening flip from a good cut is accepted.
-
-    Where large weights cancel, as penalties do, it lies far below what the weights suggest.
-    """
-    is_cut = sides[graph.edges[:, 0]] != sides[graph.edges[:, 1]]
-    losses = vertex_sums(graph, np.where(is_cut, graph.weights, -graph.weights))
-    losses = losses[losses > 0]
-    temperature = float(losses.max(initial=1))
-    while len(losses) and np.exp(-losses / temperature).mean() > _FROZEN_SHARE:
-        temperature *= 0.85
-    return temperature
 
 
 class CutChampion(Champion):

@@ -7,7 +7,7 @@ import numpy as np
 from harness.search import NO_MOVE, Array, Compiled, Rng, next_below
 from harness_glover.state import CutState
 
-_SPARSE = 100
+_SPARSE = 50
 
 
 class Chooser(Compiled):
@@ -70,7 +70,7 @@ class Buckets(Chooser):
         after[before[vertex]], before[after[vertex]] = after[vertex], before[vertex]
         # It joins at the front or the back by chance, which breaks ties.
         head = len(self.is_tabu) + ring
-        left = head if self.rng.random() < 0.5 else int(before[head])
+        left = head + (int(before[head]) - head) * self.rng.below(2)
         right = after[left]
         before[vertex], after[vertex], after[left], before[right] = left, right, vertex, vertex
 

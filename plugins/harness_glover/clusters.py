@@ -10,6 +10,7 @@ from harness.search import Array, Compiled, Monitor, kernel
 from harness_glover.instance import WeightedGraph, adjacency
 
 _OUTSIDE, _WAITING, _QUEUED = range(3)
+_MOST_APART = 0.8  # beyond this share of the graph, the clusters of the mirror image are enough
 
 
 class Clusters(Compiled):
@@ -24,13 +25,15 @@ class Clusters(Compiled):
 
     def absorb(self, sides: Array, lane: int, donors: Array, donor_lane: int, least: int) -> None:
         """Take each cluster that gains at least `least`, from the donor and its mirror image."""
-        own, marks = self.own, self.marks
+        own, marks, starts = self.own, self.marks, self.starts
         for vertex in range(len(own)):
             own[vertex] = sides[vertex] >> lane & 1
         for mirror in range(2):
+            arcs = 0
             for vertex in range(len(own)):
                 marks[vertex] = (donors[vertex] >> donor_lane ^ own[vertex] ^ mirror) & 1
-            for vertex in range(len(own)):
+                arcs += int(starts[vertex + 1] - starts[vertex]) * int(marks[vertex])
+            for vertex in range(len(own) if arcs <= _MOST_APART * len(self.weights) else 0):
                 if marks[vertex] == _WAITING:
                     self._flip_if_gaining(vertex, least)
         for vertex in range(len(own)):

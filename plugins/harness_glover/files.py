@@ -20,6 +20,7 @@ from harness_glover.instance import (
 )
 
 _SEPARATORS = str.maketrans(',;"', "   ")
+_HEADER = re.compile("[0-9]{1,19} [0-9]{1,19}")
 _DIAGONAL = re.compile(r'^[ \t"]*([0-9]+)[ \t,;"]+\1[ \t,;"]+[-+0-9]', re.MULTILINE)
 
 
@@ -36,19 +37,32 @@ def _top(text: str) -> list[tuple[int, list[str]]]:
 
 
 def is_edge_list(text: str) -> bool:
-    """Whether a file has two numbers and then mostly lines of three, and is no machine list."""
+    """Whether a file has two numbers and then lines of three, of which one may be damaged."""
     header, *rows = [words for _, words in _top(text)] or [[]]
-    if len(header) != 2 or not "".join(header).isdecimal() or len("".join(header)) > 40:
+    if not _HEADER.fullmatch(" ".join(header)):
         return False
     if not rows:
         return header[1] == "0"
-    # In a list of machines with two parts each, the lines are numbered and the parts ascend.
-    numbered = len(rows) >= min(int(header[0]), 20) and all(
-        row[0] == str(place) and (len(row[1]), row[1]) < (len(row[2]), row[2])
-        for place, row in enumerate(rows, start=1)
-        if len(row) == 3
-    )
-    return not numbered and sum(len(row) != 3 for row in rows) <= (len(rows[0]) == 3)
+    if len(rows[0]) != 3 or sum(len(row) != 3 for row in rows) > 1:
+        return False
+    return not _is_other_table(*map(int, header), rows, text)
+
+
+def _is_other_table(size: int, count: int, rows: list[list[str]], text: str) -> bool:
+    """A QAP of size 3, a matrix of three parts, or a list of machines with two parts each."""
+    has_zero = any("0" in row[:2] for row in rows)
+    if (size, len(rows)) == (3, 6):
+        return count != 6 or has_zero
+    if count == 3 and all(
+        len(word) == 1 and word not in "23456789" for row in rows for word in row
+    ):
+        return True
+    if any(row[0] != str(number) for number, row in enumerate(rows, start=1)):
+        return False
+    ascend = all(row[1:] == sorted(row[1:], key=lambda word: word.zfill(20)) for row in rows)
+    fit = all(word.isdecimal() and int(word[:20]) <= count for row in rows for word in row[1:])
+    lines = len(re.findall(r'(?m)^[ \t"]*[0-9]', text)) - 1
+    return lines == size and (size != count or (ascend and fit))
 
 
 def has_diagonal(text: str) -> bool:
@@ -81,7 +95,7 @@ def _rows(path: Path, text: str, header_line: int) -> Array:
 def _read_entries(path: Path, noun: str) -> tuple[int, Array, Array]:
     text = read_text(path)
     line, header = next(iter(_top(text)), (1, []))
-    if not re.fullmatch("[0-9]{1,19} [0-9]{1,19}", " ".join(header)):
+    if not _HEADER.fullmatch(" ".join(header)):
         raise FileError(path, "expected the two numbers n m, and then lines i j w", line)
     size, count = map(int, header)
     if not 1 <= size <= MAX_VERTICES or count > MAX_EDGES:

@@ -39,6 +39,7 @@ class MaxCut(Problem):
 
     name = "max-cut"
     sense = "max"
+    recognises_strictly = True
 
     def evaluate(self, instance: WeightedGraph, solution: Solution) -> int:
         ends = _binary(solution, "sides", instance.vertices)[instance.edges]
@@ -109,6 +110,7 @@ class Qubo(Problem):
 
     name = "qubo"
     sense = "max"
+    recognises_strictly = True
 
     def evaluate(self, instance: QuboInstance, solution: Solution) -> int:
         bits, (rows, columns) = _binary(solution, "bits", instance.size), instance.pairs.T

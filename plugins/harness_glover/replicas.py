@@ -21,6 +21,7 @@ from harness_glover.instance import WeightedGraph, adjacency, vertex_sums
 _DRAWS = 2048
 _ROW = _DRAWS + WIDE_LANES
 _LARGEST_DRAW = 8.0
+_ARCS_PER_REST, _LONGEST_REST = 24, 8
 _STAGES = 32
 _QUENCHES = 3
 
@@ -31,6 +32,8 @@ class Band(Compiled):
     A vertex of total weight W, of which c is cut, flips if 2c − W is at most a random threshold t.
     That is if (t + W mod 2) // 2 + W // 2 − c is not negative, which needs one bit less.
     `thresholds` has the first term, in a row for even W and one for odd W.
+
+    A vertex with many neighbours that flips in no replica sits out a few sweeps, in `rests`.
     """
 
     vertices: Array
@@ -39,6 +42,7 @@ class Band(Compiled):
     neighbours: Array
     negated_weights: Array
     thresholds: Array
+    rests: Array
 
     def heat(self, draws: Array, temperature: float) -> None:
         thresholds = self.thresholds
@@ -48,15 +52,26 @@ class Band(Compiled):
 
     def sweep(self, sides: Array, seed: int) -> None:
         starts, neighbours, weights = self.starts, self.neighbours, self.negated_weights
-        vertices, totals, thresholds = self.vertices, self.totals, self.thresholds
+        vertices, totals, thresholds, rests = (
+            self.vertices,
+            self.totals,
+            self.thresholds,
+            self.rests,
+        )
         for place in range(len(vertices)):
+            if rests[place]:
+                rests[place] -= 1
+                continue
             seed = (seed * 1664525 + 1013904223) & 0xFFFFFFFF
             own, total = sides[vertices[place]], int(totals[place])
             margins = load_wide(thresholds, (total & 1) * _ROW + (seed * _DRAWS >> 32))
             margins = add_where(margins, -1, total >> 1)
-            for arc in range(starts[place], starts[place + 1]):
+            first, stop = starts[place], starts[place + 1]
+            for arc in range(first, stop):
                 margins = add_where(margins, own ^ sides[neighbours[arc]], weights[arc])
-            sides[vertices[place]] = own ^ ~negative_lanes(margins)
+            flips = ~negative_lanes(margins)
+            sides[vertices[place]] = own ^ flips
+            rests[place] = min(int(stop - first) // _ARCS_PER_REST, _LONGEST_REST) * (flips == 0)
 
 
 class Replicas(Compiled):
@@ -98,12 +113,25 @@ def cool(
 
 
 @kernel
+def hold(replicas: Replicas, monitor: Monitor, temperature: float, sweeps: int) -> None:
+    replicas.heat(temperature)
+    for _ in range(sweeps):
+        if monitor.step():
+            replicas.sweep()
+
+
+@kernel
 def weigh(sides: Array, edges: Array, weights: Array, cuts: Array) -> None:
     """Add the weight of each replica's cut to `cuts`."""
     sums = load_wide(cuts, 0)
     for edge in range(len(weights)):
         sums = add_where(sums, sides[edges[edge, 0]] ^ sides[edges[edge, 1]], weights[edge])
     store(cuts, 0, sums)
+
+
+def _narrowest(reaches: Array) -> Any:
+    reach = reaches.max(initial=0)
+    return np.int16 if reach < 2**15 else np.int32 if reach < 2**31 else np.int64
 
 
 def build_replicas(graph: WeightedGraph, hottest: float, rng: "np.random.Generator") -> Replicas:
@@ -123,15 +151,19 @@ def build_replicas(graph: WeightedGraph, hottest: float, rng: "np.random.Generat
             neighbours=neighbours[arcs],
             negated_weights=(-weights[arcs]).astype(kind),
             thresholds=np.zeros(2 * _ROW, kind),
+            rests=np.zeros(len(vertices), np.int8),
         )
 
+    # One vertex may keep its side. That pays if it alone needs a wider type, as a QUBO's last.
+    others = order[order != reach.argmax()]
+    if _narrowest(reach[others]) is not _narrowest(reach):
+        order = others
     is_light = reach[order] < 2**7
-    kind = np.int16 if reach.max() < 2**15 else np.int32 if reach.max() < 2**31 else np.int64
     quantiles = (rng.permutation(_ROW) + 0.5) / _ROW
     return Replicas(
         sides=rng.integers(-(2**63), 2**63, graph.vertices),
         light=band(order[is_light], np.int8),
-        heavy=band(order[~is_light], kind),
+        heavy=band(order[~is_light], _narrowest(reach[order])),
         draws=np.minimum(-np.log(quantiles), _LARGEST_DRAW),
         rng=Rng(int(rng.integers(2**62))),
     )

@@ -6,8 +6,10 @@ from harness import Search, Solution, Solver, param
 from harness.search import Rng
 from harness_glover.choosing import build_chooser
 from harness_glover.diversification import Elite
+from harness_glover.instance import graph_of
 from harness_glover.loop import FlipSearch, improve
 from harness_glover.paper import CITATION
+from harness_glover.state import build_state
 
 
 class Glover(Solver):
@@ -34,9 +36,8 @@ class Glover(Solver):
         problem, instance, rng = search.problem, search.instance, search.rng
         start = problem.random_slots(instance, rng)
         size, elite = len(start), Elite(self.elite)
-        chooser = build_chooser(
-            problem.state(instance, start.copy()), Rng(int(rng.integers(2**62)))
-        )
+        state = build_state(graph_of(instance), start.copy())
+        chooser = build_chooser(state, Rng(int(rng.integers(2**62))))
         tenure, cutoff = int(self.tenure * size), math.ceil(self.cutoff * size)
         tabu, monitor = FlipSearch.of(chooser, search.monitor, tenure, cutoff), search.monitor
         while True:

@@ -12,7 +12,10 @@ from harness_glover import GsetInstances, MaxCut, Qubo, QuboInstance, QuboInstan
 from support import check_deltas_along_a_walk, loaded, manifest, run_here, searching
 
 REGISTRY = Registry.installed()
-EXAMPLES = [(MaxCut(), GsetInstances().build("cut-torus-24")), (Qubo(), QuboInstances().build("qubo-16"))]
+EXAMPLES = [
+    (MaxCut(), GsetInstances().build("cut-torus-24")),
+    (Qubo(), QuboInstances().build("qubo-16")),
+]
 
 
 def file_with(tmp_path, text):
@@ -37,7 +40,9 @@ def test_deltas_equal_the_evaluator_also_after_a_jump(seed, size, largest, is_qu
     rng = np.random.default_rng(seed)
     pairs = np.argwhere(np.triu(rng.random((size, size)) < 0.6, 0 if is_qubo else 1))
     problem, kind = (Qubo(), QuboInstance) if is_qubo else (MaxCut(), WeightedGraph)
-    instance = kind(size, rng.permuted(pairs, axis=1), rng.integers(-largest, largest + 1, len(pairs)))
+    instance = kind(
+        size, rng.permuted(pairs, axis=1), rng.integers(-largest, largest + 1, len(pairs))
+    )
     with searching(problem, instance, seed) as search:
         walk = search.walk()
         walk.jump(rng.integers(2, size=size), 0)
@@ -65,7 +70,10 @@ def test_a_cut_and_its_mirror_image_are_one_solution():
 
 def test_the_generator_gives_the_files(data):
     for number in range(1, 55):
-        made, read = GsetInstances().build(f"G{number}"), MaxCut().read(data / f"maxcut/G{number}.txt")
+        made, read = (
+            GsetInstances().build(f"G{number}"),
+            MaxCut().read(data / f"maxcut/G{number}.txt"),
+        )
         assert made.vertices == read.vertices
         assert np.array_equal(made.edges, read.edges), number
         assert np.array_equal(made.weights, read.weights), number
@@ -96,6 +104,8 @@ def test_the_suites_hold_the_manifests_references(data):
         ("4 4\n1 2 1\n2 3 1\n3 4 1\n4 1 1\n", "max-cut"),
         ("3 2\n1 2 1\n3 3 -4\n", "qubo"),
         ("3 3\n1 2 3\n2 1 3\n3 1 2\n", "cell-efficacy"),
+        ("2 3\n1 0 1\n0 1 1\n", "cell-efficacy"),
+        ("2 4\n1 2 1\n2 3 4\n", "cell-efficacy"),
         ("3 9\n0 1 2\n1 0 1\n2 1 0\n0 3 1\n3 0 2\n1 2 0\n", "qap"),
     ],
 )
@@ -132,7 +142,9 @@ def test_repeated_edges_are_added_up_with_a_warning(tmp_path):
     assert graph.weights.tolist() == [7]
 
 
-@pytest.mark.parametrize(("edge", "weight"), [([0, 2], 1), ([1, 1], 1), ([0, 1], 0.5), ([0, 1], 2**50)])
+@pytest.mark.parametrize(
+    ("edge", "weight"), [([0, 2], 1), ([1, 1], 1), ([0, 1], 0.5), ([0, 1], 2**50)]
+)
 def test_a_bad_instance_from_python_is_refused(edge, weight):
     with pytest.raises(InputError):
         MaxCut().prepare(WeightedGraph(2, np.array([edge]), np.array([weight])))
@@ -149,7 +161,9 @@ def test_a_large_solution_is_shown_in_a_few_lines_that_hold_its_value():
         (MaxCut(), GsetInstances().build("G11"), 0),
         (Qubo(), QuboInstances().build("qubo-250"), 1),
     ):
-        solution = problem.solution(instance, problem.random_slots(instance, np.random.default_rng(0)))
+        solution = problem.solution(
+            instance, problem.random_slots(instance, np.random.default_rng(0))
+        )
         (drawing,) = problem.draw(instance, solution)
         assert drawing.texts[1][column] == str(problem.evaluate(instance, solution))
         assert problem.format_solution(instance, solution).count("\n") < 8

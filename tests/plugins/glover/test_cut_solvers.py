@@ -43,7 +43,11 @@ def test_each_flip_is_the_best_that_is_free_or_aspired(seed, size, largest, by_b
     graph, rng = graph_from(seed, size, largest), np.random.default_rng(seed)
     graph.weights[:1] *= 50  # its ends fall beyond the outermost rings
     state = MaxCut().state(graph, rng.integers(2, size=size))
-    chooser = build_buckets(state, Rng(seed)) if by_buckets else Chooser(state, np.zeros(size, bool), Rng(seed))
+    chooser = (
+        build_buckets(state, Rng(seed))
+        if by_buckets
+        else Chooser(state, np.zeros(size, bool), Rng(seed))
+    )
     with searching(MaxCut(), graph) as search:
         tabu = FlipSearch.of(chooser, search.monitor, 2, 1)
         tabu.begin(rng.integers(2, size=size))
@@ -79,9 +83,13 @@ def test_the_elite_are_distinct_and_perturbed_most_where_they_disagree():
 def test_a_reduction_keeps_the_optimum_and_the_value_of_each_cut(seed, size, largest):
     graph, rng = graph_from(seed, size, largest, 0.6), np.random.default_rng(seed)
     reduction = reduced(graph, rng)
-    assert reduction.value(optimum(MaxCut(), reduction.graph, size)) == optimum(MaxCut(), graph, size)
+    assert reduction.value(optimum(MaxCut(), reduction.graph, size)) == optimum(
+        MaxCut(), graph, size
+    )
     sides = rng.integers(2, size=size)
-    assert cut_of(graph, reduction.completed(sides)) == reduction.value(cut_of(reduction.graph, sides))
+    assert cut_of(graph, reduction.completed(sides)) == reduction.value(
+        cut_of(reduction.graph, sides)
+    )
 
 
 def test_a_tree_is_reduced_to_nothing():
@@ -108,7 +116,9 @@ def test_a_sweep_flips_each_vertex_whose_loss_is_within_the_threshold(seed, larg
 @given(SEEDS, WEIGHTS, st.sampled_from([0, 5, 63]))
 def test_a_cut_takes_the_better_half_of_each_of_two_separate_graphs(seed, largest, lane):
     half = graph_from(seed, 7, largest)
-    graph = WeightedGraph(14, np.concatenate([half.edges, half.edges + 7]), np.tile(half.weights, 2))
+    graph = WeightedGraph(
+        14, np.concatenate([half.edges, half.edges + 7]), np.tile(half.weights, 2)
+    )
     before, donors = np.random.default_rng(seed).integers(-(2**63), 2**63, (2, 14))
     sides = before.copy()
     with searching(MaxCut(), graph) as search:
@@ -137,13 +147,25 @@ def test_small_instances_are_solved(solver, iterations, seed, size, largest):
     [
         (Glover(cutoff=0.05), GsetInstances().build("G11"), 500),
         (CutChampion(), graph_from(0, 40, 60, 0.2), 30),
+        (CutChampion(), graph_from(0, 66, 9, 1.0), 20),
     ],
 )
 def test_compiled_equals_interpreted(solver, graph, iterations):
-    runs = (run_here(MaxCut(), graph, solver, 1, each, iterations=iterations) for each in (True, False))
+    runs = (
+        run_here(MaxCut(), graph, solver, 1, each, iterations=iterations) for each in (True, False)
+    )
     assert result_of(next(runs)) == result_of(next(runs))
 
 
 def test_the_champion_reaches_the_best_known_cut_of_a_torus():
     graph = GsetInstances().build("G11")
     assert run_here(MaxCut(), graph, CutChampion(), compiled=True, iterations=5000).value == 564
+
+
+def test_the_champion_cools_down_to_the_gains_that_penalties_hide():
+    """An independent set, for which the weights suggest a heat at which all is noise."""
+    edges, diagonal = graph_from(0, 200, 99, 0.1).edges, np.arange(200).repeat(2).reshape(-1, 2)
+    weights = np.append(np.full(len(edges), -500), np.full(200, 20))
+    qubo = QuboInstance(200, np.concatenate([edges, diagonal]), weights)
+    auto = run_here(Qubo(), qubo, CutChampion(), compiled=True, iterations=5000)
+    assert auto.value >= 40 * 20

@@ -14,9 +14,10 @@ from harness_glover.replicas import build_replicas, cool, hold, weigh
 
 # Temperatures, as shares of the typical root of a vertex's squared weights.
 _HOT, _COLD = 0.4, 0.1
-_FROZEN, _MOST_LOWERINGS = 0.13, 30
+_FROZEN, _MOST_LOWERINGS, _CALIBRATION_SHARE = 0.13, 30, 0.25
 _REHEATS = (0.25, 0.6)  # from hot (0) to cold (1), on a logarithmic scale
 
+# Lengths are counted in sweeps, and shares are of the budget or of an epoch.
 _OPENING_SWEEPS, _OPENING_SHARE = 16, 0.02
 _EPOCH_SWEEPS_PER_VERTEX, _LEAST_EPOCH = 60, 20_000
 _FIRST_SHARE, _MOST_FIRST_SHARE, _FIRST_CYCLES = 0.25, 0.8, 10
@@ -43,7 +44,10 @@ class _Population:
 
     def run(self) -> Array:
         """Short coolings give an early answer. Then the budget is split evenly into epochs."""
-        self.calibrate()
+        self.anneal(self.hot, _OPENING_SWEEPS, _MOST_FIRST_SHARE)
+        self.keep(self.replicas.sides, 1)
+        if 4 * _OPENING_SWEEPS * self.sweep_share < _CALIBRATION_SHARE:
+            self.calibrate()
         sweeps, until = _OPENING_SWEEPS, self.monitor.progress() + _OPENING_SHARE
         while self.is_before(until):
             sweeps *= 3
@@ -60,12 +64,10 @@ class _Population:
 
         Where large weights cancel or outweigh the rest, they suggest far too much heat.
         """
-        self.anneal(self.hot, _OPENING_SWEEPS, _MOST_FIRST_SHARE)
-        self.keep(self.replicas.sides, 1)
-        at_zero = self.mobility(0.0)
+        until, at_zero = self.monitor.progress() + _CALIBRATION_SHARE, self.mobility(0.0)
         for _ in range(_MOST_LOWERINGS):
             mobility = self.mobility(self.cold)
-            if mobility - at_zero <= _FROZEN * (1 - at_zero) or not self.is_before(0.3):
+            if mobility - at_zero <= _FROZEN * (1 - at_zero) or not self.is_before(until):
                 return
             factor = 2.0 if mobility > 0.9 else 1.4
             self.hot, self.cold = self.hot / factor, self.cold / factor
@@ -105,7 +107,7 @@ class _Population:
         return self.monitor.in_time() and self.monitor.progress() < min(progress, 1.0)
 
     def anneal(self, hot: float, sweeps: float, until: float) -> None:
-        """It also measures the share of the budget that one sweep takes."""
+        """Cool the replicas, and measure the share of the budget that one sweep takes."""
         monitor = self.monitor
         iteration, seconds = monitor.iteration, self.search.seconds
         cool(self.replicas, monitor, hot, self.cold, float(sweeps), until)

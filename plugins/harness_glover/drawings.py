@@ -9,6 +9,7 @@ from harness.search import Array
 
 _MOST_ROWS = 32
 _MOST_BITS = 400
+_LEGEND = {Mark.PLAIN: "gain taken or loss avoided", Mark.EXCEPTION: "gain missed or loss taken"}
 
 
 def draw_weights(sides: Array, pairs: Array, weights: Array, counted: Array, noun: str) -> Drawing:
@@ -33,10 +34,7 @@ def draw_weights(sides: Array, pairs: Array, weights: Array, counted: Array, nou
         texts=None if is_small else [[str(total) for total in row] for row in sums],
         row_groups=groups.tolist(),
         column_groups=groups.tolist(),
-        legend={
-            Mark.PLAIN: "gain taken or loss avoided",
-            Mark.EXCEPTION: "gain missed or loss taken",
-        },
+        legend=_LEGEND if is_small else {},
     )
 
 

@@ -45,7 +45,7 @@ def is_edge_list(text: str) -> bool:
         return header[1] == "0"
     if len(rows[0]) != 3 or sum(len(row) != 3 for row in rows) > 1:
         return False
-    return not _is_other_table(*map(int, header), rows, text)
+    return not _is_other_table(int(header[0]), int(header[1]), rows, text)
 
 
 def _is_other_table(size: int, count: int, rows: list[list[str]], text: str) -> bool:

@@ -164,8 +164,8 @@ def test_the_champion_reaches_the_best_known_cut_of_a_torus():
 
 def test_the_champion_cools_down_to_the_gains_that_penalties_hide():
     """An independent set, for which the weights suggest a heat at which all is noise."""
-    edges, diagonal = graph_from(0, 200, 99, 0.1).edges, np.arange(200).repeat(2).reshape(-1, 2)
-    weights = np.append(np.full(len(edges), -500), np.full(200, 20))
-    qubo = QuboInstance(200, np.concatenate([edges, diagonal]), weights)
-    auto = run_here(Qubo(), qubo, CutChampion(), compiled=True, iterations=5000)
-    assert auto.value >= 40 * 20
+    edges, diagonal = graph_from(0, 600, 99, 0.05).edges, np.arange(600).repeat(2).reshape(-1, 2)
+    weights = np.append(np.full(len(edges), -500), np.full(600, 20))
+    qubo = QuboInstance(600, np.concatenate([edges, diagonal]), weights)
+    auto = run_here(Qubo(), qubo, CutChampion(), compiled=True, iterations=2000)
+    assert auto.value >= 93 * 20

@@ -26,24 +26,24 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
         if not path.is_file():
             raise
         text = ""  # not text: a problem may know it by its extension
-    candidates, errors = [], []
-    for entry in registry.of_kind("problem"):
+    entries, candidates, errors = registry.of_kind("problem"), [], []
+    sure: list[int] = []
+    # Strict tests come first, since a loose one may read all of a large file.
+    for entry in sorted(entries, key=lambda entry: not entry.target.recognises_strictly):
+        if sure and not entry.target.recognises_strictly and entry.rank <= max(sure):
+            continue
         problem = with_reading(registry.default(entry), reading, strict=False)
         try:
             if problem.recognises(path, text):
-                candidates.append((entry.rank, problem))
+                candidates.append(problem)
+                sure += [entry.rank] * problem.recognises_strictly
         except InputError as error:
             errors.append(error)
     if not candidates:
         names = ", ".join(sorted(map(registry.label, registry.of_kind("problem"))))
         cause = f"cannot tell which problem it is for. Give --problem, one of {names}"
         raise errors[0] if errors else FileError(path, cause)
-    sure = [rank for rank, problem in candidates if problem.recognises_strictly]
-    return [
-        problem
-        for rank, problem in candidates
-        if problem.recognises_strictly or not sure or rank > max(sure)
-    ]
+    return candidates
 
 
 def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> list[Problem]:

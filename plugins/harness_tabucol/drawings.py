@@ -1,0 +1,40 @@
+"""A colouring as the adjacency matrix in the order of the colours."""
+
+import numpy as np
+
+from harness import Drawing, Mark
+from harness.search import Array
+from harness_tabucol.graph import Graph
+
+_MOST_VERTICES, _MOST_COLOURS = 500, 100
+
+
+def draw_colouring(graph: Graph, colours: Array) -> list[Drawing]:
+    """A graph that is too large for that is drawn with one row for each colour."""
+    names, classes = np.unique(colours, return_inverse=True)
+    if graph.vertices <= _MOST_VERTICES:
+        order = np.argsort(classes, kind="stable")
+        title = "Edges, with the vertices in the order of their colours"
+        return [_matrix(title, np.argsort(order)[graph.edges], order, classes[order])]
+    if len(names) > _MOST_COLOURS:
+        return []
+    return [_matrix("Edges between the colours", classes[graph.edges], names, names)]
+
+
+def _matrix(title: str, pairs: Array, names: Array, groups: Array) -> Drawing:
+    marks = np.zeros((len(names), len(names)), np.int8)
+    marks[pairs[:, 0], pairs[:, 1]] = marks[pairs[:, 1], pairs[:, 0]] = Mark.PLAIN
+    alike = groups[:, None] == groups
+    marks[alike & (marks == Mark.PLAIN)] = Mark.EXCEPTION
+    shown = [str(name + 1) for name in names]
+    lines = groups.tolist() if len(set(groups)) < len(groups) else []
+    return Drawing(
+        title,
+        shown,
+        shown,
+        marks,
+        colours=np.where(alike | (marks > 0), groups[:, None], -1),
+        row_groups=lines,
+        column_groups=lines,
+        legend={Mark.PLAIN: "edge", Mark.EXCEPTION: "clash"},
+    )

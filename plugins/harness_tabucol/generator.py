@@ -1,0 +1,50 @@
+"""Random graphs, and graphs with a colouring planted in them."""
+
+import zlib
+
+import numpy as np
+
+from harness import InstanceGenerator
+from harness_tabucol.graph import Graph
+
+_NAMES = (
+    "random-30-50",
+    "planted-40-30-4",
+    "random-100-50",
+    "random-150-90",
+    "random-200-70",
+    "random-250-30",
+    "random-300-50",
+    "random-400-20",
+    "random-500-10",
+    "random-800-3",
+    "planted-200-50-24",
+    "planted-300-30-20",
+    "planted-400-60-50",
+    "planted-600-8-12",
+)
+
+
+def random_graph(vertices: int, percent: int, classes: int, seed: int) -> Graph:
+    """Each pair from two of so many equal classes is joined with this chance."""
+    draws = np.random.RandomState(seed)  # its stream is the same in every version of NumPy
+    hidden = draws.permutation(vertices) % classes
+    joined = draws.random_sample((vertices, vertices)) < percent / 100
+    return Graph(vertices, np.argwhere(np.triu(joined & (hidden[:, None] != hidden))))
+
+
+class ColouringGraphs(InstanceGenerator):
+    """Graphs to colour: `random-N-P` has N vertices, and joins each pair with a chance of P%.
+
+    `planted-N-P-K` has no edge within any of K hidden classes, so K colours are enough.
+    """
+
+    name = "colouring-graphs"
+    problems = ("graph-colouring",)
+
+    def names(self) -> list[str]:
+        return list(_NAMES)
+
+    def build(self, name: str) -> Graph:
+        vertices, percent, *classes = map(int, name.split("-")[1:])
+        return random_graph(vertices, percent, min([vertices, *classes]), zlib.crc32(name.encode()))

@@ -1,0 +1,55 @@
+"""Hertz and de Werra's move: a vertex that clashes takes another colour."""
+
+import numpy as np
+
+from harness import Move
+from harness.search import Candidate, Neighbourhood, Rng, blocked
+from harness_tabucol.state import Clashes
+
+
+class Recolourings(Neighbourhood):
+    """A row of the table for each vertex that clashes, and a column for each colour."""
+
+    state: Clashes
+
+    def candidate_count(self) -> int:
+        return self.state.count * self.state.palette
+
+    def _transfer(self, index: int) -> tuple[int, int, int]:
+        place, colour = divmod(index, self.state.palette)
+        vertex = self.state.clashing[place]
+        return vertex, self.state.slots[vertex], colour
+
+    def allows(self, index: int) -> bool:
+        if index >= self.candidate_count():
+            return False
+        _, old, new = self._transfer(index)
+        return old != new
+
+    def delta(self, index: int) -> int:
+        vertex, old, new = self._transfer(index)
+        return int(self.state.around[vertex, new] - self.state.around[vertex, old])
+
+    def describe(self, index: int, move: Candidate) -> None:
+        vertex, old, new = self._transfer(index)
+        move.add(vertex, old, new)
+
+    def fill(self) -> None:
+        state, palette = self.state, self.state.palette
+        for place in range(state.count):
+            vertex = state.clashing[place]
+            row, around = self.deltas[place * palette :], state.around[vertex]
+            own = around[state.slots[vertex]]
+            for colour in range(palette):
+                row[colour] = around[colour] - own
+            row[state.slots[vertex]] = blocked(row)
+
+
+class Recolour(Move):
+    """A vertex that has the colour of a neighbour takes another."""
+
+    name = "recolour"
+    problems = ("graph-colouring",)
+
+    def start(self, state: Clashes, rng: Rng) -> Recolourings:
+        return Recolourings(np.zeros(state.around.size, np.int32), state)

@@ -1,0 +1,122 @@
+"""Graph colouring: with the fewest colours, or with the fewest clashes in given colours."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness import (
+    Drawing,
+    Infeasible,
+    InputError,
+    Move,
+    Problem,
+    Solution,
+    StatedSolution,
+    assignment,
+    param,
+)
+from harness.search import Array, Groups
+from harness_tabucol.construction import UNCOLOURED, fitted
+from harness_tabucol.dimacs import is_dimacs, read_colours, read_dimacs
+from harness_tabucol.drawings import draw_colouring
+from harness_tabucol.graph import MAX_EDGES, MAX_VERTICES, Adjacency, Graph, distinct_edges
+from harness_tabucol.moves import Recolour
+from harness_tabucol.state import Clashes, Shrinking, build_state, made_proper
+
+_MOST_LINES, _MOST_IN_A_LINE = 30, 15
+
+
+class GraphColouring(Problem):
+    """Colour the vertices with the fewest colours, so that no edge joins two of one colour.
+
+    The solution is `colours`, one for each vertex. If the number of colours is given, the value is
+    instead the number of edges that clash. Files are in the DIMACS format.
+    """
+
+    name = "graph-colouring"
+
+    colours: int | None = param(
+        None, "Fix the number of colours, and minimise the clashes.", at_least=1
+    )
+
+    def evaluate(self, instance: Graph, solution: Solution) -> int:
+        colours = assignment(solution, "colours", instance.vertices)
+        clashes = instance.edges[colours[instance.edges[:, 0]] == colours[instance.edges[:, 1]]]
+        if self.colours is not None:
+            if int(colours.max()) >= self.colours:
+                raise Infeasible(f"'colours' must be below {self.colours}, not {colours.max()}")
+            return len(clashes)
+        for first, second in clashes[:1] + 1:
+            raise Infeasible(
+                f"the neighbours {first} and {second}, counted from 1, have the same colour"
+            )
+        return len(set(colours.tolist()))
+
+    def recognises(self, path: Path, text: str) -> bool:
+        return is_dimacs(path, text)
+
+    def read(self, path: Path) -> Graph:
+        return read_dimacs(path)
+
+    def read_solution(self, path: Path, instance: Graph) -> StatedSolution:
+        return read_colours(path, instance.vertices)
+
+    def prepare(self, instance: Graph) -> Graph:
+        vertices, edges = instance.vertices, instance.edges
+        if not 1 <= vertices <= MAX_VERTICES or len(edges) > MAX_EDGES:
+            most = f"{MAX_VERTICES:,} vertices and at most {MAX_EDGES:,} edges"
+            raise InputError(f"{self.name} takes 1 to {most}.")
+        if (
+            edges.shape[1:] != (2,)
+            or edges.dtype.kind not in "iu"
+            or ((edges < 0) | (edges >= vertices)).any()
+            or len(distinct_edges(vertices, edges)) < len(edges)
+        ):
+            raise InputError(f"each edge must come once, and join two of 0 to {vertices - 1}.")
+        return instance
+
+    def describe(self, instance: Graph) -> str:
+        return f"{instance.vertices:,} vertices, {len(instance.edges):,} edges"
+
+    def format_solution(self, instance: Graph, solution: Solution) -> str:
+        colours = np.array(solution["colours"])
+        used, lines = np.unique(colours), ["Vertices of each colour, counted from 1:"]
+        for colour in used[:_MOST_LINES]:
+            members = np.flatnonzero(colours == colour) + 1
+            rest = f" and {more:,} more" if (more := len(members) - _MOST_IN_A_LINE) > 0 else ""
+            lines.append(f"{colour + 1}: {' '.join(map(str, members[:_MOST_IN_A_LINE]))}{rest}")
+        if len(used) > _MOST_LINES:
+            lines.append(f"and {len(used) - _MOST_LINES:,} more. See all with -o FILE.csv.")
+        return "\n".join(lines)
+
+    def draw(self, instance: Graph, solution: Solution) -> list[Drawing]:
+        return draw_colouring(instance, np.array(solution["colours"]))
+
+    def tabulate(self, instance: Graph, solution: Solution) -> list[dict[str, Any]]:
+        pairs = enumerate(solution["colours"], start=1)
+        return [{"vertex": vertex, "colour": colour + 1} for vertex, colour in pairs]
+
+    def default_moves(self) -> list[Move]:
+        return [Recolour()]
+
+    def random_slots(self, instance: Graph, rng: "np.random.Generator") -> Array:
+        """Any colours if their number is fixed, and else first fit in a random order."""
+        size = instance.vertices
+        if self.colours is not None:
+            return rng.integers(min(self.colours, size), size=size)
+        blank = np.full(size, UNCOLOURED)
+        return fitted(Adjacency.of(instance), blank, rng.permutation(size), size)
+
+    def state(self, instance: Graph, slots: Array) -> Clashes:
+        used = int(slots.max()) + 1
+        if self.colours is None:
+            return build_state(Shrinking, instance, slots, used)
+        palette = max(min(self.colours, instance.vertices), used)
+        return build_state(Clashes, instance, slots, palette)
+
+    def solution(self, instance: Graph, slots: Array) -> Solution:
+        return {"colours": made_proper(instance, slots) if self.colours is None else slots}
+
+    def recombination(self, instance: Graph) -> Groups:
+        return Groups()

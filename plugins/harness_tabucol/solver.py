@@ -1,0 +1,46 @@
+"""TabuCol, for a given number of colours or for one number after another."""
+
+from harness import Search, Solution, Solver
+from harness_tabucol.construction import by_saturation, fitted, renumbered, without_smallest
+from harness_tabucol.graph import Adjacency, check_table
+from harness_tabucol.loop import Record, TabuColSearch
+from harness_tabucol.paper import CITATION
+from harness_tabucol.problem import GraphColouring
+from harness_tabucol.table import ClashTable, dense_matrix
+
+
+class TabuCol(Solver):
+    """Hertz and de Werra's tabu search for graph colouring, with Galinier and Hao's tenure.
+
+    Each iteration gives a clashing vertex the colour that leaves the fewest clashes, unless that
+    is tabu. With no number of colours given, it begins at a greedy colouring and dissolves the
+    smallest class whenever no clash is left.
+    """
+
+    name = "tabucol"
+    citation = CITATION
+    problems = ("graph-colouring",)
+
+    def solve(self, search: Search) -> Solution:
+        problem, graph, rng = search.problem, Adjacency.of(search.instance), search.rng
+        assert isinstance(problem, GraphColouring)
+        matrix, record = dense_matrix(graph), Record(search.monitor, problem.colours is not None)
+
+        def tabu(palette: int) -> TabuColSearch:
+            check_table(graph.vertices, palette)
+            return TabuColSearch.of(ClashTable.of(graph, palette, matrix), record, rng)
+
+        if problem.colours is not None:
+            start = problem.random_slots(search.instance, rng)
+            return {"colours": tabu(min(problem.colours, graph.vertices)).improve(start)[1]}
+        best = by_saturation(graph, rng)
+        while True:
+            search.report(used := int(best.max()) + 1)
+            if used <= 2 or not search.step():
+                return {"colours": best}
+            order = rng.permutation(graph.vertices)
+            start = fitted(graph, without_smallest(best, used - 1), order, used - 1)
+            clashes, colours = tabu(used - 1).improve(start)
+            if clashes:
+                return {"colours": best}
+            best = renumbered(colours)

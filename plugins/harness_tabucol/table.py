@@ -1,0 +1,191 @@
+"""The tables of TabuCol, laid out so that a move and the search for the next are both vectorised.
+
+Counts are stored by colour, so a move changes two rows. Deltas are stored by vertex, and only for
+the vertices that clash, so the best move is the minimum of one short array.
+"""
+
+from typing import Self
+
+import numpy as np
+
+from harness.search import LANES, Array, Compiled, aligned_zeros, blocked, load, next_below, store
+from harness_tabucol.graph import Adjacency
+
+BLOCK = 128
+"""Vectorised loops run over whole blocks, which spares them their scalar ends."""
+
+_NARROW_VERTICES = 8000
+_DENSE = 30
+
+
+def rounded_up(size: int, unit: int) -> int:
+    return (size + unit - 1) // unit * unit
+
+
+class ClashTable(Compiled):
+    """`around[colour, vertex]` counts the vertex's neighbours that have the colour.
+
+    The vertices that clash are `listed[:count]`, and `places` says where, or -1. Each has its
+    clashes in `owns`, and a row of `width` entries in `deltas` and in `waits`. The latter is a copy
+    of its row in `until`: the last time at which each colour is tabu. `matrix` has a row for each
+    vertex if the graph is dense, and else none.
+    """
+
+    graph: Adjacency
+    palette: int
+    width: int
+    matrix: Array
+    colours: Array
+    around: Array
+    until: Array
+    listed: Array
+    places: Array
+    owns: Array
+    deltas: Array
+    waits: Array
+    marks: Array
+    count: int = 0
+    total: int = 0
+
+    @classmethod
+    def of(cls, graph: Adjacency, palette: int, matrix: Array) -> Self:
+        size, width = graph.vertices, rounded_up(palette, LANES)
+        kind = np.int16 if size <= _NARROW_VERTICES else np.int32
+        length, entries = rounded_up(size, BLOCK), rounded_up(size * width, BLOCK)
+        return cls(
+            graph,
+            palette,
+            width,
+            matrix,
+            colours=aligned_zeros((length,), kind),
+            around=aligned_zeros((width, length), kind),
+            until=aligned_zeros((entries,), kind),
+            listed=np.zeros(size, np.uint32),
+            places=np.zeros(size, np.int32),
+            owns=np.zeros(size, kind),
+            deltas=aligned_zeros((entries,), kind),
+            waits=aligned_zeros((entries,), kind),
+            marks=aligned_zeros((length,), kind),
+        )
+
+    def begin(self, colours: Array) -> None:
+        """Take in a colouring, with nothing tabu. A vertex's own colour is tabu for ever."""
+        never, size = blocked(self.until), len(colours)
+        for colour in range(self.width):
+            _fill(self.around[colour], 0 if colour < self.palette else never)
+        _fill(self.until, 0)
+        _fill(self.deltas, 0)
+        _fill(self.waits, never)
+        for vertex in range(size):
+            self.colours[vertex], self.places[vertex] = colours[vertex], -1
+            until, row = self.until[vertex * self.width :], self.around[colours[vertex]]
+            until[colours[vertex]] = never
+            _fill(until[self.palette : self.width], never)
+            for other in self.graph.near(vertex):
+                row[other] += 1
+        self.count = self.total = 0
+        for vertex in range(size):
+            self.total += int(self.around[colours[vertex], vertex])
+            if self.around[colours[vertex], vertex]:
+                self._enlist(vertex)
+        self.total //= 2
+
+    def recolour(self, place: int, new: int, tabu_until: int) -> None:
+        """Move a listed vertex, and keep it from its old colour until that time."""
+        vertex, width = int(self.listed[place]), self.width
+        old, never = int(self.colours[vertex]), blocked(self.until)
+        self.total += int(self.deltas[place * width + new])
+        self.colours[vertex] = new
+        self.until[vertex * width + old] = self.waits[place * width + old] = tabu_until
+        self.until[vertex * width + new] = self.waits[place * width + new] = never
+        if len(self.matrix):
+            _shift_by_row(self.matrix[vertex], self.around[old], self.around[new])
+        else:
+            _shift_by_list(self.graph.near(vertex), self.around[old], self.around[new])
+        self._update_rows(max(old, 0), max(new, 0))
+        if self.around[new, vertex]:
+            self._enlist_neighbours(vertex, new)
+
+    def _update_rows(self, old: int, new: int) -> None:
+        around, deltas, width = self.around, self.deltas, self.width
+        for place in range(self.count - 1, -1, -1):
+            # Here and elsewhere, max(x, 0) tells the compiler that no index counts from the end.
+            vertex, start = self.listed[max(place, 0)], place * width
+            own = around[max(self.colours[vertex], 0), vertex]
+            if own != self.owns[max(place, 0)]:
+                if own == 0:
+                    self._delist(place)
+                    continue
+                change, self.owns[place] = self.owns[place] - own, own
+                for index in range(start, start + width, LANES):
+                    store(deltas, index, load(deltas, index) + change)
+            deltas[max(start + old, 0)] = around[old, vertex] - own
+            deltas[max(start + new, 0)] = around[new, vertex] - own
+
+    def _enlist_neighbours(self, vertex: int, colour: int) -> None:
+        colours, marks = self.colours, self.marks
+        if not len(self.matrix):
+            for other in self.graph.near(vertex):
+                if colours[other] == colour and self.places[other] < 0:
+                    self._enlist(int(other))
+            return
+        row, narrow, found = self.matrix[vertex], colours.dtype.type(colour), -1
+        for index in range(len(marks)):
+            marks[index] = -row[index] if colours[index] == narrow else 0
+        for _ in range(self.around[colour, vertex]):
+            found = next_below(marks, found + 1, len(marks), 0)
+            if self.places[found] < 0:
+                self._enlist(found)
+
+    def _enlist(self, vertex: int) -> None:
+        place, width, vertex = self.count, self.width, max(vertex, 0)
+        own, row = self.around[self.colours[vertex], vertex], self.deltas[place * width :]
+        self.listed[place], self.places[vertex], self.owns[place] = vertex, place, own
+        self.count += 1
+        for index in range(0, width, LANES):
+            store(self.waits, place * width + index, load(self.until, vertex * width + index))
+            for lane in range(LANES):
+                row[max(index, 0) + lane] = self.around[max(index, 0) + lane, vertex] - own
+
+    def _delist(self, place: int) -> None:
+        """The last row takes this one's place, and leaves behind one that no search can choose."""
+        last, deltas, waits = self.count - 1, self.deltas, self.waits
+        leaving, moved = self.listed[place], self.listed[last]
+        self.listed[place], self.owns[place], self.count = moved, self.owns[last], last
+        self.places[moved] = place
+        self.places[leaving] = -1
+        for index in range(0, self.width, LANES):
+            source, target = last * self.width + index, place * self.width + index
+            store(deltas, target, load(deltas, source))
+            store(waits, target, load(waits, source))
+            zeros = load(deltas, source) & 0
+            store(deltas, source, zeros)
+            store(waits, source, zeros + blocked(waits))
+
+
+def dense_matrix(graph: Adjacency) -> Array:
+    """The adjacency matrix if a row is quicker than a list, and so is no more than a few lists."""
+    size = graph.vertices
+    dense = size * size <= _DENSE * len(graph.neighbours)
+    matrix = aligned_zeros((size * dense, rounded_up(size, BLOCK)), np.int8)
+    if dense:
+        matrix[graph.owners(), graph.neighbours] = 1
+    return matrix
+
+
+def _fill(row: Array, value: int) -> None:
+    for index in range(len(row)):
+        row[index] = value
+
+
+def _shift_by_row(joined: Array, losing: Array, gaining: Array) -> None:
+    for index in range(len(joined)):
+        step = joined[index]
+        losing[index] -= step
+        gaining[index] += step
+
+
+def _shift_by_list(neighbours: Array, losing: Array, gaining: Array) -> None:
+    for other in neighbours:
+        losing[other] -= 1
+        gaining[other] += 1

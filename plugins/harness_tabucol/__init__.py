@@ -1,6 +1,7 @@
 """Graph colouring, and Hertz and de Werra's TabuCol."""
 
-from harness import InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
+from harness import Champion, InstanceGenerator, Move, Problem, Solver, TabuList, hookimpl
+from harness_tabucol.champion import ColouringChampion
 from harness_tabucol.generator import ColouringGraphs
 from harness_tabucol.graph import Graph
 from harness_tabucol.moves import Recolour
@@ -34,3 +35,8 @@ def harness_tabu_lists() -> list[type[TabuList]]:
 @hookimpl
 def harness_solvers() -> list[type[Solver]]:
     return [TabuCol]
+
+
+@hookimpl
+def harness_champions() -> list[type[Champion]]:
+    return [ColouringChampion]

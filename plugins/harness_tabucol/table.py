@@ -102,40 +102,46 @@ class ClashTable(Compiled):
             _shift_by_row(self.matrix[vertex], self.around[old], self.around[new])
         else:
             _shift_by_list(self.graph.near(vertex), self.around[old], self.around[new])
-        self._update_rows(max(old, 0), max(new, 0))
-        if self.around[new, vertex]:
-            self._enlist_neighbours(vertex, new)
+        self._copy_column(old)
+        self._copy_column(new)
+        self._revise(vertex)
+        self._revise_neighbours(vertex, old, new)
 
-    def _update_rows(self, old: int, new: int) -> None:
-        around, deltas, width = self.around, self.deltas, self.width
-        for place in range(self.count - 1, -1, -1):
-            # Here and elsewhere, max(x, 0) tells the compiler that no index counts from the end.
-            vertex, start = self.listed[max(place, 0)], place * width
-            own = around[max(self.colours[vertex], 0), vertex]
-            if own != self.owns[max(place, 0)]:
-                if own == 0:
-                    self._delist(place)
-                    continue
-                change, self.owns[place] = self.owns[place] - own, own
-                for index in range(start, start + width, LANES):
-                    store(deltas, index, load(deltas, index) + change)
-            deltas[max(start + old, 0)] = around[old, vertex] - own
-            deltas[max(start + new, 0)] = around[new, vertex] - own
+    def _copy_column(self, colour: int) -> None:
+        counts, column, width = self.around[colour], self.deltas[colour:], self.width
+        listed, owns = self.listed, self.owns
+        for place in range(self.count):
+            # Here and below, max(x, 0) tells the compiler that no index counts from the end.
+            column[place * max(width, 0)] = counts[listed[place]] - owns[place]
 
-    def _enlist_neighbours(self, vertex: int, colour: int) -> None:
+    def _revise_neighbours(self, vertex: int, old: int, new: int) -> None:
+        """Only those that have one of the two colours have gained or lost a clash."""
         colours, marks = self.colours, self.marks
         if not len(self.matrix):
             for other in self.graph.near(vertex):
-                if colours[other] == colour and self.places[other] < 0:
-                    self._enlist(int(other))
+                if colours[other] == old or colours[other] == new:
+                    self._revise(int(other))
             return
-        row, narrow, found = self.matrix[vertex], colours.dtype.type(colour), -1
+        row, left, entered = self.matrix[vertex], colours.dtype.type(old), colours.dtype.type(new)
         for index in range(len(marks)):
-            marks[index] = -row[index] if colours[index] == narrow else 0
-        for _ in range(self.around[colour, vertex]):
+            joined, colour = row[index], colours[index]
+            marks[index] = -joined if (colour == left) | (colour == entered) else 0
+        found = -1
+        for _ in range(self.around[old, vertex] + self.around[new, vertex]):
             found = next_below(marks, found + 1, len(marks), 0)
-            if self.places[found] < 0:
-                self._enlist(found)
+            self._revise(found)
+
+    def _revise(self, vertex: int) -> None:
+        """Follow a change in the number of the vertex's clashes."""
+        own, place = self.around[self.colours[vertex], vertex], int(self.places[vertex])
+        if place < 0:
+            self._enlist(vertex)
+        elif own == 0:
+            self._delist(place)
+        else:
+            change, self.owns[place] = self.owns[place] - own, own
+            for index in range(place * self.width, (place + 1) * self.width, LANES):
+                store(self.deltas, index, load(self.deltas, index) + change)
 
     def _enlist(self, vertex: int) -> None:
         place, width, vertex = self.count, self.width, max(vertex, 0)

@@ -16,9 +16,10 @@ from harness_tabucol.table import ClashTable, dense_matrix
 from harness_tabucol.weighting import PartialColouring, place_many
 
 _MOST_TO_EVOLVE = 5000
-_WARM, _FIRST_SWEEPS, _LONGER = 0.25, 30, 4
-_FEW_CLASHES = 300
+_WARM, _FIRST_SWEEPS, _LONGER = 0.42, 20, 4
+_FEW_CLASHES, _CROWDED = 300, 0.11
 _MINOR_SHARE = 0.07
+_OPENING, _LONGEST_OPENING = 100, 1_000_000
 
 
 def _goes_on(search: Search) -> bool:
@@ -32,39 +33,45 @@ def _reheat(search: Search, core: Core, start: Array, tabu: TabuColSearch) -> It
     while True:
         clashes, colours = annealed(core, colours, _WARM, sweeps, search.monitor, search.rng)
         if 0 < clashes <= _FEW_CLASHES:
-            clashes, colours = tabu.improve(colours, 1000 * sweeps)
+            clashes, colours = tabu.improve(colours, sweeps * len(start) // 100)
         yield clashes, colours
         sweeps *= _LONGER
 
 
-def _evolve_and_walk(
-    search: Search, core: Core, start: Array, tabu: TabuColSearch
-) -> Iterator[Member]:
-    """The memetic search, in turns with one long walk, which gets an equal share while it leads."""
+def _take_turns(search: Search, core: Core, start: Array, tabu: TabuColSearch) -> Iterator[Member]:
+    """The memetic search, and one long walk, which gets an equal share while it leads.
+
+    Both wait for as long as there are many clashes, where annealing does better.
+    """
     evolved = walked = math.inf
-    before = search.monitor.iteration
-    for member in evolve(core, start, tabu, search.rng):
+    before, coolings = search.monitor.iteration, _reheat(search, core, start, tabu)
+    for turn, member in enumerate(evolve(core, start, tabu, search.rng)):
         yield member
         evolved = min(evolved, member[0])
         share = 1 if walked < evolved else _MINOR_SHARE
         yield (member := tabu.improve(start, int(share * (search.monitor.iteration - before))))
         walked, start = min(walked, member[0]), tabu.table.colours[: len(start)].copy()
+        while turn and min(evolved, walked) > _CROWDED * len(start):
+            yield (member := next(coolings))
+            evolved = min(evolved, member[0])
         before = search.monitor.iteration
 
 
 def _attempts(search: Search, core: Core, partial: Array, record: Record) -> Iterator[Member]:
-    """Colourings of the core, with the search by weights taking a turn after each."""
+    """Colourings of the core, with the search by weights taking a turn after each.
+
+    Where weights help, they mostly do so at once. So their first turn is the longest.
+    """
     graph, rng, monitor = core.graph, search.rng, search.monitor
     tabu = TabuColSearch.of(ClashTable.of(graph, core.palette, dense_matrix(graph)), record, rng)
     weighting = PartialColouring.of(core, partial, monitor, rng)
     start, small = core.completed(partial, rng), graph.vertices <= _MOST_TO_EVOLVE
     yield tabu.improve(start, 0)
-    before = monitor.iteration
-    for member in (_evolve_and_walk if small else _reheat)(search, core, start, tabu):
+    before, extra = monitor.iteration, min(_OPENING * graph.vertices, _LONGEST_OPENING)
+    for member in (_take_turns if small else _reheat)(search, core, start, tabu):
         yield member
-        steps = int(_MINOR_SHARE * (monitor.iteration - before))
-        place_many(weighting, steps if small else steps + 10 * graph.vertices)
-        before = monitor.iteration
+        place_many(weighting, extra + int(_MINOR_SHARE * (monitor.iteration - before)))
+        before, extra = monitor.iteration, 0 if small else extra
         if weighting.count == 0:
             yield 0, weighting.colours
 

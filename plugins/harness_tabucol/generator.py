@@ -18,10 +18,10 @@ _NAMES = (
     "random-400-20",
     "random-500-10",
     "random-800-3",
-    "planted-200-50-24",
-    "planted-300-30-20",
-    "planted-400-60-50",
-    "planted-600-8-12",
+    "planted-200-50-19",
+    "planted-300-30-15",
+    "planted-400-60-38",
+    "planted-600-8-9",
 )
 
 

@@ -70,8 +70,10 @@ def _attempts(search: Search, core: Core, partial: Array, record: Record) -> Ite
     before, extra = monitor.iteration, min(_OPENING * graph.vertices, _LONGEST_OPENING)
     for member in (_take_turns if small else _reheat)(search, core, start, tabu):
         yield member
-        place_many(weighting, extra + int(_MINOR_SHARE * (monitor.iteration - before)))
-        before, extra = monitor.iteration, 0 if small else extra
+        if member[0] <= _CROWDED * graph.vertices:
+            place_many(weighting, extra + int(_MINOR_SHARE * (monitor.iteration - before)))
+            extra = 0 if small else extra
+        before = monitor.iteration
         if weighting.count == 0:
             yield 0, weighting.colours
 

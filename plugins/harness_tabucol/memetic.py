@@ -19,6 +19,7 @@ _CYCLE = 10
 _ALIKE = 0.97
 _HOT = 0.6
 _DEPTH_PER_COLOUR, _DEEPER = 120, 1.5
+_FIRST_DEPTHS = 5  # enough for the easy numbers of colours, which then need nothing else
 _MOVES_PER_SWEEP = 8
 
 
@@ -72,7 +73,7 @@ def evolve(
         colours = crossover(core, mother[1], father[1], tabu.rng)
         return tabu.improve(core.completed(colours, rng), depth)
 
-    yield (first := tabu.improve(start, depth))
+    yield (first := tabu.improve(start, _FIRST_DEPTHS * depth))
     while True:
         yield (second := fresh())
         yield (earlier_elite := fresh())

@@ -1,7 +1,7 @@
 """Graph colouring: with the fewest colours, or with the fewest clashes in given colours."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class GraphColouring(Problem):
     """
 
     name = "graph-colouring"
+    recognises_strictly: ClassVar[bool] = True
 
     colours: int | None = param(
         None, "Fix the number of colours, and minimise the clashes.", at_least=1

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from harness import Solver
 from harness.discovery.registry import Registry
 from harness.search import NO_MOVE, Rng
-from harness_tabucol import ColouringGraphs, Graph, GraphColouring, champion, table
+from harness_tabucol import ColouringGraphs, Graph, GraphColouring, champion, memetic, table
 from harness_tabucol.annealing import annealed
 from harness_tabucol.construction import UNCOLOURED, by_saturation
 from harness_tabucol.cores import Core
@@ -112,8 +112,10 @@ def test_generic_solvers_reduce_the_colours(spec):
 
 @pytest.mark.parametrize("colours", [None, 3])
 @pytest.mark.parametrize("spec", ["tabucol", "auto"])
-def test_compiled_equals_interpreted(spec, colours):
-    results = (run(spec, SMALL, colours, 900, compiled) for compiled in (False, True))
+def test_compiled_equals_interpreted(spec, colours, monkeypatch):
+    monkeypatch.setattr(memetic, "_DEPTH_PER_COLOUR", 3)  # so that each method gets its turn
+    monkeypatch.setattr(champion, "_OPENING", 1)
+    results = (run(spec, SMALL, colours, 600, compiled) for compiled in (False, True))
     assert result_of(next(results)) == result_of(next(results))
 
 

@@ -135,6 +135,8 @@ class InexactWalk(Walk):
         deltas, chosen, lowest = self.moves.deltas, NO_MOVE, 0.0
         for index in range(self.moves.candidate_count()):
             if deltas[index] < (lowest if self.has_bounds else blocked(deltas)):
+                if not self.monitor.in_time():
+                    break
                 delta = float(self.true_delta(index))
                 if delta < lowest and self._improves(delta):
                     chosen, lowest = index, delta

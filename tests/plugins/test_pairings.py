@@ -8,6 +8,8 @@ import pytest
 from harness import Move, Problem, Solver, Unsupported
 from harness.discovery.registry import Registry
 from harness.search import blocked
+from harness.suites.instances import load_instance
+from harness.suites.lookup import find_case
 from harness_bozorgi import BozorgiInstances
 from harness_ferrary import Incidence
 from harness_ferrary.generator import PlantedInstances
@@ -25,10 +27,19 @@ INSTANCES = {
     "cell-criteria": lambda: planted(20, 25, 0)[0],
     "cell-partition": lambda: SpiliopoulosInstances().build("spiliopoulos-16-1-M6"),
     "cell-sequencing": lambda: PapaioannouInstances().build("papaioannou-table1"),
+    "max-cut": lambda: named("cut-torus-24"),
+    "qubo": lambda: named("qubo-16"),
+    "graph-colouring": lambda: named("random-30-50"),
+    "job-shop": lambda: named("shop-8x6"),
 }
 MOVES = [(problem, entry.name) for entry in REGISTRY.of_kind("move") for problem in entry.problems]
 LISTS = [entry.name for entry in REGISTRY.of_kind("tabu-list")]
+OWN_PROBLEM = {"arcs": "job-shop", "galinier": "graph-colouring"}
 DECLINED = {("qap", "spiliopoulos"), ("facility-layout", "spiliopoulos")}
+
+
+def named(name):
+    return load_instance(find_case(REGISTRY, name, None), {})
 
 
 @cache
@@ -49,13 +60,18 @@ def test_every_problem_is_covered():
 @pytest.mark.parametrize("tabu_list", LISTS)
 @pytest.mark.parametrize(("problem", "move"), MOVES)
 def test_each_pair_searches_or_is_declined_with_its_reason(problem, move, tabu_list):
-    if (problem, tabu_list) in DECLINED:
+    if OWN_PROBLEM.get(tabu_list, problem) != problem:
+        with pytest.raises(Unsupported, match=f"is for {OWN_PROBLEM[tabu_list]} only"):
+            run(problem, f"move={move},tabu={tabu_list}")
+    elif (problem, tabu_list) in DECLINED:
         with pytest.raises(Unsupported, match="needs slots that hold several elements"):
             run(problem, f"move={move},tabu={tabu_list}")
     else:
         outcome = run(problem, f"move={move},tabu={tabu_list}")
         assert outcome.iterations == 12
-        assert len(outcome.trace) > 1 or move == "single", "it must improve on its start"
+        assert len(outcome.trace) > 1 or move in ("single", "recolour"), (
+            "it must improve on its start"
+        )
 
 
 def partition(slots):
@@ -83,8 +99,8 @@ def test_no_move_only_renames_cells_so_that_no_list_can_be_caught_by_one(name, m
             mixer.take(mixer.random_move())
 
 
-def test_those_are_all_problems_whose_slots_are_interchangeable():
-    assert {e.name for e in REGISTRY.of_kind("problem") if not e.target.permutation} == set(SMALL)
+def test_those_are_all_cell_problems():
+    assert {e.name for e in REGISTRY.of_kind("problem") if e.name[:5] == "cell-"} == set(SMALL)
 
 
 COVERING = [
@@ -96,6 +112,10 @@ COVERING = [
     ("cell-criteria", "transfer+exchange", "recency"),
     ("cell-partition", "simple+swap", "robust-cubic"),
     ("cell-sequencing", "single+exchange", "robust"),
+    ("max-cut", "flip", "robust"),
+    ("qubo", "flip", "robust"),
+    ("graph-colouring", "recolour", "galinier"),
+    ("job-shop", "n1+n5+n7", "arcs"),
     *(("facility-layout", "exchange+reversal", f"hertz-t{kind}") for kind in (2, 3, 4)),
 ]
 

@@ -21,6 +21,10 @@ CASES = [
     ("planted-16x30", "cell-efficacy[magazine=4,convention=no-singletons]"),
     ("spiliopoulos-16-1-M6", None),
     ("papaioannou-table1", None),
+    ("cut-torus-24", None),
+    ("qubo-16", None),
+    ("random-30-50", None),
+    ("shop-8x6", None),
 ]
 
 

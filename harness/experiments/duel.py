@@ -23,7 +23,7 @@ class Trial:
     """A solver against another on one problem. Differences are points of gap; negative is better.
 
     `low` and `high` hold together with those of all looks and problems at 95%. They are None with
-    fewer than three families, as is `difference` before the first look. `runs` counts both solvers'.
+    fewer than three families, as is `difference` before the first look. `runs` is of both.
     `by_instance` has each mean difference. `per_iteration` is the difference with its interval at
     equal numbers of iterations, and `speed` the ratio of the iterations a second.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from harness import Problem, RunFailed, Search, Solution, Unsupported, param
+from harness import Problem, RunFailed, Search, Solution, Unsupported
 from harness_hertz import CellCriteria
 from harness_rivals import cell_models, models
 from harness_rivals.rival import Incumbent, Rival, seconds_left
@@ -32,8 +32,6 @@ class CpSat(Rival):
     citation = "L. Perron and F. Didier, CP-SAT, in Google OR-Tools"
     problems = tuple(_MODELS)
     package = "ortools"
-
-    interleave: bool = param(False, "Whether the one worker takes turns at all its strategies.")
 
     def check_problem(self, problem: Problem) -> None:
         if isinstance(problem, CellCriteria) and (
@@ -63,7 +61,7 @@ class CpSat(Rival):
 
         def run(**limits: Any) -> Any:
             solver, seed = cp_model.CpSolver(), int(search.rng.integers(2**31))
-            settings = {"num_workers": 1, "interleave_search": self.interleave, "random_seed": seed}
+            settings = {"num_workers": 1, "random_seed": seed}
             for name, value in (settings | limits | {"catch_sigint_signal": False}).items():
                 setattr(solver.parameters, name, value)
             status = solver.solve(model.sat, Listener())

@@ -2,11 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
+from typing import Any
 from urllib.parse import quote
 
 from harness.core import specs
@@ -66,6 +67,9 @@ class Suites:
 
     def __init__(self, registry: Registry, loaded: dict[Path, Suite | None] | None = None) -> None:
         self._registry = registry
+        self._create: Callable[..., Any] = cache(
+            registry.create
+        )  # most of a suite's instances name the same
         self._loaded = {} if loaded is None else loaded
 
     def load(self, suite: str | Path, folder: Path = Path()) -> Suite:
@@ -141,7 +145,7 @@ class Suites:
         if entry.suite:
             cases = self._borrowed(self.load(entry.suite, file.path.parent), entry.name, problem)
         elif entry.generator:
-            generator = self._registry.create(InstanceGenerator, entry.generator, problem)
+            generator = self._create(InstanceGenerator, entry.generator, problem)
             cases = generated_cases(self._registry, generator, entry.name, problem)
         else:
             cases = [self._file_case(name, problem, origin) for name, origin in _files(file, entry)]
@@ -162,9 +166,9 @@ class Suites:
 
     def _problem(self, file: SuiteFile, entry: InstanceTable) -> Problem | None:
         if entry.problem or not file.table.problem:
-            return self._registry.create(Problem, entry.problem) if entry.problem else None
+            return self._create(Problem, entry.problem) if entry.problem else None
         try:
-            return self._registry.create(Problem, file.table.problem)
+            return self._create(Problem, file.table.problem)
         except InputError as error:
             raise file.error(str(error), "problem") from None
 

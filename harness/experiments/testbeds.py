@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, zip_longest
 from pathlib import Path
+from typing import Any
 
 from harness.core.components import Problem
 from harness.core.errors import InputError
@@ -14,7 +15,7 @@ from harness.discovery.registry import Registry
 from harness.running.planning import select
 from harness.suites.cases import Case, matching
 from harness.suites.downloads import RemoteFile
-from harness.suites.loading import Suite, Suites, readable_suites
+from harness.suites.loading import DEFAULT_SUITE, Suite, Suites, readable_suites
 
 _MOST_INSTANCES, _ENOUGH_FAMILIES = 32, 6
 
@@ -66,20 +67,33 @@ def _generators(registry: Registry) -> Iterator[Suite]:
 def offline_testbeds(registry: Registry, patterns: Sequence[str]) -> list[Testbed]:
     """For each problem, the suite with the most families that need no download.
 
-    A generator stands in where no suite has enough. Of two alike, the more special suite is taken.
+    A generator stands in where no suite has enough. Of two alike, the problem of the default suite
+    is taken, and then the more special suite. Those problems also come first.
     """
-    suites, offers = list(readable_suites(registry)), defaultdict(list)
+    suites = list(readable_suites(registry))
+    offers: dict[type, list[tuple[Any, Suite, Problem, list[list[Case]]]]] = defaultdict(list)
+    usual = [
+        case.problem for suite in suites if suite.name == DEFAULT_SUITE for case in suite.cases
+    ]
+    for problem in usual:
+        offers[type(problem)] = []
     for place, suite in enumerate(chain(suites, _generators(registry))):
         cases = [case for case in suite.cases if not isinstance(case.origin, RemoteFile)]
         cases = [c for c in cases if not patterns or any(matching([c], p) for p in patterns)]
         for problem, families in _by_problem(cases).items():
             is_proper = place < len(suites) and len(families) >= _ENOUGH_FAMILIES
-            merit = (is_proper, len(families), place < len(suites), -len(suite.cases))
+            merit = (
+                is_proper,
+                len(families),
+                problem in usual,
+                place < len(suites),
+                -len(suite.cases),
+            )
             offers[type(problem)].append((merit, suite, problem, families))
-    if not offers:
+    if not any(offers.values()):
         raise InputError(f"no offline instance matches {', '.join(patterns)}: name a suite.")
     chosen = []
-    for own in offers.values():
+    for own in filter(None, offers.values()):
         _, suite, problem, families = max(own, key=lambda offer: offer[0])
         cases = _by_turns(families)[: None if patterns else _MOST_INSTANCES]
         reason = f"Of the offline suites, {suite.name} has the most independent instances."

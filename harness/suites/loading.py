@@ -30,6 +30,7 @@ from harness.suites.references import Reference
 from harness.suites.suite_file import ClaimsTable, InstanceTable, ReferenceTable, SuiteFile
 
 DEFAULT_BUDGET = Budget(time=1.0)
+DEFAULT_SUITE = "quick"
 
 
 @dataclass(frozen=True)

@@ -201,3 +201,18 @@ def test_ctrl_c_shows_what_is_known(workspace):
     out, err = process.communicate(timeout=60)
     assert (process.returncode, "Traceback" in err) == (130, False)
     assert "no time to judge" in out
+
+
+@pytest.mark.parametrize(
+    ("at_equal_counts", "speed", "cause"),
+    [
+        ((-0.9, -1.2, -0.6), 1.3, "comes from the iterations themselves"),
+        ((-0.8, -1.7, 0.1), 3.0, "seems to come from the iterations themselves"),
+        ((0.1, -0.2, 0.4), 3.0, "seems to come from speed"),
+        ((-0.5, -0.7, -0.3), 2.0, "seems to come from both"),
+    ],
+)
+def test_a_gain_is_put_down_to_what_accounts_for_it(at_equal_counts, speed, cause, capsys):
+    known = {"budget": harness.Budget(time=1), "per_iteration": at_equal_counts, "speed": speed}
+    result = harness.Trial("p", "better", -1.0, -1.5, -0.5, 99, "s", "new", 0.1, "old", **known)
+    assert cause in said(result, capsys)

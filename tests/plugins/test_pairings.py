@@ -34,7 +34,7 @@ INSTANCES = {
 }
 MOVES = [(problem, entry.name) for entry in REGISTRY.of_kind("move") for problem in entry.problems]
 LISTS = [entry.name for entry in REGISTRY.of_kind("tabu-list")]
-OWN_PROBLEM = {"arcs": "job-shop", "galinier": "graph-colouring"}
+OWN_PROBLEM = {"galinier": "graph-colouring"}
 DECLINED = {("qap", "spiliopoulos"), ("facility-layout", "spiliopoulos")}
 
 

@@ -123,13 +123,16 @@ def _cause(trial: Trial) -> str:
     pace = pace if ratio >= _NOTICEABLE else "about as fast"
     if trial.budget.iterations:
         return f"The budget counts iterations. Its own are {pace}."
-    worth = "better" if high < 0 else "worse" if low > 0 else "not shown to differ"
-    said = f"iterations are {worth} ({signed(difference)} points at equal counts), and {pace}"
-    if trial.verdict not in ("better", "worse"):
+    said = f"iterations are {pace}, and at equal counts the difference is {signed(difference)}"
+    said += f" ({_interval(low, high)})"
+    if trial.verdict not in ("better", "worse") or not trial.difference:
         return f"Its {said}."
-    by_speed = ratio >= _NOTICEABLE and (trial.speed > 1) == (trial.verdict == "better")
-    sources = ["the iterations themselves"] * (worth == trial.verdict) + ["speed"] * by_speed
-    return f"That comes from {' and '.join(sources)}: its {said}." if sources else f"Its {said}."
+    share, is_sure = difference / trial.difference, low * high > 0
+    if share > 2 / 3 or ratio < _NOTICEABLE or (trial.speed > 1) != (trial.verdict == "better"):
+        source = "the iterations themselves"
+    else:
+        source, is_sure = "speed" if share < 1 / 3 else "both speed and the iterations", False
+    return f"That {'comes' if is_sure else 'seems to come'} from {source}: its {said}."
 
 
 def _instances(trial: Trial) -> str:

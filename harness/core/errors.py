@@ -84,7 +84,7 @@ def import_extra(module: str, extra: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("_", "-")
         advice = f"Install tabu-harness with its extra [{extra}], or: pip install {package}"
         raise InputError(f"this needs {package} ({error}). {advice}") from None
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import takewhile
 
 from harness.tables.numbers import readings
@@ -16,6 +17,7 @@ _WORDS = re.compile(r"(?i)(?!(yes|true|false|nan|inf)$)(.*[^\W\d]{3}|[^\W\d]+\d)
 _CORNER = re.compile(
     r"(machines?|parts?|tools?|from|to|departments?|units?|products?)+|mc|mp|pm|id|name|no|index|unnamed0"
 )
+_ALSO_CORNERS = ("job", "item", "component", "material", "article", "workcenter", "workcentre")
 SETTLE = "Give --labels none, rows, columns or both"
 
 
@@ -23,13 +25,19 @@ def is_mark(cell: str) -> bool:
     return cell.casefold() in MARKS
 
 
-def _is_text(cell: str) -> bool:
+def is_corner(cell: str) -> bool:
+    """Whether it says what the rows of a table are."""
+    return bool(_CORNER.fullmatch(word := keyword(cell))) or word in _ALSO_CORNERS
+
+
+@lru_cache(maxsize=2**16)
+def is_text(cell: str) -> bool:
     return not (is_mark(cell) or readings(cell))
 
 
 def _is_wordy(row: Row) -> bool:
     """Whether a row is a title or a header of words, and no label with its values."""
-    texts = sum(map(_is_text, row.cells))
+    texts = sum(map(is_text, row.cells))
     return texts > sum(map(bool, row.cells)) - texts
 
 
@@ -62,7 +70,7 @@ def _below_titles(table: Table, rows: list[Row]) -> list[Row]:
         full = (place for place, count in enumerate(filled) if count >= max(*filled, width - 1))
         return rows[next((place for place in full if len(top[place].cells) > 1), wordy) :]
     # A title has several words too. A header stands right above the values, and fits them.
-    numbered = wordy < len(rows) and _counts(rows[wordy].cells)
+    numbered = wordy < len(rows) and counts(rows[wordy].cells)
     fitting = (width, width - (not is_mark(rows[-1].cells[0])))
     return rows[wordy - bool(wordy and filled[-1] in fitting and not numbered) :]
 
@@ -70,12 +78,12 @@ def _below_titles(table: Table, rows: list[Row]) -> list[Row]:
 def _is_dated_title(rows: list[Row], place: int) -> bool:
     """Such as `Plant A, 2024`, which would be a label and a value but for what is below it."""
     cells, wide = rows[place].cells, [row for row in rows[place + 1 :] if len(row.cells) > 3]
-    if not (len(cells) == 2 and _is_text(cells[0]) and not is_mark(cells[1]) and wide):
+    if not (len(cells) == 2 and is_text(cells[0]) and not is_mark(cells[1]) and wide):
         return False
     return _is_wordy(wide[0]) or all(map(is_mark, wide[-1].cells[1:]))
 
 
-def _counts(cells: Sequence[str]) -> bool:
+def counts(cells: Sequence[str]) -> bool:
     """Whether they count from 1, or as a data frame does, from 0."""
     first = int(len(cells) < 3 or cells[0] != "0")
     return len(cells) > 1 and list(cells) == [str(first + place) for place in range(len(cells))]
@@ -84,24 +92,24 @@ def _counts(cells: Sequence[str]) -> bool:
 def _are_labels(cells: Sequence[str]) -> bool:
     """Beside zeros and ones: words, or numbers of which no two are equal."""
     numbers = len({*cells} - {"", "0"}) == len(cells) and not all(map(is_mark, cells))
-    return numbers or _counts(cells) or any(map(_is_text, cells))
+    return numbers or counts(cells) or any(map(is_text, cells))
 
 
 def _sides_of_marks(table: Table, top: Row, down: list[str], named: bool) -> tuple[bool, bool]:
     corner, *across = top.cells
     odd = [cell for cell in across if not is_mark(cell)]
-    if len(odd) == 1 and len(across) > 2 and _is_text(odd[0]) and not named:
+    if len(odd) == 1 and len(across) > 2 and is_text(odd[0]) and not named:
         raise table.error(
             f"expected 0, 1 or x, found '{odd[0][:30]}'. If it is a label: {SETTLE}", top
         )
-    if named or not corner or _is_text(corner):
+    if named or not corner or is_text(corner):
         header = named or _are_labels(across)
         return header, (header and (named or not corner)) or _are_labels(down) or (
             not header and bool(corner)
         )
-    header = any(map(_is_text, across)) or _counts(top.cells)
+    header = any(map(is_text, across)) or counts(top.cells)
     column = down if header else [corner, *down]
-    labelled = any(map(_is_text, column)) or _counts(column)
+    labelled = any(map(is_text, column)) or counts(column)
     for side, cells, settled in (("row", top.cells, header), ("column", column, labelled)):
         if len(cells) > 2 and _are_labels(cells) and not settled:
             raise table.error(f"the first {side} may be labels or values. {SETTLE}", top)
@@ -110,16 +118,16 @@ def _sides_of_marks(table: Table, top: Row, down: list[str], named: bool) -> tup
 
 def _sides_of_numbers(table: Table, top: Row, down: list[str], named: bool) -> tuple[bool, bool]:
     corner, *across = top.cells
-    header, labelled = any(map(_is_text, across)), any(map(_is_text, down))
-    if named or (not corner and (header or labelled or _counts(across))):
+    header, labelled = any(map(is_text, across)), any(map(is_text, down))
+    if named or (not corner and (header or labelled or counts(across))):
         return True, True
     mirrored = not corner and sorted(across) == sorted(down) and _are_labels(down)
-    counting = labelled and _counts(across) and not re.search(r"\d", corner)
+    counting = labelled and counts(across) and not re.search(r"\d", corner)
     if not header and (mirrored or counting):
         raise table.error(f"the first row may be labels or values. {SETTLE}", top)
-    if not labelled and len(down) > 2 and _counts(down if header else [corner, *down]):
+    if not labelled and len(down) > 2 and counts(down if header else [corner, *down]):
         raise table.error(f"the first column may be labels or values. {SETTLE}", top)
-    return header, labelled or (not header and _is_text(corner))
+    return header, labelled or (not header and is_text(corner))
 
 
 def labelled_sides(table: Table, rows: list[Row]) -> tuple[bool, bool]:
@@ -138,9 +146,9 @@ def _lacks_corner(table: Table, rows: list[Row]) -> bool:
     shorter = {len(row.cells) for row in body} == {len(header.cells) + 1}
     if not (shorter and header.cells[0]) or _CORNER.fullmatch(keyword(header.cells[0])):
         return False
-    if table.delimiter == " " and _counts(header.cells):
+    if table.delimiter == " " and counts(header.cells):
         return True
-    return all(_is_text(row.cells[0]) for row in body) and all(map(_is_text, header.cells))
+    return all(is_text(row.cells[0]) for row in body) and all(map(is_text, header.cells))
 
 
 def _without_remarks(table: Table, rows: list[Row]) -> list[Row]:
@@ -158,10 +166,19 @@ def _without_remarks(table: Table, rows: list[Row]) -> list[Row]:
         return rows
     named = [column for column in (0, *wordy) if _CORNER.fullmatch(keyword(header.cells[column]))]
     first = named[0] if named else 0
-    for column in (each for each in wordy if each != first):
-        table.warn(f"the column '{header.cells[column][:30]}' holds words, and is left out", header)
+    table.leave_out_columns(header, (each for each in wordy if each != first))
     kept = [first, *(c for c in range(len(header.cells)) if c != first and c not in wordy)]
     return [Row(row.line, [row.get(column) for column in kept]) for row in rows]
+
+
+def _below_sizes(table: Table, rows: list[Row]) -> list[Row]:
+    """A program's file states n, and perhaps a few more figures, above n rows of n."""
+    size = len(rows[-1].cells) if rows else 0
+    above = rows[: len(rows) - size] if 2 < size < len(rows) < size + 5 else []
+    if not any(row.cells == [str(size)] for row in above) or any(len(r.cells) >= size for r in above):
+        return rows
+    table.account.leave_out("line", (str(r.line) for r in above if r.cells != [str(size)]))
+    return rows[-size:]
 
 
 def find_grid(table: Table) -> list[Row]:
@@ -169,6 +186,7 @@ def find_grid(table: Table) -> list[Row]:
     rows = _below_titles(table, _unpacked(table))
     if len(rows) > 2 and rows[0].cells == [str(len(rows) - 1), str(len(rows[-1].cells))]:
         rows = rows[1:]  # its size, which dense text often states
+    rows = _below_sizes(table, rows)
     if not rows:
         raise table.error("it holds no matrix", table.rows[0])
     if _lacks_corner(table, rows):

@@ -1,13 +1,14 @@
 """A table as a matrix of numbers, below any titles and with or without labels."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
 from harness.search import Array
+from harness.tables.account import quoted
 from harness.tables.layout import MARKS, SETTLE, find_grid, is_mark, labelled_sides
 from harness.tables.reading import MAX_CELLS
 from harness.tables.table import Row, Table, is_total
@@ -62,15 +63,43 @@ def _distinct(table: Table, labels: Iterable[tuple[str, Row]]) -> tuple[str, ...
     return tuple(seen.values())
 
 
-def _values(table: Table, rows: list[Row], columns: Sequence[int]) -> Array:
-    known, unbroken = dict(MARKS), columns[-1] - columns[0] < len(columns)
-    values = np.zeros((len(rows), len(columns)))
+def _values(
+    table: Table, rows: list[Row], columns: Sequence[int], special: Callable[[str], float | None]
+) -> Array:
+    known: dict[str, float] = {}
+    unbroken, values = columns[-1] - columns[0] < len(columns), np.zeros((len(rows), len(columns)))
     for place, row in enumerate(rows):
         cells = row.cells[columns[0] : columns[-1] + 1] if unbroken else list(map(row.get, columns))
-        for cell in set(cells) - known.keys():
-            known[cell] = MARKS[cell.casefold()] if is_mark(cell) else table.number(cell, row)
+        table.refuse_uncomputed(cells if table.sheet else (), row)
+        if not known.keys() >= set(cells):
+            for cell in (each for each in cells if each not in known):
+                if (value := special(cell)) is None:
+                    value = MARKS[cell.casefold()] if is_mark(cell) else table.number(cell, row)
+                known[cell] = value
         values[place, : len(cells)] = list(map(known.__getitem__, cells))
     return values
+
+
+def _sum_among(values: Array) -> int | None:
+    """The last or first row, if it is the sum of the others and that is more than chance."""
+    for place in (len(values) - 1, 0) if len(values) > 2 else ():
+        own, others = values[place], np.delete(values, place, axis=0)
+        adds_up = np.allclose(own, others.sum(axis=0), rtol=1e-6) and np.count_nonzero(own) > 1
+        if adds_up and (own > others.max(axis=0)).any() and (len(others) > 2 or others.max() == 1):
+            return place
+    return None
+
+
+def _without_sums(table: Table, values: Array, sides: list[list[str]]) -> tuple[int | None, ...]:
+    """The row and the column to leave out. A chart's place is in both, so it needs both to fit."""
+    sums = _sum_among(values), _sum_among(values.T)
+    if None in sums and values.shape[0] == values.shape[1] and sorted(sides[0]) == sorted(sides[1]):
+        return None, None
+    for kind, place, names in zip(("row", "column"), sums, sides, strict=True):
+        if place is not None:
+            name = quoted(names[place]) if names and names[place] else str(place + 1)
+            table.account.leave_out(kind, [f"{name} (the sum of the others)"])
+    return sums
 
 
 def _check_widths(table: Table, rows: list[Row], width: int, has_header: bool) -> None:
@@ -82,11 +111,18 @@ def _check_widths(table: Table, rows: list[Row], width: int, has_header: bool) -
     for row in rows:
         exact = spelt_out or table.delimiter == " "
         if len(row.cells) > width or (exact and len(row.cells) != usual):
-            raise table.error(f"expected {usual} cells, found {len(row.cells)}", row)
+            extra = f", the last {quoted(row.cells[-1])}" * (len(row.cells) > usual)
+            raise table.error(f"expected {usual} cells, found {len(row.cells)}{extra}", row)
 
 
-def read_matrix(table: Table, labels: Labels = "auto") -> Matrix:
-    """Blanks, `-` and `.` are 0, and `x` is 1. A last row or column of totals is left out."""
+def read_matrix(
+    table: Table, labels: Labels = "auto", special: Callable[[str], float | None] = lambda _: None
+) -> Matrix:
+    """Blanks, `-` and `.` are 0, and `x` is 1. A row or column of totals is left out.
+
+    `special` may give the value of a cell that is no plain number.
+    """
+    table.use()
     rows = find_grid(table)
     stated = (labels in ("columns", "both"), labels in ("rows", "both"))
     has_header, has_labels = labelled_sides(table, rows) if labels == "auto" else stated
@@ -107,7 +143,13 @@ def read_matrix(table: Table, labels: Labels = "auto") -> Matrix:
         columns = columns[: len(columns) - is_total(header.cells[-1])]
     if not columns:
         raise table.error("it holds labels and no matrix", header)
+    values = _values(table, body, columns, special)
+    sides = [[row.cells[0] for row in body] * has_labels, [*map(header.get, columns)] * has_header]
+    for axis, (own, place) in enumerate(zip((body, columns), _without_sums(table, values, sides), strict=True)):
+        if place is not None:
+            values = np.delete(values, place, axis)
+            del own[place]  # type: ignore[attr-defined]
     across = _distinct(table, ((header.cells[c], header) for c in columns)) if has_header else ()
     down = _distinct(table, ((row.cells[0], row) for row in body)) if has_labels else ()
     corner = header.cells[0] if has_header and has_labels else ""
-    return Matrix(table, _values(table, body, columns), down, across, corner, body)
+    return Matrix(table, values, down, across, corner, body)

@@ -21,6 +21,10 @@ class Stored(str):
     """A cell that a workbook holds as a number, so that its point is a decimal point."""
 
 
+class Uncomputed(Stored):
+    """The 0 that a program has left in place of a formula's value."""
+
+
 def readings(cell: str) -> dict[str, float]:
     """A cell's value under each convention in which it is a number."""
     if isinstance(cell, Stored):

@@ -1,13 +1,43 @@
 """The base of problems whose files may be spreadsheets."""
 
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from harness.core.components import Problem
+from harness.core.errors import FileError, HarnessWarning, InputError, unknown
 from harness.core.parameters import param
+from harness.tables.account import Account, quoted
+from harness.tables.blocks import is_note
+from harness.tables.layout import is_text
 from harness.tables.matrices import Labels
 from harness.tables.numbers import Decimal
-from harness.tables.reading import read_tables
-from harness.tables.table import Table
+from harness.tables.reading import read_blocks, read_tables
+from harness.tables.table import HEADER_ROWS, Table
+
+
+def _was_used(table: Table) -> bool:
+    """A reader may have cut a piece off at a title of its own."""
+    lines = range(table.rows[0].line, table.rows[-1].line + 1)
+    return any(
+        (sheet, column) == (table.sheet, table.first_column) and line in lines
+        for sheet, column, line in table.account.tables
+    )
+
+
+def _name_unused(tables: list[Table], account: Account) -> None:
+    """A sheet of nothing but words plainly does not matter, nor does a note on an unused sheet."""
+    used_sheets = {sheet for sheet, _, _ in account.tables}
+    for table in (each for each in tables if not _was_used(each)):
+        cells = [cell for row in table.rows[:HEADER_ROWS] for cell in row.cells if cell]
+        if table.sheet in used_sheets:
+            kind, name = ("note", quoted(cells[0])) if is_note(table) else ("table", replace(table, sheet="").name)
+            account.leave_out(kind, [name])
+        elif not is_note(table) and not (all(map(is_text, cells)) and "" in table.rows[0].cells):
+            account.leave_out("sheet", [quoted(table.sheet)])
 
 
 class TableProblem(Problem):
@@ -19,6 +49,41 @@ class TableProblem(Problem):
     labels: Labels = param("auto", "Which sides of a table have labels.", reading=True)
     decimal: Decimal = param("auto", "The decimal sign of a file.", reading=True)
     encoding: str | None = param(None, "A file's code page; none: detected.", reading=True)
+    table_at: str | None = param(None, "The first cell of one of a sheet's tables.", reading=True)
+    roles: tuple[str, ...] | None = param(None, "Which column is which: machine:Cell+part:No.", reading=True)
 
     def tables(self, path: Path) -> list[Table]:
         return read_tables(path, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal)
+
+    def separate_tables(self, path: Path) -> list[Table]:
+        """Each table by itself, where a sheet has several or notes beside them. Notes come last."""
+        found, roles, account = read_blocks(self.tables(path)), self._roles(), Account()
+        if self.table_at:
+            corners = [table.corner for table in found]
+            if not (found := [t for t in found if t.corner == self.table_at.upper()]):
+                raise FileError(path, str(unknown("table", self.table_at, corners)))
+        if roles:
+            cells = {cell for table in found for row in table.rows[:HEADER_ROWS] for cell in row.cells}
+            for header in roles.values():
+                if header.casefold() not in map(str.casefold, cells):
+                    raise FileError(path, str(unknown("column", header, filter(is_text, cells))))
+        tables = [replace(t, decimal=self.decimal, roles=roles, account=account) for t in found]
+        return sorted(tables, key=is_note)
+
+    @contextmanager
+    def reading_tables(self, path: Path) -> Iterator[list[Table]]:
+        """The `separate_tables` that are no mere notes. At the end, one warning names all unused."""
+        tables = self.separate_tables(path)
+        yield [table for table in tables if not is_note(table)] or tables[:1]
+        account = tables[0].account
+        for role in tables[0].roles.keys() - account.roles:
+            raise FileError(path, f"this reading has no {role} column. It has {', '.join(sorted(account.roles)) or 'none'}")
+        _name_unused(tables, account)
+        if summary := account.summary():
+            warnings.warn(f"{path}: left out: {summary}", HarnessWarning, stacklevel=3)
+
+    def _roles(self) -> dict[str, str]:
+        pairs = [re.split("[:=]", text, maxsplit=1) for text in self.roles or ()]
+        if any(len(pair) != 2 for pair in pairs):
+            raise InputError("name a column as ROLE=HEADER, such as machine=Workplace.")
+        return {role.strip().lower().removesuffix("s"): header.strip() for role, header in pairs}

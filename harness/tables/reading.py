@@ -11,6 +11,8 @@ from typing import Any
 
 from harness.core.errors import FileError, unknown
 from harness.core.files import as_file_error, read_text
+from harness.tables.account import Account
+from harness.tables.blocks import blocks
 from harness.tables.numbers import Decimal
 from harness.tables.table import Row, Table
 from harness.tables.text import text_rows
@@ -19,6 +21,11 @@ MAX_CELLS = 50_000_000
 
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FOREIGN = {
+    "JSON": r'\s*(\{\s*["}]|\[\s*[\[{"])',
+    "XML or HTML": r"\s*<(\?xml|!|[a-zA-Z]+[ >](?s:.*)</)",
+    "PDF": "%PDF",
+}
 
 
 def _clean(cell: str) -> str:
@@ -68,16 +75,14 @@ def _cached(
 def _read(path: Path, encoding: str | None) -> list[Table]:
     with as_file_error(path), path.open("rb") as file:
         start = file.read(4)
-    if start == _OLD_EXCEL or path.suffix.lower() == ".ods":
-        raise FileError(
-            path, "this kind of workbook is not read. Save it as xlsx or CSV, with no password"
-        )
-    if start == _ZIP:
+    if start in (_ZIP, _OLD_EXCEL):
         from harness.tables.workbook import open_workbook
 
-        with open_workbook(path) as sheets:
+        with open_workbook(path, is_zip=start == _ZIP) as sheets:
             return [Table(path, _rows(path, rows), "", name) for name, rows in sheets.items()]
-    text = read_text(path, encoding=encoding)
+    text = "%PDF" if start == b"%PDF" else read_text(path, encoding=encoding)
+    for name in (name for name, sign in _FOREIGN.items() if re.match(sign, text)):
+        raise FileError(path, f"{name} is not read. Save the table as CSV or xlsx")
     delimiter, rows = text_rows(path, text)
     padding = 2 * text.count("  ") if delimiter == " " else 0
     if text.count(delimiter) - padding > MAX_CELLS:
@@ -97,7 +102,7 @@ def read_tables(
         raise found
     for warning in caught:
         warnings.warn(warning.message, stacklevel=2)
-    tables = [replace(table, decimal=decimal) for table in found if table.rows]
+    tables = [replace(table, decimal=decimal, account=Account()) for table in found if table.rows]
     if not tables:
         raise FileError(path, "the file holds no data", 1)
     if sheet is None:
@@ -105,3 +110,15 @@ def read_tables(
     if chosen := [table for table in tables if table.sheet.casefold() == sheet.casefold()]:
         return chosen
     raise FileError(path, str(unknown("sheet", sheet, filter(None, (t.sheet for t in tables)))))
+
+
+_split: dict[int, tuple[list[Row], list[Table]]] = {}
+
+
+def read_blocks(sheets: list[Table]) -> list[Table]:
+    """The tables on these sheets. Those of the last file are kept, since each problem looks."""
+    known = dict(_split)
+    _split.clear()
+    for sheet in sheets:
+        _split[id(sheet.rows)] = known.get(id(sheet.rows)) or (sheet.rows, blocks(sheet))
+    return [table for _, tables in _split.values() for table in tables]

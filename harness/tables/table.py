@@ -3,17 +3,20 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from harness.core.errors import FileError, HarnessWarning
-from harness.tables.numbers import Decimal, convention, readings
+from harness.tables.account import Account, column_letters, listing, option, quoted
+from harness.tables.numbers import Decimal, Uncomputed, convention, readings
 
 HEADER_ROWS = 20
 LARGEST = 1e15
+
+_REMARKS = re.compile(r"(?i).*(descr|remark|comment|note|text|unit|uom).*|no|nr|index|row|#|unnamed.*")
 
 
 class Row(NamedTuple):
@@ -33,14 +36,16 @@ def keyword(cell: str) -> str:
 
 
 def is_total(label: str) -> bool:
-    return bool(re.fullmatch("(grand|row|column)?(totals?|sum|summe)", keyword(label)))
+    is_word = re.fullmatch("(grand|row|column)?(totals?|sum|summe)", keyword(label))
+    return bool(is_word or re.match(r"(?i)(totals?|sum of|gesamt)\b|[Σ∑]$", label))
 
 
 @dataclass(frozen=True)
 class Table:
     """`rows` has no empty row. `delimiter` is a space for any white space, and empty in a workbook.
 
-    `title` is the name of its sheet, or the line above it that `sections` has found.
+    `title` is the name of its sheet, or the line above it that `sections` has found. `roles`
+    are the headers that the user has named for fields of `records`.
     """
 
     path: Path
@@ -49,6 +54,45 @@ class Table:
     sheet: str = ""
     title: str = ""
     decimal: Decimal = "auto"
+    roles: Mapping[str, str] = field(default_factory=dict)
+    first_column: int = 0
+    account: Account = field(default_factory=Account, compare=False)
+
+    @property
+    def corner(self) -> str:
+        """The cell at which it begins."""
+        return f"{column_letters(self.first_column)}{self.rows[0].line}"
+
+    @property
+    def name(self) -> str:
+        """For messages: its title, its sheet, or else where it begins."""
+        return quoted(self.title or self.sheet) if self.title or self.sheet else f"at {self.corner}"
+
+    def quietly(self) -> Self:
+        """The same for a look at what it holds, which counts as no use and gives no warning."""
+        return replace(self, account=Account(quiet=True))
+
+    def use(self) -> None:
+        """Note that it has been read. `read_matrix` does so itself."""
+        self.account.tables.add((self.sheet, self.first_column, self.rows[-1].line))
+
+    def leave_out_columns(self, header: Row, columns: Iterable[int]) -> None:
+        """Have them named to the user, unless they are plainly remarks."""
+        names = (header.get(c) or column_letters(self.first_column + c) for c in columns)
+        self.account.leave_out("column", (quoted(n) for n in names if not _REMARKS.fullmatch(n)))
+
+    def place_of(self, cell: str, row: Row) -> str:
+        """Such as: in cell C4. A reader may have trimmed the row, so it is looked up again."""
+        whole = next((each.cells for each in self.rows if each.line == row.line), [])
+        if self.delimiter == " " or cell not in whole:
+            return ""
+        column = next((n for n, each in enumerate(whole) if each is cell), whole.index(cell))
+        return f" in cell {column_letters(self.first_column + column)}{row.line}"
+
+    def refuse_uncomputed(self, cells: Iterable[str], row: Row) -> None:
+        for cell in (each for each in cells if type(each) is Uncomputed):
+            cause = f"the formula{self.place_of(cell, row)} has no value"
+            raise self.error(f"{cause}. Recalculate it in a spreadsheet, and save that", row)
 
     def error(self, cause: str, row: Row | None = None) -> FileError:
         place = f"in sheet '{self.sheet}', " if self.sheet else ""
@@ -56,7 +100,8 @@ class Table:
 
     def warn(self, notice: str, row: Row | None = None) -> None:
         """Tell the user of a choice that the file left to the reader."""
-        warnings.warn(str(self.error(notice, row)), HarnessWarning, stacklevel=2)
+        if not self.account.quiet:
+            warnings.warn(str(self.error(notice, row)), HarnessWarning, stacklevel=2)
 
     @cached_property
     def _convention(self) -> Decimal:
@@ -66,6 +111,9 @@ class Table:
 
     def number(self, cell: str, row: Row) -> float:
         """A cell's number, which may not be negative, or an error that names its line."""
+        if type(cell) is str and cell.isascii() and cell.isdecimal() and len(cell) < 15:
+            return float(cell)
+        self.refuse_uncomputed([cell], row)
         values = readings(cell)
         if len({*values.values()}) > 1:
             chosen = self._convention
@@ -76,7 +124,8 @@ class Table:
                 raise self.error(f"'{cell}' may be {both}. Give --decimal point or comma", row)
             values = {chosen: values[chosen]}
         if not values or not 0 <= (value := next(iter(values.values()))) <= LARGEST:
-            raise self.error(f"expected a number from 0 to {LARGEST:g}, found '{cell[:30]}'", row)
+            found = f"{quoted(cell)}{self.place_of(cell, row)}"
+            raise self.error(f"expected a number from 0 to {LARGEST:g}, found {found}", row)
         return value
 
     def records(
@@ -84,31 +133,85 @@ class Table:
     ) -> "Records | None":
         """The rows below a header that has these columns, or None if there is no such header.
 
-        Each column is given by a pattern for its header's `keyword`.
+        Each column is given by a pattern for its header's `keyword`, unless the user has named it.
         """
         wanted = {**required, **(optional or {})}
         for place, row in enumerate(self.rows[:HEADER_ROWS]):
-            found: dict[str, list[int]] = {}
-            for column, word in enumerate(map(keyword, row.cells[:200])):
-                if name := next((n for n, p in wanted.items() if re.fullmatch(p, word)), None):
-                    found.setdefault(name, []).append(column)
-            # Several columns of a kind make it the header of a matrix: Machine, Part 1, Part 2.
-            if all(len(found.get(name, ())) == 1 for name in required):
-                columns = {name: places[0] for name, places in found.items()}
+            found = self._fields(row, wanted)
+            if found.keys() >= required.keys():
                 body = [each for each in self.rows[place + 1 :] if each.cells != row.cells]
-                totals = bool(body) and is_total(body[-1].cells[0])
-                return Records(self, row, body[: len(body) - totals], columns)
+                body = body[: len(body) - (bool(body) and is_total(body[-1].cells[0]))]
+                records = Records(self, row, body, {n: own[0] for n, own in found.items()}, found)
+                if all(records.settle(name) for name in required if len(found[name]) > 1):
+                    return records
         return None
+
+    def _fields(self, header: Row, wanted: Mapping[str, str]) -> dict[str, list[int]]:
+        named = {text.casefold(): role for role, text in self.roles.items()}
+        patterns = {name: each for name, each in wanted.items() if _role(name) not in self.roles}
+        found: dict[str, list[int]] = {}
+        for column, cell in enumerate(header.cells[:200]):
+            if role := named.get(cell.casefold()):
+                name = next((each for each in wanted if _role(each) == role), None)
+            else:
+                word = keyword(cell)
+                name = next((n for n, p in patterns.items() if re.fullmatch(p, word)), None)
+            if name:
+                found.setdefault(name, []).append(column)
+        return found
+
+
+def _role(name: str) -> str:
+    return name.removesuffix("s")
 
 
 @dataclass(frozen=True)
 class Records:
-    """A long table: one record in each row. `columns` says where each named field is."""
+    """A long table: one record in each row. `columns` says where each named field is.
+
+    `candidates` has all columns that could be it.
+    """
 
     table: Table
     header: Row
     rows: list[Row]
     columns: dict[str, int]
+    candidates: dict[str, list[int]] = field(default_factory=dict)
+
+    def undecided(self, name: str, columns: Sequence[int]) -> FileError:
+        """The error for a field that could be any of these columns."""
+        headers = [self.header.get(column) for column in columns]
+        ways = listing((option("column", f"{_role(name)}={each}") for each in headers), "or")
+        cause = f"the {_role(name)} could be {listing(map(quoted, headers), 'or')}"
+        return self.table.error(f"{cause}. Give {ways}", self.header)
+
+    def settle(self, name: str) -> bool:
+        """Of a number and a name for the same thing, take the one that tells most apart.
+
+        False means that they hold only marks, and so head a matrix: Part, Tool, Station.
+        """
+        columns = self.candidates[name]
+        cells = {tuple(map(row.get, columns)) for row in self.rows}
+        if {cell.casefold() for own in cells for cell in own} <= {"", "0", "1", "x"}:
+            return False
+        cells = {own for own in cells if any(own)}
+        kinds = [len({own[place] for own in cells} - {""}) for place in range(len(columns))]
+        is_one_thing = len({keyword(self.header.cells[column]) for column in columns}) == 1
+        if (max(kinds) if is_one_thing else min(kinds)) < len(cells):
+            raise self.undecided(name, columns)
+        finest = [place for place, count in enumerate(kinds) if count == max(kinds)]
+        worded = [n for n in finest if not all(own[n].isdecimal() for own in cells)]
+        self.columns[name] = columns[(worded or finest)[0]]
+        return True
+
+    def use(self, *more: int) -> None:
+        """Note that its fields and these columns were read, and that the others were left out."""
+        used = {*self.columns.values(), *more}
+        used |= {c for name in ("part", "machine", "from", "to") for c in self.candidates.get(name, ())}
+        others = (column for column in range(len(self.header.cells)) if column not in used)
+        self.table.use()
+        self.table.account.roles |= set(map(_role, self.columns))
+        self.table.leave_out_columns(self.header, (c for c in others if any(row.get(c) for row in self.rows)))
 
     def __iter__(self) -> Iterator[Row]:
         if not self.rows:
@@ -122,6 +225,8 @@ class Records:
     def text(self, row: Row, name: str) -> str:
         if not (cell := row.get(self.columns[name])):
             raise self.table.error(f"'{self.header.get(self.columns[name])}' is empty", row)
+        if type(cell) is Uncomputed:
+            self.table.refuse_uncomputed([cell], row)
         return cell
 
     def number(self, row: Row, name: str) -> float:
@@ -131,8 +236,11 @@ class Records:
 def only(tables: Sequence[Table]) -> Table:
     """The one table among those that a reader could use."""
     if len(tables) > 1:
-        names = ", ".join(f"'{table.sheet}'" for table in tables)
-        raise FileError(tables[0].path, f"it could be any of the sheets {names}. Give --sheet")
+        if len({table.sheet for table in tables}) == len(tables):
+            names = ", ".join(f"'{table.sheet}'" for table in tables)
+            raise FileError(tables[0].path, f"it could be any of the sheets {names}. Give --sheet")
+        ways = (f"{t.name} ({option('table', t.corner)})" for t in tables)
+        raise FileError(tables[0].path, f"it could be the table {listing(ways, 'or')}")
     return tables[0]
 
 
@@ -144,10 +252,15 @@ def sections(tables: Sequence[Table], patterns: Mapping[str, str]) -> dict[str, 
         return next((name for name, pattern in patterns.items() if re.match(pattern, word)), None)
 
     found: dict[str, Table] = {}
+    seen: set[str] = set()
     for table in tables:
         uses = Counter(cell for row in table.rows[:HEADER_ROWS] for cell in row.cells)
-        pieces = [replace(table, rows=[], title=table.sheet)]
+        pieces = [replace(table, rows=[], title=table.sheet * (table.sheet not in seen))]
+        seen.add(table.sheet)  # a sheet's name is the title of its first table alone
         for row in table.rows:
+            if len(row.cells) > 2 and row.cells[0]:
+                pieces[-1].rows.append(row)
+                continue
             title = " ".join(row.cells).strip()
             alone = title == row.cells[-1] or (
                 table.delimiter == " " and not re.search(r"\d", title) and len(row.cells) < 3

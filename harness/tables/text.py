@@ -43,6 +43,8 @@ def text_rows(path: Path, text: str) -> tuple[str, Iterator[tuple[int, list[str]
     """The delimiter, and each line's number and cells. Excel's line `sep=;` is heeded."""
     if stated := re.match(r'(?i)"?sep=([^"\n])"?\n', text):
         text = text[stated.end() - 1 :]
+    if "//" in text:  # a program's comments, but no address
+        text = re.sub(r"(?m)(?:^|[ \t])//.*", "", text)
     delimiter = stated[1] if stated else detect_delimiter(text)
     if delimiter == " ":
         lines = enumerate(text.split("\n"), start=1)

@@ -19,6 +19,7 @@ from harness.cli import (
     merge,
     new,
     outputs,
+    read,
     run,
     solve,
     trial,
@@ -28,7 +29,10 @@ from harness.cli import (
 from harness.core.errors import InputError
 
 _COMMANDS = [
-    *(each.command for each in (run, trial, solve, verify, merge, leaderboard, compare, gate)),
+    *(
+        each.command
+        for each in (run, trial, solve, read, verify, merge, leaderboard, compare, gate)
+    ),
     *(each.command for each in (data, new, check, tune)),
     *(outputs.report_command, outputs.export_command),
     *(catalogue.listing_command, catalogue.show_command),

@@ -76,6 +76,10 @@ memory = click.option("--memory", type=float, metavar="GB", help="Kill a run tha
 _READING = {
     "rows": ("machines|parts", "What the file's rows are."),
     "sheet": ("NAME", "The sheet of a workbook."),
+    "table": ("CELL", "The table that begins there, if a sheet has several."),
+    "separator": ("SIGN|space|letters", "What stands between the machines of a routing."),
+    "alternatives": ("first|all", "Which of a step's alternative machines count."),
+    "distances": ("FILE", "The distances, if the file has only the flows."),
     "labels": ("none|rows|columns|both", "Which sides of its table have labels."),
     "format": ("list|matrix|pairs", "The form of an incidence file."),
     "decimal": ("point|comma", "Its decimal sign."),
@@ -87,12 +91,15 @@ def file_options(function: F) -> F:
     """The options that settle an ambiguous file."""
     for name, (metavar, help) in reversed(_READING.items()):
         function = click.option(f"--{name}", metavar=metavar, help=help)(function)
-    return function
+    help = "Which column is which, such as machine=Workplace. Repeat it for more."
+    return click.option("--column", multiple=True, metavar="ROLE=HEADER", help=help)(function)
 
 
-def reading(arguments: dict[str, Any]) -> dict[str, str]:
+def reading(arguments: dict[str, Any]) -> dict[str, Any]:
     """Take the `file_options` out of a command's arguments."""
-    return {name: value for name in _READING if (value := arguments.pop(name)) is not None}
+    given = {name: arguments.pop(name) for name in _READING}
+    given |= {"table_at": given.pop("table"), "roles": arguments.pop("column") or None}
+    return {name: value for name, value in given.items() if value is not None and name != "table"}
 
 
 def resources(arguments: dict[str, Any]) -> "Resources":

@@ -44,6 +44,7 @@ def command(
     from harness.discovery.registry import Registry
     from harness.reports import formats
     from harness.reports.terminal import progress
+    from harness.reports.terminal.reading import print_glimpse
     from harness.reports.terminal.solution import check_outputs, print_run, save_solution
     from harness.running.single_run import SolveOrder, run_one
 
@@ -58,6 +59,8 @@ def command(
     for path in saved:  # first, since a pager that quits ends this process
         save_solution(path, case, instance, run)
     out.print(progress.heading(case.name, case.problem, instance), soft_wrap=True)
+    if isinstance(case.origin, Path):
+        print_glimpse(out, case, instance)
     if as_json:
         options.print_json(run.to_json())
     else:

@@ -155,6 +155,10 @@ class Problem(Component):
         """The solution's value, or `Infeasible`. It must share no code with the deltas."""
         raise NotImplementedError("this Problem needs the method evaluate")
 
+    def value_divisor(self, instance: Any) -> int:
+        """What the host divides values by. So solvers can count a file's fractions in integers."""
+        return 1
+
     def criteria(self, instance: Any, solution: Solution) -> Figures:
         """Further figures of a feasible solution, which are stored beside its value."""
         return {}
@@ -193,6 +197,10 @@ class Problem(Component):
     def describe(self, instance: Any) -> str:
         """The instance's size in a few words, so that a user sees what was read."""
         return ""
+
+    def outline(self, instance: Any) -> dict[str, list[str]]:
+        """What the instance holds, by kind and by name. `solve` shows a few, and `read` all."""
+        return {}
 
     def format_solution(self, instance: Any, solution: Solution) -> str:
         """The solution as lines of text, which are shown below any drawings."""

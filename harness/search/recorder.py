@@ -56,7 +56,7 @@ class Recorder:
         self.setup_seconds: float | None = None
         self._iterating = False
         self._seed = seed
-        self._stop_at_cost = stop_at_cost
+        self.stop_at_cost = stop_at_cost
         self._on_clock = on_clock
         self._on_progress = on_progress
         self._told = (0, 0.0)
@@ -112,7 +112,7 @@ class Recorder:
             self.trace.append((iteration, self.elapsed(), cost))
             if len(self.trace) > MAX_TRACE_POINTS:  # thin the early, least telling part
                 del self.trace[1 : MAX_TRACE_POINTS // 2 : 2]
-            self.stopped_early = self._stop_at_cost is not None and cost <= self._stop_at_cost
+            self.stopped_early = self.stop_at_cost is not None and cost <= self.stop_at_cost
         return self.stopped_early
 
     def seed_numba(self) -> None:

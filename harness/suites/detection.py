@@ -10,12 +10,16 @@ from harness.core.files import read_text
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
 
+_FLAGS = {"roles": "column", "table_at": "table"}
+
 
 def with_reading(problem: Problem, options: Mapping[str, str], strict: bool = True) -> Problem:
     """The problem with these options for reading a file."""
     own = {p.name: getattr(problem, p.name) for p in parameters_of(problem)}
     for name in options.keys() - own if strict else ():
-        raise InputError(f"--{name} does not apply to the files of {problem.name}.")
+        raise InputError(
+            f"--{_FLAGS.get(name, name)} does not apply to the files of {problem.name}."
+        )
     return remade(problem, own | {name: options[name] for name in options.keys() & own})
 
 
@@ -43,7 +47,9 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
         names = ", ".join(sorted(map(registry.label, registry.of_kind("problem"))))
         cause = f"cannot tell which problem it is for. Give --problem, one of {names}"
         raise errors[0] if errors else FileError(path, cause)
-    return candidates
+    # An option that only some problems have says which is meant.
+    fitting = [c for c in candidates if reading.keys() <= {p.name for p in parameters_of(c)}]
+    return fitting or candidates
 
 
 def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> list[Problem]:

@@ -1,6 +1,8 @@
 """Fetching and loading instances."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,19 +32,29 @@ def fetch_suite(
     return list(fetch_files((case for each in suites for case in each.cases), observer).values())
 
 
-def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
-    """A case's instance, which its problem has accepted."""
-    origin = files[case.origin] if isinstance(case.origin, RemoteFile) else case.origin
-    generated = isinstance(origin, Generated)
+@contextmanager
+def _blamed_on(origin: object) -> Iterator[None]:
     try:
-        instance = (
-            origin.generator.build(origin.name)
-            if isinstance(origin, Generated)
-            else (case.reader or case.problem).read(origin)
-        )
-        return case.problem.prepare(instance)
+        yield
     except FileError:
         raise
     except Exception as error:
         cause = error if isinstance(error, InputError) else summarise(error)
-        raise InputError(f"{case.name if generated else origin}: {cause}") from error
+        raise InputError(f"{origin}: {cause}") from error
+
+
+def read_file(case: Case) -> Any:
+    """What a local file holds, before its problem has accepted it."""
+    assert isinstance(case.origin, Path)
+    with _blamed_on(case.origin):
+        return (case.reader or case.problem).read(case.origin)
+
+
+def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
+    """A case's instance, which its problem has accepted."""
+    origin = files[case.origin] if isinstance(case.origin, RemoteFile) else case.origin
+    if isinstance(origin, Generated):
+        with _blamed_on(case.name):
+            return case.problem.prepare(origin.generator.build(origin.name))
+    with _blamed_on(origin):
+        return case.problem.prepare(read_file(replace(case, origin=origin)))

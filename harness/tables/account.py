@@ -9,7 +9,7 @@ _NAMED = 4
 
 @dataclass
 class Account:
-    """The tables of one reading share it. A `quiet` one is for a mere look, and warns of nothing."""
+    """The tables of one reading share it. A `quiet` one is for a mere look, and never warns."""
 
     quiet: bool = False
     tables: set[tuple[str, int, int]] = field(default_factory=set)
@@ -25,7 +25,9 @@ class Account:
         said = []
         for kind, found in self.left_out.items():
             names = list(dict.fromkeys(found))
-            listed = listing(names[:_NAMED] + [f"{len(names) - _NAMED} more"] * bool(names[_NAMED:]))
+            listed = listing(
+                names[:_NAMED] + [f"{len(names) - _NAMED} more"] * bool(names[_NAMED:])
+            )
             said.append(f"the {kind}{'s' * (len(names) > 1)} {listed}")
         return "; ".join(said)
 

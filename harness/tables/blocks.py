@@ -52,7 +52,9 @@ def _begins_table(rows: list[Row], place: int, header: Row, is_set_off: bool) ->
 def _repeats_labels(rows: list[Row], place: int) -> bool:
     """A matrix that goes on after a page break has new rows. Another matrix has the same again."""
     label = _filled(rows[place + 1])[0]
-    return is_text(label) and any(label in row.cells[:3] for row in rows[:place] if row.cells != rows[place].cells)
+    return is_text(label) and any(
+        label in row.cells[:3] for row in rows[:place] if row.cells != rows[place].cells
+    )
 
 
 def _down(table: Table) -> Iterator[Table]:
@@ -65,11 +67,16 @@ def _down(table: Table) -> Iterator[Table]:
         while top > start and place - top < 3 and _is_short_line(rows[top - 1], table):
             top -= 1
         is_set_off = top < place or row.line > rows[place - 1].line + 1
-        is_bare = top < place and row.cells[0] and not any(map(is_text, row.cells + rows[top - 1].cells))
+        is_bare = (
+            top < place and row.cells[0] and not any(map(is_text, row.cells + rows[top - 1].cells))
+        )
         may_begin = is_set_off or row.cells[0] == header.cells[0] != ""
         if solid > 1 and may_begin and (is_bare or _begins_table(rows, place, header, is_set_off)):
             # A last row with no entry looks like a title. A gap below it tells the two apart.
-            top = next((n for n in range(top, place + 1) if rows[n].line > rows[n - 1].line + 1), max(top, place - 1))
+            top = next(
+                (n for n in range(top, place + 1) if rows[n].line > rows[n - 1].line + 1),
+                max(top, place - 1),
+            )
             yield replace(table, rows=rows[start:top])
             start, solid = top, 0
         header, solid = row if solid == 0 else header, solid + 1
@@ -129,7 +136,11 @@ def _without_footnotes(table: Table) -> Iterator[Table]:
     while end > 2 and len(cells := _filled(rows[end - 1])) == 1 and _SENTENCE.fullmatch(cells[0]):
         end -= 1
     is_table = any(len(_filled(row)) > 1 for row in rows[:end])
-    yield from (replace(table, rows=own) for own in ((rows[:end], rows[end:]) if is_table else (rows,)) if own)
+    yield from (
+        replace(table, rows=own)
+        for own in ((rows[:end], rows[end:]) if is_table else (rows,))
+        if own
+    )
 
 
 def _without_side_title(table: Table) -> Table:
@@ -163,7 +174,9 @@ def _with_one_header(table: Table) -> Table:
             needs_span = own.count(below) > 1 or _SUBHEADER.fullmatch(below)
             needs_span = needs_span or (below.isdecimal() and not is_corner(span))
             cells.append(f"{span} {below}" if below and needs_span else below or upper.get(column))
-        return replace(table, rows=[*table.rows[:place], Row(upper.line, cells), *table.rows[place + 2 :]])
+        return replace(
+            table, rows=[*table.rows[:place], Row(upper.line, cells), *table.rows[place + 2 :]]
+        )
     return table
 
 

@@ -175,7 +175,9 @@ def _below_sizes(table: Table, rows: list[Row]) -> list[Row]:
     """A program's file states n, and perhaps a few more figures, above n rows of n."""
     size = len(rows[-1].cells) if rows else 0
     above = rows[: len(rows) - size] if 2 < size < len(rows) < size + 5 else []
-    if not any(row.cells == [str(size)] for row in above) or any(len(r.cells) >= size for r in above):
+    if not any(row.cells == [str(size)] for row in above) or any(
+        len(r.cells) >= size for r in above
+    ):
         return rows
     table.account.leave_out("line", (str(r.line) for r in above if r.cells != [str(size)]))
     return rows[-size:]

@@ -145,7 +145,9 @@ def read_matrix(
         raise table.error("it holds labels and no matrix", header)
     values = _values(table, body, columns, special)
     sides = [[row.cells[0] for row in body] * has_labels, [*map(header.get, columns)] * has_header]
-    for axis, (own, place) in enumerate(zip((body, columns), _without_sums(table, values, sides), strict=True)):
+    for axis, (own, place) in enumerate(
+        zip((body, columns), _without_sums(table, values, sides), strict=True)
+    ):
         if place is not None:
             values = np.delete(values, place, axis)
             del own[place]  # type: ignore[attr-defined]

@@ -34,7 +34,11 @@ def _name_unused(tables: list[Table], account: Account) -> None:
     for table in (each for each in tables if not _was_used(each)):
         cells = [cell for row in table.rows[:HEADER_ROWS] for cell in row.cells if cell]
         if table.sheet in used_sheets:
-            kind, name = ("note", quoted(cells[0])) if is_note(table) else ("table", replace(table, sheet="").name)
+            kind, name = (
+                ("note", quoted(cells[0]))
+                if is_note(table)
+                else ("table", replace(table, sheet="").name)
+            )
             account.leave_out(kind, [name])
         elif not is_note(table) and not (all(map(is_text, cells)) and "" in table.rows[0].cells):
             account.leave_out("sheet", [quoted(table.sheet)])
@@ -50,7 +54,9 @@ class TableProblem(Problem):
     decimal: Decimal = param("auto", "The decimal sign of a file.", reading=True)
     encoding: str | None = param(None, "A file's code page; none: detected.", reading=True)
     table_at: str | None = param(None, "The first cell of one of a sheet's tables.", reading=True)
-    roles: tuple[str, ...] | None = param(None, "Which column is which: machine:Cell+part:No.", reading=True)
+    roles: tuple[str, ...] | None = param(
+        None, "Which column is which: machine:Cell+part:No.", reading=True
+    )
 
     def tables(self, path: Path) -> list[Table]:
         return read_tables(path, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal)
@@ -63,7 +69,9 @@ class TableProblem(Problem):
             if not (found := [t for t in found if t.corner == self.table_at.upper()]):
                 raise FileError(path, str(unknown("table", self.table_at, corners)))
         if roles:
-            cells = {cell for table in found for row in table.rows[:HEADER_ROWS] for cell in row.cells}
+            cells = {
+                cell for table in found for row in table.rows[:HEADER_ROWS] for cell in row.cells
+            }
             for header in roles.values():
                 if header.casefold() not in map(str.casefold, cells):
                     raise FileError(path, str(unknown("column", header, filter(is_text, cells))))
@@ -72,12 +80,13 @@ class TableProblem(Problem):
 
     @contextmanager
     def reading_tables(self, path: Path) -> Iterator[list[Table]]:
-        """The `separate_tables` that are no mere notes. At the end, one warning names all unused."""
+        """The `separate_tables` without the notes. At the end, one warning names all unused."""
         tables = self.separate_tables(path)
         yield [table for table in tables if not is_note(table)] or tables[:1]
         account = tables[0].account
         for role in tables[0].roles.keys() - account.roles:
-            raise FileError(path, f"this reading has no {role} column. It has {', '.join(sorted(account.roles)) or 'none'}")
+            known = ", ".join(sorted(account.roles)) or "none"
+            raise FileError(path, f"no column has the role '{role}' here. Those that do: {known}")
         _name_unused(tables, account)
         if summary := account.summary():
             warnings.warn(f"{path}: left out: {summary}", HarnessWarning, stacklevel=3)

@@ -16,7 +16,9 @@ from harness.tables.numbers import Decimal, Uncomputed, convention, readings
 HEADER_ROWS = 20
 LARGEST = 1e15
 
-_REMARKS = re.compile(r"(?i).*(descr|remark|comment|note|text|unit|uom).*|no|nr|index|row|#|unnamed.*")
+_REMARKS = re.compile(
+    r"(?i).*(descr|remark|comment|note|text|unit|uom).*|no|nr|index|row|#|unnamed.*"
+)
 
 
 class Row(NamedTuple):
@@ -207,11 +209,15 @@ class Records:
     def use(self, *more: int) -> None:
         """Note that its fields and these columns were read, and that the others were left out."""
         used = {*self.columns.values(), *more}
-        used |= {c for name in ("part", "machine", "from", "to") for c in self.candidates.get(name, ())}
+        used |= {
+            c for name in ("part", "machine", "from", "to") for c in self.candidates.get(name, ())
+        }
         others = (column for column in range(len(self.header.cells)) if column not in used)
         self.table.use()
         self.table.account.roles |= set(map(_role, self.columns))
-        self.table.leave_out_columns(self.header, (c for c in others if any(row.get(c) for row in self.rows)))
+        self.table.leave_out_columns(
+            self.header, (c for c in others if any(row.get(c) for row in self.rows))
+        )
 
     def __iter__(self) -> Iterator[Row]:
         if not self.rows:

@@ -70,7 +70,9 @@ def _by_xlrd(path: Path, file: Any) -> Sheets:
         return xlrd.error_text_from_code[cell.value] if is_error else cell.value
 
     with Path(os.devnull).open("w") as log:
-        book = xlrd.open_workbook(file_contents=file.read(MAX_FILE_BYTES), logfile=log, ragged_rows=True)
+        book = xlrd.open_workbook(
+            file_contents=file.read(MAX_FILE_BYTES), logfile=log, ragged_rows=True
+        )
     sheets = (sheet for sheet in book.sheets() if not sheet.visibility)
     return {s.name: _numbered(path, (map(value, row) for row in s.get_rows())) for s in sheets}
 
@@ -119,4 +121,6 @@ def open_workbook(path: Path, is_zip: bool) -> Iterator[Sheets]:
         raise
     except Exception as error:  # the libraries have no one class for a damaged file
         kind = "xlsx file" if is_zip else "xls file, or it has a password"
-        raise FileError(path, f"not a sound {kind} ({type(error).__name__}: {error!s:.80})") from None
+        raise FileError(
+            path, f"not a sound {kind} ({type(error).__name__}: {error!s:.80})"
+        ) from None

@@ -47,10 +47,12 @@ def execute(
 ) -> Outcome:
     """Run a job. `load_instance` gives a fresh copy: one for the solver, one for the evaluator."""
     recorder = Recorder(job.seed, job.stop_at_cost, on_clock, on_progress)
-    search = None
+    search, divisor = None, 1
     try:
         instance = load_instance()
         freeze(instance)
+        if (divisor := job.problem.value_divisor(instance)) != 1 and job.stop_at_cost is not None:
+            recorder.stop_at_cost = job.stop_at_cost * divisor
         search = Search(job.problem, instance, job.seed, job.budget, recorder.handle)
         with recorder:
             returned = job.solver.solve(search)
@@ -71,7 +73,7 @@ def execute(
         if recorder.stopped_early and search and search.monitor.stoppable
         else None,
     )
-    return _with_trace(spent, recorder, 1 if job.problem.sense == "min" else -1)
+    return _with_trace(spent, recorder, 1 if job.problem.sense == "min" else -1, divisor)
 
 
 def describe_error(error: BaseException) -> str:
@@ -101,6 +103,8 @@ def score(problem: Problem, instance: Any, returned: Any) -> Outcome:
         return Outcome("invalid", str(error), solution=solution)
     if not abs(value) < 2**63:
         return Outcome("invalid", f"the value {value} cannot be stored", solution=solution)
+    if (divisor := problem.value_divisor(instance)) != 1:
+        value /= divisor
     criteria = _figures(problem.criteria(instance, solution))
     return Outcome("ok", value=_number(value), solution=solution, criteria=criteria)
 
@@ -114,12 +118,14 @@ def _figures(figures: Figures) -> Figures:
     return {str(name): _number(value) for name, value in figures.items() if math.isfinite(value)}
 
 
-def _with_trace(outcome: Outcome, recorder: Recorder, sign: int) -> Outcome:
+def _with_trace(outcome: Outcome, recorder: Recorder, sign: int, divisor: int) -> Outcome:
     """Add the trace, which must end at the value that the evaluator gave."""
     value = outcome.value
     if value is None:
         return outcome
-    trace = [(int(iteration), time, sign * cost) for iteration, time, cost in recorder.trace]
+    trace = [
+        (int(iteration), time, sign * cost / divisor) for iteration, time, cost in recorder.trace
+    ]
     if trace and math.isclose(trace[-1][2], value, rel_tol=1e-15 if type(value) is int else 1e-9):
         trace[-1] = (*trace[-1][:2], value)
     elif not trace or sign * value < sign * trace[-1][2]:  # it did not report its last gain

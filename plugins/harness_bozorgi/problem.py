@@ -1,5 +1,6 @@
 """Section 3.3: the layout of equal departments on a grid, by three criteria."""
 
+import math
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -30,7 +31,7 @@ from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qapli
 from harness_bozorgi.moves import Exchange
 from harness_bozorgi.paper import CITATION
 from harness_bozorgi.state import LayoutState, build_state
-from harness_cells import find_charts
+from harness_cells import find_charts, outline_chart
 from harness_taillard import is_qaplib, read_sln
 
 _CRITERIA = ("cost", "adjacency", "separation")
@@ -125,15 +126,16 @@ class FacilityLayout(TableProblem):
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml":
             return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
-        found = {} if is_qaplib(path) else find_charts(self.tables(path), self.labels)
-        return "flows" in found and "distances" not in found
+        found = {} if is_qaplib(path) else find_charts(self.separate_tables(path), self.labels)
+        return bool(found.keys() & {"flows", "closeness"}) and "distances" not in found
 
     def read(self, path: Path) -> LayoutInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
         if is_qaplib(path):
             return read_qaplib_grid(path, self.ratings)
-        return table_files.read_layout(self.tables(path), self.labels, self.grid)
+        with self.reading_tables(path) as tables:
+            return table_files.read_layout(tables, self.labels, self.grid)
 
     def read_solution(self, path: Path, instance: LayoutInstance) -> StatedSolution:
         if records := read_tables(path)[0].records(table_files.SOLUTION):
@@ -142,13 +144,13 @@ class FacilityLayout(TableProblem):
 
     def prepare(self, instance: LayoutInstance) -> LayoutInstance:
         size, locations = len(instance.flows), instance.rows * instance.columns
-        if not locations:
-            raise InputError(
-                f"it needs a grid for {size} departments, as in 'facility-layout[grid=3x4]'."
-            )
+        columns = math.ceil(math.sqrt(size))
+        advice = f"as in 'facility-layout[grid={-(-size // columns)}x{columns}]'"
+        if not locations and size <= MAX_DEPARTMENTS:
+            raise InputError(f"it needs a grid for {size} departments, {advice}.")
         if size != locations:
             grid = f"a grid of {instance.rows} × {instance.columns} has {locations} locations"
-            raise InputError(f"{grid}, but there are {size} departments.")
+            raise InputError(f"{grid}, but there are {size} departments. Take one {advice}.")
         if size > MAX_DEPARTMENTS:
             raise InputError(f"facility-layout takes at most {MAX_DEPARTMENTS} departments.")
         if instance.flows.min() < 0:
@@ -157,8 +159,19 @@ class FacilityLayout(TableProblem):
 
     def describe(self, instance: LayoutInstance) -> str:
         flows = f"{np.count_nonzero(instance.flows)} flows that sum to {instance.flows.sum():.10g}"
-        grid = f"a grid of {instance.rows} × {instance.columns}"
-        return f"{len(instance.flows)} departments on {grid}, {flows}"
+        grid = f" on a grid of {instance.rows} × {instance.columns}" * bool(instance.rows)
+        return f"{len(table_files.departments(instance))} departments{grid}, {flows}"
+
+    def outline(self, instance: LayoutInstance) -> dict[str, list[str]]:
+        charts = {
+            "Flows": instance.flows,
+            "Closeness": instance.closeness,
+            "Separation": instance.separation,
+        }
+        lines = {
+            name: outline_chart(own, instance.names) for name, own in charts.items() if own.any()
+        }
+        return {"Departments": table_files.departments(instance)} | lines
 
     def format_solution(self, instance: LayoutInstance, solution: Solution) -> str:
         return ""

@@ -8,7 +8,7 @@ import numpy as np
 from harness import InputError, StatedSolution
 from harness.tables import Labels, Names, Records, Row, Table, only
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance
-from harness_cells import find_charts, read_chart
+from harness_cells import find_charts, read_chart, read_flows
 from harness_taillard import place_of_each
 
 SOLUTION = {"unit": "departments?", "row": "row", "column": "column|col"}
@@ -23,14 +23,25 @@ def parse_grid(grid: str) -> tuple[int, int]:
 
 
 def read_layout(tables: Sequence[Table], labels: Labels, grid: str | None) -> LayoutInstance:
-    """Ratings that the file lacks are 0. Places that are left over get departments with no flow."""
+    """Ratings that the file lacks are 0. Places that are left over get departments with no flow.
+
+    With ratings alone, they stand in for the flows.
+    """
     found = find_charts(tables, labels)
-    flows = read_chart(found.get("flows") or only(tables), labels, MAX_DEPARTMENTS)
+    found |= {} if found.keys() & {"flows", "closeness"} else {"flows": only(tables)}
+    ratings = {
+        name: read_chart(found[name], labels, MAX_DEPARTMENTS, ratings=True)
+        for name in ("closeness", "separation")
+        if name in found
+    }
+    if "flows" in found:
+        flows = read_flows(found, labels, MAX_DEPARTMENTS)
+    else:
+        flows = ratings["closeness"]._replace(values=ratings["closeness"].values.clip(0))
+        flows.table.warn("there is no chart of flows, so the ratings stand in for them")
     size, (rows, columns) = len(flows.values), parse_grid(grid) if grid else (0, 0)
     closeness, separation = (
-        read_chart(found[name], labels, MAX_DEPARTMENTS).ordered(flows.names, size)
-        if name in found
-        else np.zeros((size, size))
+        ratings[name].ordered(flows.names, size) if name in ratings else np.zeros((size, size))
         for name in ("closeness", "separation")
     )
     spare = max(rows * columns - size, 0)
@@ -39,6 +50,12 @@ def read_layout(tables: Sequence[Table], labels: Labels, grid: str | None) -> La
         np.pad(m, (0, spare)) for m in (flows.values, closeness, separation)
     )
     return LayoutInstance(rows, columns, values, closeness, separation, names)
+
+
+def departments(instance: LayoutInstance) -> list[str]:
+    """Their names, without the places that stay empty."""
+    names = Names.of(instance.names, len(instance.flows)).shown
+    return [name for name in names if not re.fullmatch(r"\(empty \d+\)", name)]
 
 
 def read_solution_table(records: Records, instance: LayoutInstance) -> StatedSolution:

@@ -1,6 +1,7 @@
 """What all cell papers share: machine-part data, routings, flow charts, and their drawings."""
 
-from harness_cells.charts import find_charts, read_chart
+from harness_cells.chart_shapes import SINGLE_ROW
+from harness_cells.charts import find_charts, read_chart, read_flows
 from harness_cells.drawings import (
     cell_rows,
     cells_in_order,
@@ -8,6 +9,7 @@ from harness_cells.drawings import (
     format_cells,
     labels_in_order,
 )
+from harness_cells.fractions import in_whole_units
 from harness_cells.incidence import Incidence
 from harness_cells.incidence_files import (
     IncidenceProblem,
@@ -17,14 +19,19 @@ from harness_cells.incidence_files import (
     check_size,
     operations_of,
 )
-from harness_cells.routings import UTILISATION, is_ordered, read_routings, routing_records
+from harness_cells.outlines import outline_chart, outline_routings
+from harness_cells.routing_headers import UTILISATION, routing_records
+from harness_cells.routings import RoutingProblem, is_ordered, read_routings
 from harness_cells.solution_files import read_cells, sides_of
+from harness_cells.step_matrices import read_step_matrix
 
 __all__ = [
+    "SINGLE_ROW",
     "UTILISATION",
     "Incidence",
     "IncidenceProblem",
     "Operations",
+    "RoutingProblem",
     "Rows",
     "by_machine",
     "cell_rows",
@@ -33,12 +40,17 @@ __all__ = [
     "draw_matrix",
     "find_charts",
     "format_cells",
+    "in_whole_units",
     "is_ordered",
     "labels_in_order",
     "operations_of",
+    "outline_chart",
+    "outline_routings",
     "read_cells",
     "read_chart",
+    "read_flows",
     "read_routings",
+    "read_step_matrix",
     "routing_records",
     "sides_of",
 ]

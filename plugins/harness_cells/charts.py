@@ -1,24 +1,34 @@
 """From-to charts: a square table of flows, or a long one of from, to and flow."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from harness import FileError
 from harness.search import Array
-from harness.tables import Labels, Names, Records, Table, only, read_matrix, sections
+from harness.tables import Labels, Matrix, Names, Records, Row, Table, only, read_matrix, sections
+from harness_cells.chart_shapes import refuse_single_row, tidied
+from harness_cells.fractions import in_whole_units
 
 TITLES = {
-    "flows": "flow|fromto|traffic",
+    "flows": "(material)?flow|fromto|traffic",
     "distances": "distance",
-    "closeness": "closeness",
+    "closeness": "closeness|(activity)?relationship|rel(chart)?$",
     "separation": "separation",
+    "costs": "(unit|move|movement|handling|transport)?cost",
 }
-_ENDS = {"from": "from|source|origin", "to": "to|target|destination"}
-_AMOUNT = {"amount": "flows?|trips|moves|volume|quantity|qty|amount|weight|count|value|distance"}
+_ENDS = {
+    "from": "(from|source|origin)(dept|department|machine|station|area|location)?",
+    "to": "(to|target|dest|destination)(dept|department|machine|station|area|location)?",
+}
+_FLOW = "flows?|trips|moves|traffic"
+_AMOUNT = {"flow": f"{_FLOW}|volume|quantity|qty|amount|weight|count|value"}
+_RATINGS = {"A": 4, "E": 3, "I": 2, "O": 1, "U": 0, "X": -1}
+_CODES: dict[str, Any] = {str(900 + rating): rating for rating in _RATINGS.values()}
 
 
 class Chart(NamedTuple):
@@ -29,10 +39,15 @@ class Chart(NamedTuple):
     table: Table
 
     def whole(self) -> Array:
-        if (self.values != np.rint(self.values)).any():
+        values, divisor = self.in_whole_units()
+        if divisor:
             odd = self.values[self.values != np.rint(self.values)][0]
-            raise self.table.error(f"{odd:g} is no whole number. Multiply the table by 10 or 100")
-        return self.values.astype(np.int64)
+            raise self.table.error(f"{odd:g} is no whole number. Round the table")
+        return values
+
+    def in_whole_units(self) -> tuple[Array, int | None]:
+        """Integers, and what they must be divided by if the chart has fractions."""
+        return in_whole_units(self.values, self.table)
 
     def ordered(self, names: Sequence[str], size: int) -> Array:
         """The values for the same things in another order."""
@@ -40,43 +55,126 @@ class Chart(NamedTuple):
         if len(self.values) != size or (
             names and place and place.keys() != {n.casefold() for n in names}
         ):
-            raise self.table.error(
-                f"'{self.table.title}' must be about the same {size} as the flows"
-            )
+            raise self.table.error(f"{self.table.name} must be about the same {size} as the flows")
         order = [place[name.casefold()] for name in names] if names and place else range(size)
         return self.values[np.ix_(order, order)]
 
+    def mirrored(self) -> "Chart":
+        """For distances and costs, where 0 is no value: what is given one way holds both ways."""
+        values = self.values
+        if ((values == 0) & (values.T != 0)).any():
+            if not (values * values.T)[~np.eye(len(values), dtype=bool)].any():
+                return self._replace(values=np.where(values == 0, values.T, values))
+            self.table.warn(f"in {self.table.name}, some entries are 0 one way and not the other")
+        return self
 
-def _from_records(records: Records, most: int) -> Chart:
+
+def _rating(cell: str) -> float | None:
+    """A letter, perhaps with the number of a reason."""
+    found = re.fullmatch(r"([AEIOUX])(?:[\s/,(-]*\d[\d,]*\)?)?", cell.upper())
+    return _RATINGS[found[1]] if found else None
+
+
+def has_ratings(table: Table) -> bool:
+    cells = [cell for row in table.rows[-3:] for cell in row.cells[1:] if cell.strip("-")]
+    return all(_rating(cell) is not None for cell in cells) and bool({*cells} - {"x", "X"})
+
+
+def _coded(table: Table) -> Table:
+    """With numbers for the letters, so that its rows are not taken for headers."""
+    codes = {rating: code for code, rating in _CODES.items()}
+    top = next((place for place, row in enumerate(table.rows) if len(row.cells) > 2), 0) + 1
+    body = (
+        Row(line, [cells[0], *(codes.get(_rating(cell), cell) for cell in cells[1:])])
+        for line, cells in table.rows[top:]
+    )
+    return replace(table, rows=[*table.rows[:top], *body])
+
+
+def _amounts(records: Records, is_distance: bool) -> None:
+    """Choose the column. Of several, only one that is called flow or the like is sure."""
+    header, columns = records.header, records.candidates.get("flow", [])
+    sure = [c for c in columns if re.match(_FLOW, header.cells[c].casefold())] or columns
+    others = [
+        c for c, cell in enumerate(header.cells) if cell and c not in records.columns.values()
+    ]
+    lengths = [column for column in others if re.match("(?i)dist|length", header.cells[column])]
+    if is_distance and lengths:
+        sure = lengths
+    elif not sure and others and others == lengths:
+        name = header.cells[others[0]]
+        raise records.table.error(
+            f"it has distances and no flows. If '{name}' is the flow, give --column 'flow={name}'",
+            header,
+        )
+    sure = sure or [column for column in others if column not in lengths]
+    if len(sure) > 1:
+        raise records.undecided("flow", sure)
+    if sure:
+        records.columns["flow"] = sure[0]
+
+
+def _from_records(records: Records, most: int, special: Callable[[str], float | None]) -> Chart:
     """A pair that is listed twice has the sum. With no amount, each row counts as 1."""
-    others = set(range(len(records.header.cells))) - set(records.columns.values())
-    if "amount" not in records.columns and (others := {c for c in others if records.header.get(c)}):
-        if len(others) > 1:
-            raise records.table.error("name the column of the amounts Flow", records.header)
-        records.columns["amount"] = others.pop()
+    _amounts(records, bool(re.match("(?i)dist", records.table.title)))
+    records.use()
     names = Names(records.text(row, end) for row in records for end in _ENDS)
     if len(names) > most:
         raise records.table.error(f"it names {len(names):,} places, but the limit is {most:,}")
     values = np.zeros((len(names), len(names)))
     for row in records:
-        amount = records.number(row, "amount") if "amount" in records.columns else 1
+        amount = special(records.text(row, "flow")) if "flow" in records.columns else 1
+        amount = records.number(row, "flow") if amount is None else amount
         values[names[records.text(row, "from")], names[records.text(row, "to")]] += amount
     return Chart(values, names.shown, records.table)
 
 
-def read_chart(table: Table, labels: Labels, most: int) -> Chart:
+def _shared(down: Sequence[str], across: Sequence[str], share: float) -> set[str]:
+    """The names on both sides, if they are this share of the shorter and not mere numbers."""
+    both = {name.casefold() for name in down} & {name.casefold() for name in across}
+    is_most = len(both) >= share * min(len(down), len(across))
+    return both if is_most and not all(name.isdecimal() for name in both) else set()
+
+
+def _united(matrix: Matrix, both: set[str]) -> Chart:
+    """A place that only sends has no column, and one that only receives no row."""
+    names = Names([*matrix.row_labels, *matrix.column_labels], sort=False)
+    values = np.zeros((len(names), len(names)))
+    sides = ([names[name] for name in side] for side in (matrix.row_labels, matrix.column_labels))
+    values[np.ix_(*sides)] = matrix.values
+    odd = [f"'{name[:30]}'" for name in names.shown if name.casefold() not in both]
+    matrix.table.warn(
+        f"only a row or only a column, and read as a place of its own: {', '.join(odd[:6])}"
+    )
+    return Chart(values, names.shown, matrix.table)
+
+
+def read_chart(table: Table, labels: Labels, most: int, ratings: bool = False) -> Chart:
+    """With `ratings`, the letters A, E, I, O, U and X count as 4, 3, 2, 1, 0 and -1."""
+    special = _rating if ratings and has_ratings(table) else lambda _: None
+    if special is _rating:
+        table.warn("the letters A, E, I, O, U and X are read as 4, 3, 2, 1, 0 and -1")
     if records := table.records(_ENDS, _AMOUNT):
-        return _from_records(records, most)
-    matrix = read_matrix(table, labels)
-    rows, columns = matrix.values.shape
+        return _from_records(records, most, special)
+    refuse_single_row(table)
+    if special is _rating:
+        matrix = read_matrix(tidied(_coded(table)), labels, _CODES.get)
+    else:
+        matrix = read_matrix(tidied(table), labels)
+    (rows, columns), down, across = matrix.values.shape, matrix.row_labels, matrix.column_labels
     if max(rows, columns) > most:
         raise table.error(f"it has {max(rows, columns):,} places, but the limit is {most:,}")
+    if (both := _shared(down, across, 0.5)) and len(both) < max(rows, columns):
+        return _united(matrix, both)
     if rows != columns:
         raise table.error(
             f"a from-to chart is square, but this is {rows} × {columns}", matrix.rows[0]
         )
-    names = matrix.row_labels or matrix.column_labels
-    return Chart(matrix.aligned(names, names, (rows, rows)), names, table)
+    if not both and across == tuple(str(n + 1) for n in range(rows)) and {*down} != {*across}:
+        return Chart(matrix.values, down or across, table)  # the columns are the rows' numbers
+    return Chart(
+        matrix.aligned(down or across, down or across, (rows, rows)), down or across, table
+    )
 
 
 def is_chart(table: Table, labels: Labels) -> bool:
@@ -87,22 +185,58 @@ def is_chart(table: Table, labels: Labels) -> bool:
         return False
     if len(table.rows[0].cells) == 2 and "".join(table.rows[0].cells).isdecimal():  # a size
         return False
+    if len(table.rows) > max(len(row.cells) for row in (*table.rows[:20], table.rows[-1])) + 25:
+        return False
     with suppress(FileError):
-        matrix = read_matrix(table, labels)
-        down, across = (
-            {name.casefold() for name in side} for side in (matrix.row_labels, matrix.column_labels)
-        )
-        named = down == across and not all(name.isdecimal() for name in down)
-        square = len(matrix.values) == len(matrix.values.T) > 1 and (down == across or not down)
-        return square and (
-            named or not matrix.is_binary or bool(re.search("(?i)from", matrix.corner))
-        )
+        # A bad cell must not hide what the table is, so a word passes here.
+        plain = _coded(table) if has_ratings(table) else table
+        matrix = read_matrix(tidied(plain.quietly()), labels, _any_word)
+        down, across = matrix.row_labels, matrix.column_labels
+        if _shared(down, across, 0.75):
+            return _holds_numbers(matrix)
+        square = len(matrix.values) == len(matrix.values.T) > 1
+        square = square and ({*down} == {*across} or not down) and _holds_numbers(matrix)
+        return square and (not matrix.is_binary or bool(re.search("(?i)from", matrix.corner)))
     return False
+
+
+def _any_word(cell: str) -> float | None:
+    is_mark = cell.casefold() in ("x", "y", "n", "yes", "no", "true", "false")
+    return 2 if re.search(r"[^\W\d]|[?#]", cell) and not is_mark else None
+
+
+def _holds_numbers(matrix: Matrix) -> bool:
+    cells = [cell for row in matrix.rows[:20] for cell in row.cells[1:] if cell]
+    return 4 * sum(map(bool, map(_any_word, cells))) <= len(cells)
 
 
 def find_charts(tables: Sequence[Table], labels: Labels) -> dict[str, Table]:
     """The tables by their kind in `TITLES`. Flows need no title if there is but one chart."""
     found = sections(tables, TITLES)
-    taken = {table.sheet for table in found.values()}
-    untitled = [t for t in tables if t.sheet not in taken and is_chart(t, labels)]
-    return found if "flows" in found or not untitled else found | {"flows": only(untitled)}
+    if "costs" in found and not is_chart(found["costs"], labels):
+        del found["costs"]
+    if "flows" not in found:
+        ends = {(table.sheet, table.first_column, table.rows[-1].line) for table in found.values()}
+        free = (t for t in tables if (t.sheet, t.first_column, t.rows[-1].line) not in ends)
+        untitled = [table for table in free if is_chart(table, labels)]
+        for name, own in (
+            ("closeness", [t for t in untitled if has_ratings(t)]),
+            ("flows", [t for t in untitled if not has_ratings(t)]),
+        ):
+            found |= {name: only(own)} if own and name not in found else {}
+    return found if found.keys() != {"costs"} else {}
+
+
+def read_flows(found: dict[str, Table], labels: Labels, most: int) -> Chart:
+    """The chart of flows, times that of the costs of a move where there is one."""
+    flows = read_chart(found["flows"], labels, most)
+    if "costs" not in found:
+        return flows
+    chart = read_chart(found["costs"], labels, most).mirrored()
+    costs = chart.ordered(flows.names, len(flows.values))
+    free = ((costs == 0) & (flows.values > 0) & ~np.eye(len(costs), dtype=bool)).sum()
+    chart.table.warn(
+        f"each flow is multiplied by its cost in {chart.table.name}"
+        + f", which is 0 for {free} of them" * bool(free)
+    )
+    return flows._replace(values=flows.values * costs)

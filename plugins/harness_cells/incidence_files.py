@@ -1,26 +1,21 @@
 """Which machines each part needs, from a file in any of the forms that people keep that in."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from harness import FileError, param
 from harness.search import Array
-from harness.tables import Matrix, Records, Row, Table, TableProblem, read_matrix
+from harness.tables import Matrix, Records, Row, Table, read_matrix
 from harness_cells.incidence import MAX_MACHINES, MAX_PARTS, Incidence
 from harness_cells.machine_lists import is_machine_list, read_machine_list
-from harness_cells.routings import (
-    MACHINE,
-    PART,
-    UTILISATION,
-    Routings,
-    is_ordered,
-    read_routings,
-    routing_records,
-)
+from harness_cells.outlines import outline_incidence
+from harness_cells.routing_headers import MACHINE, PART, UTILISATION, routing_records
+from harness_cells.routings import RoutingProblem, Routings, is_ordered, read_routings
 
 Form: TypeAlias = Literal["list", "matrix", "pairs"]
 Rows: TypeAlias = Literal["auto", "machines", "parts"]
@@ -80,9 +75,15 @@ def mostly_marks(table: Table) -> bool:
 
 def _indicator(records: Records) -> int | None:
     """The column that says for each pair whether it is an operation, if there is one."""
-    for column in set(range(len(records.header.cells))) - set(records.columns.values()):
+    if (
+        "indicator" in records.columns
+        or len(records.header.cells) != 3
+        or "routing" in records.columns
+    ):
+        return records.columns.get("indicator")
+    for column in set(range(3)) - set(records.columns.values()):
         cells = {row.get(column).casefold() for row in records.rows}
-        if cells <= _YES | _NO and cells & _YES and len(records.header.cells) == 3:
+        if cells <= _YES | _NO and cells & _YES:
             return column
     return None
 
@@ -101,7 +102,7 @@ def operations_of(routings: Routings, column: str | None = None) -> Operations:
     return Operations(weights, routings.machines.shown, routings.parts.shown)
 
 
-class IncidenceProblem(TableProblem):
+class IncidenceProblem(RoutingProblem):
     """A problem whose files say which machines each part needs."""
 
     rows: Rows = param(
@@ -131,24 +132,32 @@ class IncidenceProblem(TableProblem):
         if (form := self.form_of(table)) != "matrix":
             return form is not None and not re.search("(?i)=|^from", " ".join(table.rows[0].cells))
         try:
-            matrix = read_matrix(replace(table, rows=table.rows[:_SAMPLE_ROWS]), self.labels)
+            matrix = read_matrix(
+                replace(table.quietly(), rows=table.rows[:_SAMPLE_ROWS]), self.labels
+            )
         except FileError:
             return True  # so that the user learns what is wrong with it
         names = {name.casefold() for name in matrix.row_labels if not name.isdecimal()}
+        shared = names & {name.casefold() for name in matrix.column_labels}
         is_chart = re.search("(?i)from", matrix.corner) or (
-            names and names <= {n.casefold() for n in matrix.column_labels}
+            names and 4 * len(shared) >= 3 * len(names)
         )
         return not is_chart and np.isin(matrix.values, (0, 1)).mean() > 0.97
 
     def likely_tables(self, path: Path) -> list[Table]:
-        tables = self.tables(path)
+        return self.likely_among(self.separate_tables(path))
+
+    def likely_among(self, tables: Sequence[Table]) -> list[Table]:
         headed = [table for table in tables if routing_records(table)]
-        return headed or [table for table in tables if self.form_of(table)] or tables
+        return headed or [table for table in tables if self.form_of(table)] or list(tables)
 
     def read_operations(self, table: Table) -> Operations:
         form = self.form_of(table)
         if form == "pairs":
-            return operations_of(read_routings(routing_records(table) or self._bare_pairs(table)))
+            return operations_of(
+                self.routings_in(routing_records(table) or self._bare_pairs(table))
+            )
+        table.use()
         if form == "list":
             listed = read_machine_list(table)
             listed = listed.T.copy() if self.rows == "parts" else listed
@@ -158,6 +167,14 @@ class IncidenceProblem(TableProblem):
         _tell_of_blanks(matrix)
         matrix = by_machine(matrix, self.rows)
         return Operations(matrix.values, matrix.row_labels, matrix.column_labels)
+
+    def routings_in(self, records: Records) -> Routings:
+        if (indicator := _indicator(records)) is not None:
+            records.columns["indicator"] = indicator
+        return read_routings(records, self.separator, self.alternatives, ordered=False)
+
+    def outline(self, instance: Any) -> dict[str, list[str]]:
+        return outline_incidence(instance.matrix, instance.machine_names, instance.part_names)
 
     def _bare_pairs(self, table: Table) -> Records:
         """Two columns whose header, if they have one, does not say which is which."""

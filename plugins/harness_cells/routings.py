@@ -1,21 +1,32 @@
 """Tables that name the machines of each part: as routings, or with a row for each operation."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, TypeAlias
 
-from harness.tables import Names, Records, Row, Table
+from harness import param
+from harness.tables import Names, Records, Row, TableProblem
+from harness_cells import separators
 
-MACHINE = "machines?|maschinen?|tools?|workcent(er|re)s?|(work)?stations?|resources?|equipment|mc"
-PART = "parts?|products?|components?|items?|jobs?|sku|teile?|articles?"
-UTILISATION = "util.*|load|workload"
-STEP = "step|op|operation|seq|sequence|order|position|op(eration)?(seq|sequence|order)"
-ROUTING = (
-    "(part|machine|process)?(routes?|routings?)|operations|machines|(op|operation|step|machine)1"
-    "|(machine|op|operation|process)?seq(uence)?(operations?|ofoperations)?"
-)
+Alternatives: TypeAlias = Literal["first", "all"]
+Steps: TypeAlias = list[list[tuple[Row, str]]]
+"""For each step of a part, the rows and names of the machines that can do it."""
 
-_SEPARATORS = (r"\s*(?:-+>|→|>)\s*", r"\s*[,;|]\s*", r"\s+[-–]\s+", r"\s*[-–]\s*", r"\s+")
+_STEP_NAME = re.compile(r"(\D*?)\s*(\d{1,9})[a-zA-Z]?")
+_MANGLED = re.compile(r"\d+\.\d+|\d{4}-\d\d-\d\d( .*)?")
+
+
+class RoutingProblem(TableProblem):
+    """A problem whose files may hold routings."""
+
+    separator: str | None = param(
+        None, "Between the machines of a routing: a sign, space or letters.", reading=True
+    )
+    alternatives: Alternatives | None = param(
+        None, "Which of a step's alternative machines count.", reading=True
+    )
 
 
 @dataclass(frozen=True)
@@ -34,85 +45,193 @@ class Routings:
     visits: list[list[Visit]]
 
 
-def routing_records(table: Table, optional: dict[str, str] | None = None) -> Records | None:
-    """The table's records, if its header is that of routings or of operations."""
-    more = optional or {}
-    if long := table.records({"part": PART, "machine": MACHINE}, more | {"step": STEP}):
-        plural = long.header.get(long.columns["machine"]).casefold() == "machines"
-        parts = [row.get(long.columns["part"]) for row in long.rows]
-        if not (plural and len({*parts}) == len(parts)):
-            return long
-    wide = table.records({"part": PART, "routing": ROUTING}, more)
-    # Part, Machine 1, Machine 2 may also head a matrix, whose cells then hold only marks.
-    names = {cell.casefold() for row in wide.rows for cell in row.cells[1:]} if wide else set()
-    return None if names <= {"", "0", "1", "x"} else wide
+def _numbering(records: Records) -> list[int]:
+    """The columns that could number the steps, as 10 or Op 10. Operation may also hold Drill."""
+    found = []
+    for column in records.candidates.get("step", ()):
+        cells = [row.get(column) for row in records.rows[:200]]
+        names = [_STEP_NAME.fullmatch(cell) for cell in cells]
+        if cells and (
+            cells[0][:1].isdigit() or (all(names) and len({n and n[1] for n in names}) == 1)
+        ):
+            found.append(column)
+    return found
 
 
-def _long(records: Records) -> Iterator[tuple[str, list[tuple[Row, str]]]]:
+def _step_numbers(records: Records, column: int) -> list[float]:
+    known: dict[str, float] = {}
+    for row in records.rows:
+        if (cell := row.get(column)) not in known:
+            records.columns["step"], name = column, _STEP_NAME.fullmatch(cell)
+            is_name = name and not cell.isdecimal()
+            known[cell] = int(name[2]) if name and is_name else records.number(row, "step")
+    return [known[row.get(column)] for row in records.rows]
+
+
+def _parts_of(records: Records) -> list[str]:
     """A part's name may be left out below its first row."""
-    steps: dict[str, dict[float, tuple[Row, str]]] = {}
+    column, part, found = records.columns["part"], "", []
     spelling: dict[str, str] = {}
-    part = ""
     for row in records:
-        grouped = part and records.columns["part"] < records.columns["machine"]
-        part = (row.get(records.columns["part"]) or part) if grouped else records.text(row, "part")
-        own = steps.setdefault(spelling.setdefault(part.casefold(), part), {})
-        step = records.number(row, "step") if _is_numbered(records) else row.line
-        if step in own:
-            raise records.table.error(f"part '{part}' has step {step:g} twice", row)
-        own[step] = row, records.text(row, "machine")
-    return ((part, [own[step] for step in sorted(own)]) for part, own in steps.items())
+        is_grouped = part and column < records.columns["machine"] and not row.get(column)
+        part = part if is_grouped else records.text(row, "part")
+        found.append(spelling.setdefault(part.casefold(), part))
+    return found
 
 
-def _is_numbered(records: Records) -> bool:
-    """A column Operation may also hold words such as Drill."""
-    return "step" in records.columns and records.rows[0].get(records.columns["step"])[:1].isdigit()
+def _order(records: Records, parts: list[str]) -> list[float]:
+    """Of several numbered columns, one that is the same for all of a part's rows tells nothing."""
+    numbers = {column: _step_numbers(records, column) for column in _numbering(records)}
+    if not numbers:
+        records.columns.pop("step", None)
+        return [row.line for row in records.rows]
+    if len(numbers) > 1:
+        steps = {column: len({*zip(parts, own, strict=True)}) for column, own in numbers.items()}
+        numbers = {c: own for c, own in numbers.items() if steps[c] == max(steps.values())}
+        orders = (
+            sorted(range(len(parts)), key=lambda n: (parts[n], own[n])) for own in numbers.values()
+        )
+        if len(set(map(tuple, orders))) > 1:
+            raise records.undecided("step", list(numbers))
+    records.columns["step"] = next(iter(numbers))
+    return numbers[records.columns["step"]]
 
 
-def _wide(records: Records) -> Iterator[tuple[str, list[tuple[Row, str]]]]:
+def _long(records: Records) -> dict[str, Steps]:
+    parts = _parts_of(records)
+    steps: dict[str, dict[float, list[tuple[Row, str]]]] = defaultdict(dict)
+    for row, part, step in zip(records.rows, parts, _order(records, parts), strict=True):
+        steps[part].setdefault(step, []).append((row, records.text(row, "machine")))
+    records.use()
+    return {part: [own[step] for step in sorted(own)] for part, own in steps.items()}
+
+
+def _routing_cells(records: Records) -> list[list[str]]:
     """A routing is in one cell, or runs on over columns that are numbered or have no header."""
-    table, first, header = records.table, records.columns["routing"], records.header.cells
-    stem = re.sub(r"\d+", "", header[first]).casefold()
-    end = first + 1
-    while end < len(header) and re.sub(r"\d+", "", header[end]).casefold() in (stem, ""):
-        end += 1
-    rows = records.rows if end == len(header) else list(records)
-    cells = [row.cells[first : end if end < len(header) else None] for row in rows]
-    separator = "$^"
-    if all(len(each) < 2 for each in cells):
-        separator = _separator([cell for each in cells for cell in each]) or separator
-    # Columns are filled up with zeros, but within a routing 0 is a machine.
-    seen, blanks = set(), ("", "-") if separator != "$^" else ("", "-", "0")
-    for row, own in zip(rows, cells, strict=True):
-        if (part := records.text(row, "part")).casefold() in seen:
-            raise table.error(f"part '{part}' has a second routing", row)
-        seen.add(part.casefold())
-        for cell in (each for each in own if re.fullmatch(r"\d+\.\d+|\d{4}-\d\d-\d\d .*", each)):
+    header, columns = (
+        records.header.cells,
+        list(records.candidates.get("routing") or [records.columns["routing"]]),
+    )
+    while columns[-1] + 1 < len(header) and not header[columns[-1] + 1]:
+        columns.append(columns[-1] + 1)
+    records.use(*columns)
+    is_last = columns[-1] + 1 == len(header)
+    cells = [
+        [*map(row.get, columns), *row.cells[len(header) :]]
+        for row in (records.rows if is_last else records)
+    ]
+    for row, own in zip(records.rows, cells, strict=True):
+        records.table.refuse_uncomputed(own, row)
+        for cell in filter(_MANGLED.fullmatch, own):
             cause = f"a spreadsheet seems to have made '{cell}' of a routing"
-            raise table.error(f"{cause}. Format the column as text, and type it again", row)
-        steps = [s for cell in own for s in re.split(separator, cell) if s not in blanks]
-        if not steps:
-            table.warn(f"part '{part[:30]}' has no operation", row)
-        yield part, [(row, step) for step in steps]
+            raise records.table.error(f"{cause}. Format the column as text, and type it again", row)
+    return cells
 
 
-def _separator(cells: list[str]) -> str | None:
-    """Names may hold hyphens or spaces, so those separate only where nothing else does."""
-    return next((each for each in _SEPARATORS if any(re.search(each, c) for c in cells)), None)
+def _refuse_second(records: Records, row: Row, is_single: bool) -> None:
+    part, header = records.text(row, "part"), records.header
+    if is_single:  # a row for each operation, and what was taken for routings numbers them
+        others = [c for n, c in enumerate(header.cells) if c and n not in records.columns.values()]
+        likely = next(
+            (cell for cell in others if re.search("(?i)machin|work|resource", cell)), "HEADER"
+        )
+        cause = f"part '{part}' has several rows, but no machine column was found"
+        raise records.table.error(f"{cause}. Name it: --column 'machine={likely}'", header)
+    raise records.table.error(f"part '{part}' has a second routing. Give --alternatives first", row)
 
 
-def read_routings(records: Records) -> Routings:
-    found = dict((_wide if "routing" in records.columns else _long)(records))
-    machines = Names(machine for steps in found.values() for _, machine in steps)
+def _wide(records: Records, separator: str | None, first_only: bool) -> dict[str, Steps]:
+    table, cells = records.table, _routing_cells(records)
+    # Columns are filled up with zeros, but within a routing 0 is a machine.
+    blanks: tuple[str, ...] = ("", "-", "0")
+    if all(not any(own[1:]) for own in cells):
+        texts = separators.without_times(table, [separators.unwrapped(own[0]) for own in cells])
+        if split := separators.splitter(
+            table, [text for text in texts if text.strip("-")], separator
+        ):
+            cells, blanks = list(map(split, texts)), ("", "-")
+        else:
+            cells = [[text] for text in texts]
+    else:  # a list that the file's own commas have cut up
+        cells = [
+            [re.sub(r"^[\[']+|['\]]+$", "", c) for c in own] if own[0][:1] == "[" else own
+            for own in cells
+        ]
+    found: dict[str, tuple[str, Steps]] = {}
+    for row, own in zip(records.rows, cells, strict=True):
+        steps = [[(row, name)] for name in own if name not in blanks]
+        if (part := records.text(row, "part")).casefold() not in found:
+            found[part.casefold()] = part, steps
+        elif not first_only:
+            _refuse_second(records, row, max(map(len, cells)) == 1)
+    for part, _ in (each for each in found.values() if not each[1]):
+        table.warn(f"part '{part[:30]}' has no operation")
+    return dict(found.values())
+
+
+def _chosen(
+    records: Records, found: dict[str, Steps], alternatives: Alternatives | None, ordered: bool
+) -> dict[str, list[tuple[Row, str]]]:
+    """One machine for each step; or where the order does not matter, all."""
+    names = {name for steps in found.values() for step in steps for _, name in step}
+    plain, told = {name.casefold() for name in names}, alternatives is not None
+    choices = {name: separators.alternatives(name, plain) for name in names}
+    for name in sorted(n for n in names if separators.holds_others(n, plain))[:1]:
+        records.table.warn(f"'{name[:30]}' is read as one machine, though it names others")
+    chosen: dict[str, list[tuple[Row, str]]] = {}
+    for part, steps in found.items():
+        own = chosen[part] = []
+        for step in steps:
+            options = [(row, each) for row, name in step for each in choices[name]]
+            if len(options) > 1 and len({name.casefold() for _, name in options}) == 1:
+                raise records.table.error(f"part '{part}' has a step twice", options[1][0])
+            if len(options) > 1 and (not told or (ordered and alternatives == "all")):
+                cause = (
+                    f"part '{part}' has alternative machines, {options[0][1]} or {options[1][1]}"
+                )
+                if ordered:
+                    raise records.table.error(
+                        f"{cause}, but a routing needs one. Give --alternatives first",
+                        options[1][0],
+                    )
+                records.table.warn(
+                    f"{cause}. All count, unless you give --alternatives first", options[1][0]
+                )
+                told = True
+            own += options[:1] if alternatives == "first" else options
+    return chosen
+
+
+def read_routings(
+    records: Records,
+    separator: str | None = None,
+    alternatives: Alternatives | None = None,
+    ordered: bool = True,
+) -> Routings:
+    """Unless they must be `ordered`, all alternative machines of a step count by default."""
+    is_wide = "routing" in records.columns
+    steps = _wide(records, separator, alternatives == "first") if is_wide else _long(records)
+    found = _chosen(records, steps, alternatives, ordered)
+    machines = Names(machine for own in found.values() for _, machine in own)
     if not len(machines):
         raise records.table.error("no part has an operation", records.header)
-    parts = Names(found)
+    parts, numbers = (
+        Names(found),
+        {name: machines[name] for name in {n for own in found.values() for _, n in own}},
+    )
     visits: list[list[Visit]] = [[] for _ in parts.shown]
-    for part, steps in found.items():
-        visits[parts[part]] += (Visit(row, machines[machine]) for row, machine in steps)
+    for part, own in found.items():
+        visits[parts[part]] += (Visit(row, numbers[machine]) for row, machine in own)
+    if (is_wide or ordered) and not any(
+        one.machine != other.machine for own in visits for one, other in pairwise(own)
+    ):
+        advice = ". If a cell holds several, give --separator" * is_wide
+        records.table.warn(
+            f"no part moves: each has one machine, such as '{machines.shown[0][:30]}'{advice}"
+        )
     return Routings(records, machines, parts, visits)
 
 
 def is_ordered(records: Records) -> bool:
     """Whether the file itself gives the order of each part's operations."""
-    return "routing" in records.columns or (bool(records.rows) and _is_numbered(records))
+    return "routing" in records.columns or bool(_numbering(records))

@@ -49,4 +49,6 @@ class Exact(Solver):
         search.notes.update(
             bound=value if proven else bound, proven=proven, warm_start=solution is start
         )
+        if (divisor := search.problem.value_divisor(search.instance)) != 1:
+            search.notes["bound"] /= divisor
         return solution

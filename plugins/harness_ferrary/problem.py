@@ -99,8 +99,8 @@ class CellEfficacy(IncidenceProblem):
         return path.suffix.lower() != ".toml" and any(map(self.is_plain, self.likely_tables(path)))
 
     def read(self, path: Path) -> Incidence:
-        table = only(self.likely_tables(path))
-        operations = self.read_operations(table)
+        with self.reading_tables(path) as tables:
+            operations = self.read_operations(table := only(self.likely_among(tables)))
         if (other := operations.weights[~np.isin(operations.weights, (0, 1))]).size:
             table.warn(f"each entry above 0, such as {other[0]:g}, counts as one operation")
         return operations.incidence()

@@ -108,14 +108,19 @@ class CellCriteria(IncidenceProblem):
     def recognises(self, path: Path, text: str) -> bool:
         if _PROPERTIES.search(text) or path.suffix.lower() == ".toml":
             return bool(_PROPERTIES.search(text) or re.search(r"^\s*costs\s*=", text, re.MULTILINE))
-        return has_weights(self.tables(path))
+        return has_weights(self.separate_tables(path), self.labels)
 
     def read(self, path: Path) -> CriteriaInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
-        if not is_zipfile(path) and _PROPERTIES.search(read_text(path, encoding=self.encoding)):
+        if (
+            path.suffix.lower() != ".xls"
+            and not is_zipfile(path)
+            and _PROPERTIES.search(read_text(path, encoding=self.encoding))
+        ):
             return read_properties(path)
-        return read_criteria(self, self.tables(path))
+        with self.reading_tables(path) as tables:
+            return read_criteria(self, tables)
 
     def read_solution(self, path: Path, instance: CriteriaInstance) -> StatedSolution:
         """A stated efficacy is no value of this problem."""
@@ -138,6 +143,8 @@ class CellCriteria(IncidenceProblem):
     def describe(self, instance: CriteriaInstance) -> str:
         machines, parts = instance.matrix.shape
         size = f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
+        if not instance.cells:
+            return size
         cells = "{} cells of {} to {} machines".format(instance.cells, *instance.limits[0])
         return ", ".join([size, cells, *(f"{f} ≤ {most:.15g}" for f, most in instance.thresholds)])
 

@@ -1,15 +1,16 @@
 """Costs and times of operations, from a user's tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from harness.search import Array
-from harness.tables import Table, only, read_matrix, sections
+from harness.tables import Labels, Table, only, read_matrix, sections
 from harness_cells import (
     IncidenceProblem,
     Operations,
     by_machine,
+    find_charts,
     operations_of,
-    read_routings,
     routing_records,
 )
 from harness_hertz.instance import CriteriaInstance
@@ -18,11 +19,12 @@ _FIELDS = {"costs": "(handling)?costs?", "times": "(processing|operation)?times?
 _TITLES = {"costs": "(handling)?costs?$", "times": "(processing|operation)?times?$"}
 
 
-def has_weights(tables: Sequence[Table]) -> bool:
-    listed = (routing_records(table, _FIELDS) for table in tables)
-    return bool(sections(tables, _TITLES)) or any(
-        r and "machine" in r.columns and "costs" in r.columns for r in listed
-    )
+def has_weights(tables: Sequence[Table], labels: Labels) -> bool:
+    """Costs beside a from-to chart, and times beside routings, are no machine-part matrix."""
+    listed = [records for table in tables if (records := routing_records(table, _FIELDS))]
+    if listed:
+        return any("machine" in each.columns and "costs" in each.columns for each in listed)
+    return bool(sections(tables, _TITLES)) and not find_charts(tables, labels)
 
 
 def _instance(operations: Operations, costs: Array | None, times: Array | None) -> CriteriaInstance:
@@ -31,9 +33,19 @@ def _instance(operations: Operations, costs: Array | None, times: Array | None) 
     return CriteriaInstance(used > 0, costs=costs, times=times, **names)  # type: ignore[arg-type]
 
 
+def _has_steps(tables: Sequence[Table]) -> bool:
+    return any(map(routing_records, tables))
+
+
+def _is_by_step(table: Table) -> bool:
+    """Whether its columns are steps, and not machines or parts."""
+    return bool(routing_records(replace(table, title="", sheet="")))
+
+
 def read_criteria(problem: IncidenceProblem, tables: Sequence[Table]) -> CriteriaInstance:
     """A single matrix that holds more than zeros and ones gives the costs."""
-    if found := sections(tables, _TITLES):
+    found = sections(tables, _TITLES)
+    if found and not (_has_steps(tables) and all(map(_is_by_step, found.values()))):
         matrices = {
             n: by_machine(read_matrix(t, problem.labels), problem.rows) for n, t in found.items()
         }
@@ -42,16 +54,14 @@ def read_criteria(problem: IncidenceProblem, tables: Sequence[Table]) -> Criteri
         given = (first.row_labels, first.column_labels, first.values.shape)
         weights = {name: matrix.aligned(*given) for name, matrix in matrices.items()}
     else:
-        table = only(problem.likely_tables(tables[0].path))
-        operations, records = problem.read_operations(table), routing_records(table, _FIELDS)
-        weights = (
-            {"costs": operations.weights}
-            if ((operations.weights > 0) != operations.weights).any()
-            else {}
-        )
-        if records and "machine" in records.columns:
-            routings = read_routings(records)
+        table = only(problem.likely_among(tables))
+        if (records := routing_records(table, _FIELDS)) and "machine" in records.columns:
+            operations = operations_of(routings := problem.routings_in(records))
             weights = {
                 n: operations_of(routings, n).weights for n in _FIELDS if n in records.columns
             }
+        else:
+            operations = problem.read_operations(table)
+            is_weighted = ((operations.weights > 0) != operations.weights).any()
+            weights = {"costs": operations.weights} if is_weighted else {}
     return _instance(operations, weights.get("costs"), weights.get("times"))

@@ -15,11 +15,12 @@ from harness import (
     Move,
     Solution,
     StatedSolution,
+    labels,
     param,
 )
 from harness.search import Array, Groups
-from harness.tables import TableProblem, read_tables
-from harness_cells import Rows
+from harness.tables import read_tables
+from harness_cells import RoutingProblem, Rows, outline_routings
 from harness_papaioannou import drawings, table_files
 from harness_papaioannou.construction import allocate_machines
 from harness_papaioannou.instance import MAX_COPIES, TENTHS, SequencingInstance, read_toml
@@ -40,7 +41,7 @@ def _table(solution: Solution, key: str, shape: tuple[int, ...], kinds: str) -> 
     return table
 
 
-class CellSequencing(TableProblem):
+class CellSequencing(RoutingProblem):
     """Put machine copies into cells and split each operation's load over them, at the least cost.
 
     Equation (1) charges M for each cell that a part uses, a set-up for each machine that an
@@ -93,12 +94,13 @@ class CellSequencing(TableProblem):
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml":
             return bool(re.search(r"^\s*machine_types\s*=", text, re.MULTILINE))
-        return table_files.has_utilisation(self.tables(path))
+        return table_files.has_utilisation(self.separate_tables(path))
 
     def read(self, path: Path) -> SequencingInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
-        return table_files.read_utilisation(self.tables(path), self.labels, self.rows)
+        with self.reading_tables(path) as tables:
+            return table_files.read_utilisation(self, tables, self.rows)
 
     def read_solution(self, path: Path, instance: SequencingInstance) -> StatedSolution:
         return table_files.read_solution_table(read_tables(path), instance)
@@ -125,9 +127,15 @@ class CellSequencing(TableProblem):
         types, parts = instance.loads.shape
         machines = f"{instance.copies.sum()} machines of {types} types, {parts} parts"
         machines += f", {(instance.loads > 0).sum()} operations"
+        if not instance.max_size:
+            return machines
         return (
             f"{machines}, {instance.cell_count} cells of {instance.min_size} to {instance.max_size}"
         )
+
+    def outline(self, instance: SequencingInstance) -> dict[str, list[str]]:
+        machines = labels(instance.machine_names, len(instance.loads), "M")
+        return outline_routings(instance.sequences, machines, instance.part_names)
 
     def format_solution(self, instance: SequencingInstance, solution: Solution) -> str:
         return drawings.format_cells(instance, solution)

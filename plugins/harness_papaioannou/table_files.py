@@ -5,8 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from harness import InputError, StatedSolution
-from harness.tables import Labels, Names, Records, Table, only, read_matrix, sections
-from harness_cells import UTILISATION, Rows, by_machine, check_size, read_routings, routing_records
+from harness.tables import Names, Records, Table, only, read_matrix, sections
+from harness_cells import (
+    UTILISATION,
+    RoutingProblem,
+    Rows,
+    by_machine,
+    check_size,
+    read_routings,
+    routing_records,
+)
 from harness_papaioannou.instance import Operation, SequencingInstance, from_operations
 
 _FIELDS = {"utilisation": UTILISATION, "setup": "setups?(costs?|times?)?"}
@@ -40,11 +48,11 @@ def _instance(
         raise table.error(str(error)) from None
 
 
-def _from_records(records: Records) -> SequencingInstance:
+def _from_records(problem: RoutingProblem, records: Records) -> SequencingInstance:
     if "setup" not in records.columns or "routing" in records.columns:
         cause = "it needs a row for each operation, with Part, Machine, Utilisation and Setup"
         raise records.table.error(cause, records.header)
-    routings = read_routings(records)
+    routings = read_routings(records, alternatives=problem.alternatives)
     parts = [
         [
             (v.machine + 1, records.number(v.row, "utilisation"), records.number(v.row, "setup"))
@@ -60,17 +68,21 @@ def _from_records(records: Records) -> SequencingInstance:
     )
 
 
-def read_utilisation(tables: Sequence[Table], labels: Labels, rows: Rows) -> SequencingInstance:
+def read_utilisation(
+    problem: RoutingProblem, tables: Sequence[Table], rows: Rows
+) -> SequencingInstance:
     """One row for each operation, or matrices that are titled Utilisation, Setup and Sequence."""
     if (listed := _long(tables)) and (records := routing_records(only(listed), _FIELDS)):
-        return _from_records(records)
+        return _from_records(problem, records)
     found = sections(tables, _TITLES)
     if not found.keys() >= {"utilisation", "setup"}:
         forms = (
             "columns Part, Machine, Utilisation and Setup, or tables titled Utilisation and Setup"
         )
         raise tables[0].error(f"expected {forms}")
-    matrices = {name: by_machine(read_matrix(table, labels), rows) for name, table in found.items()}
+    matrices = {
+        name: by_machine(read_matrix(table, problem.labels), rows) for name, table in found.items()
+    }
     loads, table = matrices["utilisation"], found["utilisation"]
     names, shape = (loads.row_labels, loads.column_labels), loads.values.shape
     setups, order = (

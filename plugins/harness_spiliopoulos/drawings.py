@@ -44,7 +44,15 @@ def draw_traffic(instance: TrafficInstance, cells: Array) -> Drawing:
         names,
         names,
         np.where(inside, Mark.PLAIN, Mark.EXCEPTION) * (traffic > 0),
-        [[str(trips or "") for trips in row] for row in traffic.tolist()],
+        [
+            [
+                f"{trips / (instance.divisor or 1):.6g}" * bool(trips)
+                if instance.divisor
+                else str(trips or "")
+                for trips in row
+            ]
+            for row in traffic.tolist()
+        ],
         np.where(inside, groups, -1),
         groups.tolist(),
         groups.tolist(),

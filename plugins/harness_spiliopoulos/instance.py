@@ -19,7 +19,8 @@ MAX_MACHINES = 2000
 class TrafficInstance:
     """`traffic[i, j]` is c_ij: how often a part goes straight from i to j, or from j to i.
 
-    `routings`, with machines counted from 0, are only for drawing.
+    `routings`, with machines counted from 0, are only for drawing. Where a file has fractions, the
+    traffic is in units of 1 / `divisor`.
     """
 
     traffic: Array
@@ -27,6 +28,7 @@ class TrafficInstance:
     routings: tuple[tuple[int, ...], ...] = field(default=(), compare=False)
     machine_names: tuple[str, ...] = field(default=(), compare=False)
     part_names: tuple[str, ...] = field(default=(), compare=False)
+    divisor: int | None = None
 
     @property
     def capacity(self) -> int:

@@ -15,16 +15,22 @@ from harness import (
     Solution,
     StatedSolution,
     assignment,
+    labels,
     param,
 )
 from harness.search import Array, Groups
-from harness.tables import Names, TableProblem
+from harness.tables import Names, sections
 from harness_cells import (
     UTILISATION,
+    RoutingProblem,
+    Rows,
     cell_rows,
     find_charts,
     format_cells,
+    outline_chart,
+    outline_routings,
     read_cells,
+    read_step_matrix,
     routing_records,
 )
 from harness_spiliopoulos.drawings import draw_routings, draw_traffic
@@ -35,7 +41,7 @@ from harness_spiliopoulos.state import PartitionState, build_state
 from harness_spiliopoulos.table_files import ordered_routings, read_traffic
 
 
-class CellPartition(TableProblem):
+class CellPartition(RoutingProblem):
     """Group machines into any number of cells of bounded size, with the least traffic between them.
 
     The traffic between two machines counts the times that a part visits them in successive steps.
@@ -51,6 +57,10 @@ class CellPartition(TableProblem):
     weights: str | None = param(
         None, "The column of a file that weighs each routing.", reading=True
     )
+    rows: Rows = param("auto", "What the rows of a matrix of step numbers are.", reading=True)
+
+    def value_divisor(self, instance: TrafficInstance) -> int:
+        return instance.divisor or 1
 
     def evaluate(self, instance: TrafficInstance, solution: Solution) -> int:
         cells = assignment(solution, "machine_cells", len(instance.traffic))
@@ -62,18 +72,23 @@ class CellPartition(TableProblem):
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml":
             return bool(re.search(r"^\s*routings\s*=", text, re.MULTILINE))
-        tables = self.tables(path)
+        tables = self.separate_tables(path)
         loaded = (routing_records(table, {"load": UTILISATION}) for table in tables)
-        if any(records and "load" in records.columns for records in loaded):
+        titled = sections(tables, {"load": "(machine)?util"})
+        if titled or any(records and "load" in records.columns for records in loaded):
             return False
-        return bool(ordered_routings(tables)) or find_charts(tables, self.labels).keys() == {
-            "flows"
-        }
+        if ordered_routings(tables):
+            return True
+        if charts := find_charts(tables, self.labels):
+            return charts.keys() == {"flows"}
+        plain = (table for table in tables if not routing_records(table))
+        return any(read_step_matrix(table, self.labels, self.rows) for table in plain)
 
     def read(self, path: Path) -> TrafficInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
-        return read_traffic(self.tables(path), self.labels, self.weights)
+        with self.reading_tables(path) as tables:
+            return read_traffic(self, tables, self.weights, self.rows)
 
     def read_solution(self, path: Path, instance: TrafficInstance) -> StatedSolution:
         machines = Names.of(instance.machine_names, len(instance.traffic))
@@ -85,11 +100,20 @@ class CellPartition(TableProblem):
         return replace(instance, max_size=self.max_size or instance.max_size)
 
     def describe(self, instance: TrafficInstance) -> str:
-        trips = f"{instance.traffic.sum() // 2} trips between them"
+        trips = (
+            f"{instance.traffic.sum() // 2 / self.value_divisor(instance):.10g} trips between them"
+        )
         steps = f"{sum(map(len, instance.routings))} operations"
         parts = f" × {len(instance.routings)} parts, {steps}" * bool(instance.routings)
-        size = f"at most {instance.max_size} in a cell"
-        return f"{len(instance.traffic)} machines{parts}, {trips}, {size}"
+        size = f", at most {instance.max_size} in a cell" * bool(instance.max_size)
+        return f"{len(instance.traffic)} machines{parts}, {trips}{size}"
+
+    def outline(self, instance: TrafficInstance) -> dict[str, list[str]]:
+        machines = labels(instance.machine_names, len(instance.traffic))
+        if instance.routings:
+            return outline_routings(instance.routings, machines, instance.part_names)
+        trips = np.triu(instance.traffic) / self.value_divisor(instance)
+        return {"Machines": machines, "Trips": outline_chart(trips, machines, " and ")}
 
     def format_solution(self, instance: TrafficInstance, solution: Solution) -> str:
         return format_cells(instance, {"machine_cells": solution["machine_cells"]})

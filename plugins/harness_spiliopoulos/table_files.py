@@ -6,8 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.tables import Labels, Records, Row, Table, only
-from harness_cells import find_charts, is_ordered, read_chart, read_routings, routing_records
+from harness.tables import Labels, Records, Table, only
+from harness_cells import (
+    RoutingProblem,
+    Rows,
+    find_charts,
+    in_whole_units,
+    is_ordered,
+    read_chart,
+    read_routings,
+    read_step_matrix,
+    routing_records,
+)
 from harness_spiliopoulos.instance import MAX_MACHINES, TrafficInstance, from_routings
 
 _WEIGHT = re.compile(r"(?i)batch|volume|demand|quantity|qty|\blot")
@@ -31,37 +41,49 @@ def _choose_weights(records: Records, name: str | None) -> None:
         raise records.table.error(f"there is no column '{name}' among {known}", records.header)
 
 
-def _weight(records: Records, row: Row) -> int:
-    weight = records.number(row, "weight")
-    if weight % 1 or weight > 1e9:
-        raise records.table.error(f"a weight is a whole number up to 1e9, not {weight:g}", row)
-    return int(weight)
-
-
-def _from_records(records: Records, weights: str | None) -> TrafficInstance:
+def _from_records(
+    problem: RoutingProblem, records: Records, weights: str | None
+) -> TrafficInstance:
     _choose_weights(records, weights)
-    routings, table = read_routings(records), records.table
+    routings, table = read_routings(records, problem.separator, problem.alternatives), records.table
     if (machines := len(routings.machines)) > MAX_MACHINES:
         raise table.error(f"it names {machines:,} machines, but the limit is {MAX_MACHINES:,}")
     if not is_ordered(records):
         table.warn("no column numbers the steps, so each part's rows are taken to be in order")
-    counts = [_weight(records, v[0].row) if weights and v else 1 for v in routings.visits]
+    amounts = [records.number(v[0].row, "weight") if weights and v else 1 for v in routings.visits]
+    if max(amounts) > 1e9:
+        raise table.error(f"a weight is at most 1e9, not {max(amounts):g}")
+    counts, divisor = in_whole_units(np.array(amounts, float), table)
     steps = [[visit.machine + 1 for visit in visits] for visits in routings.visits]
-    instance = from_routings(steps, machines, None, counts)
-    return replace(instance, machine_names=routings.machines.shown, part_names=routings.parts.shown)
+    instance = from_routings(steps, machines, None, counts.tolist())
+    names = {"machine_names": routings.machines.shown, "part_names": routings.parts.shown}
+    return replace(instance, **names, divisor=divisor)  # type: ignore[arg-type]
 
 
-def read_traffic(tables: Sequence[Table], labels: Labels, weights: str | None) -> TrafficInstance:
-    listed = ordered_routings(tables) or [table for table in tables if routing_records(table)]
-    if listed and (records := routing_records(only(listed))):
-        return _from_records(records, weights)
-    table = find_charts(tables, labels).get("flows") or only(tables)
-    if weights:
-        raise table.error("weights is for routings, and this is read as a from-to chart")
+def _from_chart(table: Table, labels: Labels) -> TrafficInstance:
     chart = read_chart(table, labels, MAX_MACHINES)
-    flows = chart.whole() * ~np.eye(len(chart.values), dtype=bool)
+    flows, divisor = in_whole_units(chart.values * ~np.eye(len(chart.values), dtype=bool), table)
     if flows.sum(dtype=float) >= 2**52:
         raise table.error("the flows sum to more than 2**52: scale them down")
     if flows.any() and (flows == flows.T).all():
         table.warn("the chart is symmetric. Both halves count, so totals in each count twice")
-    return TrafficInstance(flows + flows.T, machine_names=chart.names)
+    return TrafficInstance(flows + flows.T, machine_names=chart.names, divisor=divisor)
+
+
+def read_traffic(
+    problem: RoutingProblem, tables: Sequence[Table], weights: str | None, rows: Rows
+) -> TrafficInstance:
+    listed = ordered_routings(tables) or [table for table in tables if routing_records(table)]
+    if listed and (records := routing_records(only(listed))):
+        return _from_records(problem, records, weights)
+    chart = find_charts(tables, problem.labels).get("flows")
+    numbered = [t for t in tables if not chart and read_step_matrix(t, problem.labels, rows)]
+    table = chart or only(numbered or tables)
+    if weights:
+        raise table.error("weights is for a table with a row for each part or operation")
+    if not (numbered and (found := read_step_matrix(table, problem.labels, rows))):
+        return _from_chart(table, problem.labels)
+    table.use()
+    steps, matrix = [[machine + 1 for machine in own] for own in found.routings], found.matrix
+    instance = from_routings(steps, len(matrix.values), None)
+    return replace(instance, machine_names=matrix.row_labels, part_names=matrix.column_labels)

@@ -12,7 +12,7 @@ import numpy as np
 from harness import FileError, read_integers, read_text
 from harness.search import Array
 from harness.tables import Labels, Table
-from harness_cells import read_chart
+from harness_cells import SINGLE_ROW, read_chart, read_flows
 
 MAX_SIZE = 5000
 _SUFFIXES = (".dat", ".qap")
@@ -22,27 +22,32 @@ _Lines = list[tuple[int, list[int]]]
 
 @dataclass(frozen=True)
 class QapInstance:
-    """Two n×n integer matrices: `flows` (A) between units, `distances` (B) between locations."""
+    """Two n×n integer matrices: `flows` (A) between units, `distances` (B) between locations.
+
+    Where a file has fractions, a cost is in units of 1 / `divisor`.
+    """
 
     flows: Array
     distances: Array
     names: tuple[str, ...] = field(default=(), compare=False)
     location_names: tuple[str, ...] = field(default=(), compare=False)
+    divisor: int | None = None
 
 
 def read_charts(found: Mapping[str, Table], labels: Labels) -> QapInstance:
-    flows, distances = (
-        read_chart(found[name], labels, MAX_SIZE) for name in ("flows", "distances")
-    )
+    flows = read_flows(dict(found), labels, MAX_SIZE)
+    distances = read_chart(found["distances"], labels, MAX_SIZE).mirrored()
     if len(flows.values) != len(distances.values):
         sizes = f"{len(flows.values)} units and {len(distances.values)} locations"
         raise distances.table.error(f"it has {sizes}, but needs as many of each")
-    return QapInstance(flows.whole(), distances.whole(), flows.names, distances.names)
+    (first, one), (second, other) = flows.in_whole_units(), distances.in_whole_units()
+    divisor = (one or 1) * (other or 1) if one or other else None
+    return QapInstance(first, second, flows.names, distances.names, divisor)
 
 
 def is_qaplib(path: Path) -> bool:
     """Whether a file begins with a size, perhaps below a title, and is not a titled chart."""
-    if zipfile.is_zipfile(path):
+    if zipfile.is_zipfile(path) or path.suffix.lower() == ".xls":
         return False
     lines = (line.partition("#")[0] for line in read_text(path).split("\n"))
     worded = filter(None, (re.findall(r'[^\s,;"]+', line) for line in lines))
@@ -50,7 +55,12 @@ def is_qaplib(path: Path) -> bool:
     start = next((place for place, words in enumerate(top) if words[0].isdecimal()), None)
     if start is None or any(re.match("(?i)flows?$|distances?$|from", w[0]) for w in top[:start]):
         return False
-    header = top[start]
+    header, below = top[start], top[start + 1 :]
+    if len(header) == 1 and {len(words) for words in below} == {int(header[0][:9])}:
+        below += islice(worded, int(header[0][:9]))
+        top = [*top[: start + 1], *below]
+        if len(below) == int(header[0][:9]) > 2 and path.suffix.lower() not in _SUFFIXES:
+            return False  # one chart below its size
     if (len(header) < 3 and "".join(header).isdecimal()) or path.suffix.lower() in _SUFFIXES:
         return True
     if not re.fullmatch(r"\d{1,4}( -?\d+){2}", " ".join(header)):
@@ -84,11 +94,18 @@ def read_qaplib(path: Path) -> QapInstance:
             )
         if numbers and max(map(abs, numbers)) >= 2**62:
             raise FileError(path, "an entry is too large: the limit is 2**62", line)
+    if len(entries) == size * (size + 1) and size > 2 and _is_symmetric(entries[size:], size):
+        raise FileError(path, SINGLE_ROW)
     if len(entries) < expected:
         cause = f"the file ends after {len(entries)} of the {expected} entries"
         raise FileError(path, f"{cause} of two {size}×{size} matrices", lines[-1][0])
     flows, distances = np.array(entries, np.int64).reshape(2, size, size)
     return QapInstance(flows, distances)
+
+
+def _is_symmetric(entries: list[int], size: int) -> bool:
+    matrix = np.reshape(entries, (size, size))
+    return bool((matrix == matrix.T).all() or not np.tril(matrix).any())
 
 
 def _are_stated(beside: list[int], below: _Lines, size: int) -> bool:

@@ -1,5 +1,6 @@
 """The quadratic assignment problem."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,11 @@ from harness import (
     StatedSolution,
     assignment,
     labels,
+    param,
 )
 from harness.search import Array
-from harness.tables import Names, Row, TableProblem, read_tables
-from harness_cells import find_charts
+from harness.tables import Names, Row, Table, TableProblem, only, read_tables
+from harness_cells import find_charts, outline_chart
 from harness_taillard.instance import MAX_SIZE, QapInstance, is_qaplib, read_charts, read_qaplib
 from harness_taillard.moves import Swap
 from harness_taillard.solution_files import place_of_each, read_sln
@@ -36,6 +38,8 @@ class Qap(TableProblem):
     name = "qap"
     permutation = True
 
+    distances: str | None = param(None, "A second file, which has the distances.", reading=True)
+
     def evaluate(self, instance: QapInstance, solution: Solution) -> int:
         size = len(instance.flows)
         permutation = assignment(solution, "permutation", size)
@@ -44,19 +48,40 @@ class Qap(TableProblem):
         distances = instance.distances[np.ix_(permutation, permutation)]
         return int((instance.flows.astype(np.int64) * distances).sum())
 
+    def value_divisor(self, instance: QapInstance) -> int:
+        return instance.divisor or 1
+
     def recognises(self, path: Path, text: str) -> bool:
-        return is_qaplib(path) or "distances" in find_charts(self.tables(path), self.labels)
+        if self.distances or is_qaplib(path):
+            return True
+        return "distances" in find_charts(self.separate_tables(path), self.labels)
 
     def read(self, path: Path) -> QapInstance:
-        if is_qaplib(path):
+        if is_qaplib(path) and not self.distances:
             return read_qaplib(path)
-        tables = self.tables(path)
-        found = find_charts(tables, self.labels)
-        if found.keys() >= {"flows", "distances"}:
-            return read_charts(found, self.labels)
-        if found or tables[0].sheet:
-            raise FileError(path, "it needs two tables or sheets, titled Flows and Distances")
+        with self.reading_tables(path) as tables:
+            found = find_charts(tables, self.labels)
+            if self.distances:
+                found = {"flows": found.get("flows") or only(tables)} | found
+                return self._with_distances(found, path.parent / self.distances)
+            if found.keys() >= {"flows", "distances"}:
+                return read_charts(found, self.labels)
+            if found or tables[0].sheet:
+                cause = "it needs tables or sheets titled Flows and Distances, or --distances FILE"
+                raise FileError(path, cause)
         return read_qaplib(path)
+
+    def _with_distances(self, found: dict[str, Table], beside: Path) -> QapInstance:
+        """The file is looked for beside the flows, and then from the current folder."""
+        path = beside if beside.is_file() else Path(self.distances or "")
+        with Qap(labels=self.labels, decimal=self.decimal, encoding=self.encoding).reading_tables(
+            path
+        ) as tables:
+            own = find_charts(tables, self.labels)
+            table = own.get("distances") or own.get("flows") or only(tables)
+            return read_charts(
+                found | {"distances": replace(table, title="Distances")}, self.labels
+            )
 
     def read_solution(self, path: Path, instance: QapInstance) -> StatedSolution:
         size, (table, *_) = len(instance.flows), read_tables(path)
@@ -82,6 +107,15 @@ class Qap(TableProblem):
     def describe(self, instance: QapInstance) -> str:
         symmetric = all((m == m.T).all() for m in (instance.flows, instance.distances))
         return f"{len(instance.flows)} units, {'symmetric' if symmetric else 'asymmetric'}"
+
+    def outline(self, instance: QapInstance) -> dict[str, list[str]]:
+        """Only for charts with names. With fractions, their numbers are scaled to integers."""
+        if not (instance.names or instance.location_names):
+            return {}
+        return {
+            "Flows": outline_chart(instance.flows, instance.names),
+            "Distances": outline_chart(instance.distances, instance.location_names),
+        }
 
     def format_solution(self, instance: QapInstance, solution: Solution) -> str:
         rows = self.tabulate(instance, solution)

@@ -96,8 +96,10 @@ def test_a_number_that_reads_two_ways_needs_an_option(tmp_path):
     with pytest.raises(InputError, match=r"line 2: '1.200' may be 1.2 or 1200. Give --decimal"):
         loaded(path, "facility-layout")
     assert loaded(path, "facility-layout", decimal="comma")[1].flows[0, 1] == 1200
-    with pytest.raises(InputError, match=r"1.2 is no whole number"):
-        loaded(path, "cell-partition", decimal="point")
+    order = {"problem": "cell-partition[max_size=1,decimal=point]", "iterations": 5, "jit": False}
+    for solver in ("auto", "spiliopoulos", "exact", "tabu"):
+        run = harness.solve(path, solver=solver, **order)
+        assert (run.status, run.value, run.notes.get("bound", 4.2)) == ("ok", 4.2, 4.2)
 
 
 @pytest.mark.parametrize(

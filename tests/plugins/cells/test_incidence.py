@@ -58,7 +58,7 @@ FORMS = {
     "pairs": ("Machine,Part\n" + PAIRS, NAMED),
     "pairs with no header": (PAIRS, NAMED),
     "pairs turned": (
-        "Export\nPART NO;Qty;machine_id\nP3;5;M1\nP1;2;M1\np1;1;M3\nP2;1;M2\nP4;7;m2\nP2;1;M3",
+        "Export\nPART NO;Unit;machine_id\nP3;5;M1\nP1;2;M1\np1;1;M3\nP2;1;M2\nP4;7;m2\nP2;1;M3",
         CODED,
     ),
     "pairs with zeros": (
@@ -164,9 +164,10 @@ def test_an_ambiguous_or_faulty_file_says_why_and_what_settles_it(
         ("x,,x\n,,\n,x,\n", "empty rows are skipped"),
         (
             ",a,b\nSaw,x,\nMill,,x\nSource: ERP\n",
-            "'Source: ERP' is read as a row with no operation",
+            "left out: the note 'Source: ERP'",
         ),
-        (",a,b,Note\nSaw,x,,sold\nMill,,x\n", "'Note' holds words, and is left out"),
+        (",a,b,State\nSaw,x,,sold\nMill,,x\n", "left out: the column 'State'"),
+        (",a,b\nSaw,x,\nMill,,x\nOven\n", "'Oven' is read as a row with no operation"),
         ("1,0,1\n0,,1\n1,1,0\n0,0,1", "line 2: an empty cell among zeros and ones"),
         (",a,b\nSaw,2,0\nMill,0,1\n", "such as 2, counts as one operation"),
     ],

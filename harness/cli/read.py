@@ -1,0 +1,25 @@
+"""`harness read`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from harness.cli import options
+
+
+@click.command("read")
+@click.argument("file", type=options.PATH)
+@options.problem
+@options.file_options
+@options.plugins
+def command(file: Path, problem: str | None, plugins: tuple[Path, ...], **given: Any) -> None:
+    """Show all that is read of a file, without solving it."""
+    from harness.discovery.registry import Registry
+    from harness.reports import formats
+    from harness.reports.terminal.reading import print_reading
+    from harness.suites.instances import read_file
+    from harness.suites.lookup import find_case
+
+    case = find_case(Registry.installed(plugins), file, problem, options.reading(given))
+    print_reading(formats.console(), case, read_file(case))

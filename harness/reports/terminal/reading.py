@@ -1,0 +1,45 @@
+"""What was understood of a user's file."""
+
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from harness.core.errors import InputError
+from harness.reports.terminal.progress import heading
+from harness.suites.cases import Case
+
+_FEW = 20
+
+
+def _first(entries: list[str], count: int, sign: str) -> str:
+    return sign.join(entries[:count]) + f" and {len(entries) - count:,} more" * (
+        count < len(entries)
+    )
+
+
+def print_glimpse(out: Console, case: Case, instance: Any) -> None:
+    """One line for each kind of thing, with as many as fit."""
+    for title, entries in case.problem.outline(instance).items():
+        sign = "; " if any(":" in entry for entry in entries[:_FEW]) else ", "
+        lines = (
+            f"{title}: {_first(entries, n, sign)}" for n in range(min(len(entries), _FEW), 0, -1)
+        )
+        first = f"{title}: {entries[0] if entries else 'none'}"
+        line = next((each for each in lines if len(each) <= out.width), first)
+        out.print(line, style="dim", no_wrap=True, overflow="ellipsis")
+
+
+def print_reading(out: Console, case: Case, instance: Any) -> None:
+    """All of it, also where the problem still lacks a size or the like."""
+    try:
+        instance, lack = case.problem.prepare(instance), ""
+    except InputError as error:
+        lack = f"To be solved, {error}"
+    out.print(heading(case.name, case.problem, instance), soft_wrap=True)
+    for title, entries in case.problem.outline(instance).items():
+        out.print(Text(f"\n{title} ({len(entries):,})", "bold"))
+        sign = "\n" if any(":" in entry for entry in entries[:_FEW]) else ", "
+        out.print(sign.join(entries), soft_wrap=sign == "\n")
+    if lack:
+        out.print(f"\n{lack}")

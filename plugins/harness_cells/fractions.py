@@ -1,0 +1,26 @@
+"""Fractional amounts as whole multiples of one unit, for solvers that count in integers."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from harness.search import Array
+from harness.tables import Table
+
+_FINEST = 10**6
+
+
+def in_whole_units(values: Array, table: Table) -> tuple[Array, int | None]:
+    """The integers, and their divisor; or None if the values are whole."""
+    divisor = 1
+    for part in np.unique(values % 1).tolist():
+        fraction = Fraction(part).limit_denominator(_FINEST)
+        divisor = math.lcm(divisor, fraction.denominator)
+        if divisor > _FINEST or abs(fraction - part) > 1e-9:
+            table.warn("its numbers are rounded to four decimals")
+            divisor = 10**4
+            break
+    if values.max(initial=0) * divisor >= 2**62:
+        raise table.error("its numbers have too many digits: round them")
+    return np.rint(values * divisor).astype(np.int64), divisor if divisor > 1 else None

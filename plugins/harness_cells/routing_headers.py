@@ -1,0 +1,116 @@
+"""Which columns of a table hold the parts, and their machines or routings."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+from harness.tables import Records, Table
+
+MACHINE = "machines?|maschinen?|tools?|workcent(er|re)s?|(work)?stations?|resources?|equipment|mc"
+PART = "parts?|products?|components?|items?|jobs?|sku|teile?|articles?"
+UTILISATION = "util.*|load|workload"
+STEP = "step|op|operation|seq|sequence|order|position|op(eration)?(seq|sequence|order)"
+ROUTING = (
+    "(part|machine|process)?(routes?|routings?)|operations|machines"
+    "|(machine|op|operation|process)?seq(uence)?(operations?|ofoperations?)?"
+)
+
+# These count only where a header has none of the words above.
+_ALSO_MACHINE = "wc|workplace|arbeitsplatz|workcenterdescription|department|dept|process"
+_ALSO_PART = "material|pn|drawing|model|assembly|order|workorder|artikel|name"
+_ALSO_STEP = "activity|vorgang|stage|task|opn|oper"
+_ALSO_ROUTING = (
+    "process(es|flow|plan|path|steps)?|flow|path|steps|ops|(machine|operation)(list|order)"
+)
+_STEP_STEMS = (
+    f"(op|operation|step)?({MACHINE}|wc)|({MACHINE})(op|operation|step)",
+    "op|operation|step|o|stage|seq|sequence|process|processstep",
+)
+_MARKS = {"", "0", "1", "x"}
+_MEASURES = re.compile(r"(?i)\b(times?|durations?|costs?|setups?)\b|(time|cost)s?$")
+
+
+def _numbered(records: Records, stem: str) -> list[list[int]]:
+    """Each family of columns such as Op 1, Op 2, in their order, whatever stands between them."""
+    families = defaultdict(list)
+    for column, cell in enumerate(records.header.cells):
+        word = re.sub(r"\(.*?\)|[\W_]", "", cell.casefold())
+        if parts := re.fullmatch(r"(\D*)(\d{1,6})(?:st|nd|rd|th)?(\D*)", word):
+            families[parts[1] + parts[3]].append((int(parts[2]), column))
+    fitting = (own for name, own in families.items() if re.fullmatch(stem, name))
+    return [[column for _, column in sorted(own)] for own in fitting]
+
+
+def _holds_names(records: Records, columns: list[int]) -> bool:
+    cells = (row.get(column) for row in records.rows[:50] for column in columns)
+    return any(re.search(r"[^\W\d]", cell) and cell.casefold() not in _MARKS for cell in cells)
+
+
+def _step_columns(records: Records) -> list[int]:
+    """Columns that are called machines go before those that are called steps."""
+    families = [own for stem in _STEP_STEMS for own in _numbered(records, stem)]
+    families += (own for own in _numbered(records, "") if _holds_names(records, own))
+    if not families or "routing" in records.table.roles:
+        return []
+    # Machine 1, Machine 2 may also head a matrix of step numbers, which has gaps in its rows.
+    rows = (" ".join(row.get(c).strip("0-") or "_" for c in families[0]) for row in records.rows)
+    is_matrix = any(re.search(r"_ \d", row) for row in rows)
+    is_matrix = is_matrix and families[0] in _numbered(records, _STEP_STEMS[0])
+    return [] if is_matrix and not _holds_names(records, families[0]) else families[0]
+
+
+def _long(table: Table, more: dict[str, str]) -> Records | None:
+    for part, machine in (
+        (PART, MACHINE),
+        (_ALSO_PART, MACHINE),
+        (f"{PART}|{_ALSO_PART}", _ALSO_MACHINE),
+    ):
+        for step in (STEP, _ALSO_STEP):
+            found = table.records({"part": part, "machine": machine}, more | {"step": step})
+            if not found or "step" in found.columns:
+                break
+        if found:
+            # Under Machines or Process, a part with one row has its whole routing there.
+            header = found.header.get(found.columns["machine"]).casefold()
+            parts = [row.get(found.columns["part"]) for row in found.rows]
+            is_routing = header in ("machines", "process") and len({*parts}) == len(parts)
+            is_vague = machine is _ALSO_MACHINE and len({*parts}) == len(parts)
+            return None if (is_routing or is_vague) and "machine" not in table.roles else found
+    return None
+
+
+def _wide(table: Table, more: dict[str, str]) -> Records | None:
+    """`candidates["routing"]` are the columns over which a routing runs."""
+    for part in (PART, _ALSO_PART):
+        steps = table.records({"part": part}, more)
+        listed = table.records({"part": part, "routing": ROUTING}, more)
+        if steps and not listed and (columns := _step_columns(steps)):
+            fields = steps.columns | {"routing": columns[0]}
+            return replace(
+                steps, columns=fields, candidates=steps.candidates | {"routing": columns}
+            )
+        if found := listed or table.records({"part": part, "routing": _ALSO_ROUTING}, more):
+            return replace(
+                found, candidates=found.candidates | {"routing": [found.columns["routing"]]}
+            )
+    return None
+
+
+def routing_records(table: Table, optional: dict[str, str] | None = None) -> Records | None:
+    """The table's records, if its header is that of routings or of operations."""
+    if long := _long(table, optional or {}):
+        return long
+    wide = _wide(table, optional or {})
+    if not wide or (
+        len(wide.candidates["routing"]) > 1 and _MEASURES.search(table.title or table.sheet)
+    ):
+        return None
+    # Part, Machine 1, Machine 2 may also head a matrix, whose cells then hold only marks.
+    first = wide.columns["routing"]
+    columns = wide.candidates["routing"][1:] and wide.candidates["routing"]
+    cells = (
+        cell
+        for row in wide.rows
+        for cell in (map(row.get, columns) if columns else row.cells[first:])
+    )
+    return None if all(cell.casefold() in _MARKS for cell in cells) else wide

@@ -1,0 +1,93 @@
+"""From a routing in one cell to the names of its machines."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from harness.tables import Table
+
+_STRONG = (r"\s*(?:[-=–]+>|[→⇒➔>])\s*", r"\s*[,;|]\s*", r"\s+[-–—]\s+")
+_WEAK = {"/": r"\s*[/\\]\s*", "-": r"\s*[-–—]\s*", "+": r"\s*\+\s*", "space": r"\s+"}
+_LIST = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}")
+_TIME = re.compile(r"\s*[(\[]\s*\d[\d.,]*\s*[a-z]{0,3}\s*[)\]]")
+_OR = re.compile(r"\s*/\s*|\s+or\s+")
+
+Splitter = Callable[[str], list[str]]
+
+
+def unwrapped(cell: str) -> str:
+    """Without the brackets and quotes of a list."""
+    if inner := _LIST.fullmatch(cell):
+        return re.sub(
+            r"""(?<!\w)['"]|['"](?!\w)""", "", "".join(filter(None, inner.groups()))
+        ).strip()
+    return cell
+
+
+def without_times(table: Table, cells: list[str]) -> list[str]:
+    """Saw(4) > Mill(7) names two machines. Saw (1) and Saw (2) alone are two saws."""
+    if not all(not cell or _TIME.search(cell[-14:]) for cell in cells):
+        return cells
+    if not any(len(_TIME.findall(cell)) > 1 for cell in cells):
+        return cells
+    table.account.leave_out("figure", ["in brackets behind each machine"])
+    return [_TIME.sub("", cell) for cell in cells]
+
+
+def _by(pattern: str) -> Splitter:
+    return re.compile(pattern).split
+
+
+def _numbered_pairs(split: Splitter, cells: Sequence[str]) -> Splitter:
+    """SAW-1-LAT-1 is two machines, since words and numbers take turns in every routing."""
+    for pieces in map(split, cells):
+        if len(pieces) % 2 or not all(p.isdecimal() == n % 2 for n, p in enumerate(pieces)):
+            return split
+    return lambda cell: re.findall(r"[^\W\d][^\d]*\d+", cell)
+
+
+def _are_letters(cells: Sequence[str]) -> bool:
+    """ABE and CD are routings over the first letters of the alphabet. SAW and MILL are not."""
+    letters = set("".join(cells))
+    is_packed = all(re.fullmatch("[A-Z]+", cell) for cell in cells) and max(map(len, cells)) > 1
+    return is_packed and ord(max(letters)) - ord("A") < 1.4 * len(letters) and len({*cells}) > 2
+
+
+def splitter(table: Table, cells: Sequence[str], stated: str | None) -> Splitter | None:
+    """Names may hold hyphens or spaces, so of those it takes the one that gives fewest names."""
+    if stated:
+        return (
+            list if stated == "letters" else _by(_WEAK.get(stated) or rf"\s*{re.escape(stated)}\s*")
+        )
+    text = "\0".join(cells)
+    if strong := next((each for each in _STRONG if re.search(each, text)), None):
+        return _by(strong)
+    found = {name: _by(each) for name, each in _WEAK.items() if re.search(each, text)}
+    sizes = {name: len({p for cell in cells for p in split(cell)}) for name, split in found.items()}
+    best = [name for name, size in sizes.items() if size == min(sizes.values())]
+    if len({tuple(map(tuple, map(found[name], cells))) for name in best}) > 1:
+        example = next(c for c in cells if found[best[0]](c) != found[best[1]](c))
+        ways = (f"{' | '.join(found[name](example))} (--separator={name})" for name in best)
+        raise table.error(f"the routing '{example[:40]}' could be {' or '.join(ways)}")
+    if best:
+        return _numbered_pairs(found[best[0]], cells)
+    if cells and _are_letters(cells):
+        table.warn("each letter of a routing is read as a machine. If not, give --separator=,")
+        return list
+    return None
+
+
+def alternatives(name: str, plain: set[str]) -> list[str]:
+    """The machines that one step names. Lathe/Mill is two if one of them also stands alone."""
+    if name != (inner := unwrapped(name)):
+        return re.split(r"\s*[,;]\s*" if re.search("[,;]", inner) else r"\s+", inner)
+    for pattern in (_OR, re.compile(r"\s*[,;|]\s*")):
+        pieces = pattern.split(name)
+        if len(pieces) > 1 and all(pieces) and any(each.casefold() in plain for each in pieces):
+            return pieces
+    return [name]
+
+
+def holds_others(name: str, plain: set[str]) -> bool:
+    """Whether a name is made of other machines' names, as if a separator had been missed."""
+    pieces = re.split(r"[\s>–—+-]+", name)
+    return len(pieces) > 1 and all(piece.casefold() in plain for piece in pieces)

@@ -46,6 +46,7 @@ def _candidates(registry: Registry, path: Path, reading: Mapping[str, str]) -> l
     if not candidates:
         names = ", ".join(sorted(map(registry.label, registry.of_kind("problem"))))
         cause = f"cannot tell which problem it is for. Give --problem, one of {names}"
+        cause += ". In a table, name the columns, as in --column part=Item --column machine=Cell"
         raise errors[0] if errors else FileError(path, cause)
     # An option that only some problems have says which is meant.
     fitting = [c for c in candidates if reading.keys() <= {p.name for p in parameters_of(c)}]

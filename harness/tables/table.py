@@ -17,7 +17,7 @@ HEADER_ROWS = 20
 LARGEST = 1e15
 
 _REMARKS = re.compile(
-    r"(?i).*(descr|remark|comment|note|text|unit|uom).*|no|nr|index|row|#|unnamed.*"
+    r"(?i).*(descr|remark|comment|note|text).*|unit|uom|no|nr|index|row|#|unnamed.*"
 )
 
 

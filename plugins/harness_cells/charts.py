@@ -210,6 +210,10 @@ def _holds_numbers(matrix: Matrix) -> bool:
     return 4 * sum(map(bool, map(_any_word, cells))) <= len(cells)
 
 
+def _is_of_times(table: Table) -> bool:
+    return any(re.search(r"(?i)\btimes?\b", each) for each in (table.sheet, table.rows[0].cells[0]))
+
+
 def find_charts(tables: Sequence[Table], labels: Labels) -> dict[str, Table]:
     """The tables by their kind in `TITLES`. Flows need no title if there is but one chart."""
     found = sections(tables, TITLES)
@@ -218,7 +222,7 @@ def find_charts(tables: Sequence[Table], labels: Labels) -> dict[str, Table]:
     if "flows" not in found:
         ends = {(table.sheet, table.first_column, table.rows[-1].line) for table in found.values()}
         free = (t for t in tables if (t.sheet, t.first_column, t.rows[-1].line) not in ends)
-        untitled = [table for table in free if is_chart(table, labels)]
+        untitled = [t for t in free if not _is_of_times(t) and is_chart(t, labels)]
         for name, own in (
             ("closeness", [t for t in untitled if has_ratings(t)]),
             ("flows", [t for t in untitled if not has_ratings(t)]),

@@ -16,7 +16,7 @@ ROUTING = (
 )
 
 # These count only where a header has none of the words above.
-_ALSO_MACHINE = "wc|workplace|arbeitsplatz|workcenterdescription|department|dept|process"
+_ALSO_MACHINE = "wc|workplace|arbeitsplatz|workcenterdescription|department|dept|process|operation"
 _ALSO_PART = "material|pn|drawing|model|assembly|order|workorder|artikel|name"
 _ALSO_STEP = "activity|vorgang|stage|task|opn|oper"
 _ALSO_ROUTING = (
@@ -27,6 +27,7 @@ _STEP_STEMS = (
     "op|operation|step|o|stage|seq|sequence|process|processstep",
 )
 _MARKS = {"", "0", "1", "x"}
+_KEY = re.compile(r"(?i)rout(e|ing)[\W_]*(id|name|no|nr|number|code)\W*")
 _MEASURES = re.compile(r"(?i)\b(times?|durations?|costs?|setups?)\b|(time|cost)s?$")
 
 
@@ -59,6 +60,12 @@ def _step_columns(records: Records) -> list[int]:
     return [] if is_matrix and not _holds_names(records, families[0]) else families[0]
 
 
+def _names_work(records: Records) -> bool:
+    """Whether a column Operation holds words such as Drill, and not numbers such as OP10."""
+    cells = (row.get(records.columns["machine"]) for row in records.rows[:50])
+    return not any(re.search(r"\d", cell) for cell in cells)
+
+
 def _long(table: Table, more: dict[str, str]) -> Records | None:
     for part, machine in (
         (PART, MACHINE),
@@ -74,7 +81,9 @@ def _long(table: Table, more: dict[str, str]) -> Records | None:
             header = found.header.get(found.columns["machine"]).casefold()
             parts = [row.get(found.columns["part"]) for row in found.rows]
             is_routing = header in ("machines", "process") and len({*parts}) == len(parts)
-            is_vague = machine is _ALSO_MACHINE and len({*parts}) == len(parts)
+            is_vague = machine is _ALSO_MACHINE and (
+                len({*parts}) == len(parts) or (header[:2] == "op" and not _names_work(found))
+            )
             return None if (is_routing or is_vague) and "machine" not in table.roles else found
     return None
 
@@ -89,7 +98,11 @@ def _wide(table: Table, more: dict[str, str]) -> Records | None:
             return replace(
                 steps, columns=fields, candidates=steps.candidates | {"routing": columns}
             )
-        if found := listed or table.records({"part": part, "routing": _ALSO_ROUTING}, more):
+        found = listed or table.records({"part": part, "routing": _ALSO_ROUTING}, more)
+        if found and (
+            "routing" in table.roles
+            or not _KEY.fullmatch(found.header.get(found.columns["routing"]))
+        ):
             return replace(
                 found, candidates=found.candidates | {"routing": [found.columns["routing"]]}
             )

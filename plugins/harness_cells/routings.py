@@ -140,6 +140,12 @@ def _refuse_second(records: Records, row: Row, is_single: bool) -> None:
     raise records.table.error(f"part '{part}' has a second routing. Give --alternatives first", row)
 
 
+def _counts_from_zero(cells: list[list[str]]) -> bool:
+    """A 0 before another machine fills nothing up, unless a row has several."""
+    is_inside = any("0" in own and any(own[own.index("0") + 1 :]) for own in cells)
+    return is_inside and all(own.count("0") < 2 and "".join(own).isdecimal() for own in cells)
+
+
 def _wide(records: Records, separator: str | None, first_only: bool) -> dict[str, Steps]:
     table, cells = records.table, _routing_cells(records)
     # Columns are filled up with zeros, but within a routing 0 is a machine.
@@ -152,6 +158,8 @@ def _wide(records: Records, separator: str | None, first_only: bool) -> dict[str
             cells, blanks = list(map(split, texts)), ("", "-")
         else:
             cells = [[text] for text in texts]
+    elif _counts_from_zero(cells):
+        blanks = ("", "-")
     else:  # a list that the file's own commas have cut up
         cells = [
             [re.sub(r"^[\[']+|['\]]+$", "", c) for c in own] if own[0][:1] == "[" else own

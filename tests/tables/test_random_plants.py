@@ -286,3 +286,42 @@ def test_a_large_workbook_reads_like_a_small_one(tmp_path, monkeypatch):
     large = loaded(write_workbook(tmp_path / "large.xlsx", Plant=rows))[1]
     assert np.array_equal(small.traffic, large.traffic)
     assert small.machine_names == large.machine_names == ("Mill", "7")
+
+
+@pytest.mark.parametrize(
+    ("text", "routings"),
+    [
+        ("order,O0,O1,O2\nJ0,2,0,1\nJ1,1,2,0\n", ["2 0 1", "1 2 0"]),
+        ("Part,O1,O2,O3\nJ0,2,3,1\nJ1,1,2,0\n", ["2 3 1", "1 2"]),
+        ("routing_id,item,operation,sequence_id\nR-1,A,Weld,2\nR-1,A,Cut,1\n", ["Cut Weld"]),
+        ("Part,Route\nA,SAW-1-LAT-1\nB,LAT-1-SAW-2\n", ["SAW-1 LAT-1", "LAT-1 SAW-2"]),
+        ("Part,Route\nA,Saw(4) > Mill(7.5)\nB,Mill(2)\n", ["Saw Mill", "Mill"]),
+        ('Machine,P1,P2\nM1,"1,3",2\nM2,2,1\n', ["M1 M2 M1", "M2 M1"]),
+        ("Part,Op 1,,Op 2,\n,Machine,Time,Machine,Time\nA,Saw,3,Mill,4\n", ["Saw Mill"]),
+    ],
+)
+def test_further_forms_of_routings(tmp_path, text, routings):
+    _, read = loaded(written(tmp_path, text))
+    assert [" ".join(read.machine_names[m] for m in own) for own in read.routings] == routings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",,To,\n,,a,b,c\nFrom,a,-,2,1\n,b,,-,4\n,c,,,-\n",
+        ",a,b,c\na,0\nb,2,0\nc,1,4,0\n",
+        ",1,2,3\na,0,2,1\nb,0,0,4\nc,0,0,0\n",
+        "Flows,,,,,Distances\n,a,b,c,,,x,y,z\na,0,2,1,,x,0,5,7\nb,0,0,4,,y,5,0,6\nc,0,0,0,,z,7,6,0\n",
+    ],
+)
+def test_further_forms_of_charts(tmp_path, text):
+    _, read = loaded(written(tmp_path, text), "cell-partition")
+    assert (read.machine_names, read.traffic.tolist()) == (
+        ("a", "b", "c"),
+        [[0, 2, 1], [2, 0, 4], [1, 4, 0]],
+    )
+
+
+def test_a_list_of_routings_names_is_no_plant(tmp_path):
+    with pytest.raises(InputError, match="cannot tell which problem"):
+        loaded(written(tmp_path, "routing_id,product_id,version\nR-1-01,P-1,1\nR-2-01,P-2,1\n"))

@@ -9,6 +9,7 @@ from harness.tables.layout import counts, is_corner, is_text
 from harness.tables.table import HEADER_ROWS, Row, Table, keyword
 
 _SUBHEADER = re.compile(r"(?i)(no|nr|id|name|number|code|description)\.?|#")
+_LETTER = re.compile(r"[^\W\d]")
 _SENTENCE = re.compile(r".*:( .*)?|(\S+ ){3,}.*|\*.*")
 
 
@@ -35,7 +36,7 @@ def _begins_table(rows: list[Row], place: int, header: Row, is_set_off: bool) ->
     corner, labels = row.get(margin), [cell for cell in row.cells[margin + 1 :] if cell]
     if not labels:
         return False
-    worded = all(map(is_text, labels))
+    worded = all(is_text(cell) and _LETTER.search(cell) for cell in labels)
     if row.cells == header.cells:
         is_matrix = not (corner and any(map(is_text, below.cells[margin + 1 :])))
         return is_set_off and is_matrix and (worded or not corner) and _repeats_labels(rows, place)
@@ -45,7 +46,7 @@ def _begins_table(rows: list[Row], place: int, header: Row, is_set_off: bool) ->
         return False
     texts = {n for n, cell in enumerate(row.cells) if cell} & _numeric(below)
     above = next(each for each in rows[place - 1 :: -1] if len(_filled(each)) > 1)
-    has_corner = bool(corner) or (len(labels) > 1 and not header.cells[0])
+    has_corner = is_text(corner) if corner else len(labels) > 1 and not header.cells[0]
     return has_corner and bool(texts) and (bool(texts & _numeric(above)) or len(texts) > 1)
 
 
@@ -73,10 +74,8 @@ def _down(table: Table) -> Iterator[Table]:
         may_begin = is_set_off or row.cells[0] == header.cells[0] != ""
         if solid > 1 and may_begin and (is_bare or _begins_table(rows, place, header, is_set_off)):
             # A last row with no entry looks like a title. A gap below it tells the two apart.
-            top = next(
-                (n for n in range(top, place + 1) if rows[n].line > rows[n - 1].line + 1),
-                max(top, place - 1),
-            )
+            gaps = (n for n in range(top, place + 1) if rows[n].line > rows[n - 1].line + 1)
+            top = top if is_bare else next(gaps, max(top, place - 1))
             yield replace(table, rows=rows[start:top])
             start, solid = top, 0
         header, solid = row if solid == 0 else header, solid + 1
@@ -106,6 +105,9 @@ def _stands_apart(left: Table, right: Table) -> bool:
     headed = any(row.line == wide[0].line for row in right.rows)
     if not headed:
         return any(map(is_text, cells)) or all(map(is_text, _filled(wide[0])))
+    last, first = wide[0].cells[-1], next(r for r in right.rows if r.line == wide[0].line).get(0)
+    if re.sub(r"\d+", "", last) == re.sub(r"\d+", "", first) != first:  # Op 2, and then Op 3
+        return False
     body = [row for row in right.rows if row.line > wide[0].line]
     if not body:
         return any(" " in cell for cell in cells)

@@ -50,7 +50,7 @@ def _holds_names(records: Records, columns: list[int]) -> bool:
 def _step_columns(records: Records) -> list[int]:
     """Columns that are called machines go before those that are called steps."""
     families = [own for stem in _STEP_STEMS for own in _numbered(records, stem)]
-    families += (own for own in _numbered(records, "") if _holds_names(records, own))
+    families += (own for own in _numbered(records, "") if own[1:] and _holds_names(records, own))
     if not families or "routing" in records.table.roles:
         return []
     # Machine 1, Machine 2 may also head a matrix of step numbers, which has gaps in its rows.

@@ -26,6 +26,7 @@ from harness_cells import (
     IncidenceProblem,
     cell_rows,
     draw_matrix,
+    find_charts,
     format_cells,
     read_cells,
     sides_of,
@@ -96,7 +97,9 @@ class CellEfficacy(IncidenceProblem):
         return {"value": "max", "tool_changes": "min"} if self.magazine else {}
 
     def recognises(self, path: Path, text: str) -> bool:
-        return path.suffix.lower() != ".toml" and any(map(self.is_plain, self.likely_tables(path)))
+        if path.suffix.lower() == ".toml" or not any(map(self.is_plain, self.likely_tables(path))):
+            return False
+        return len(find_charts(self.separate_tables(path), self.labels)) < 2
 
     def read(self, path: Path) -> Incidence:
         with self.reading_tables(path) as tables:

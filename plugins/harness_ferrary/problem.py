@@ -26,6 +26,7 @@ from harness_cells import (
     IncidenceProblem,
     cell_rows,
     draw_matrix,
+    find_charts,
     format_cells,
     read_cells,
     sides_of,
@@ -96,11 +97,13 @@ class CellEfficacy(IncidenceProblem):
         return {"value": "max", "tool_changes": "min"} if self.magazine else {}
 
     def recognises(self, path: Path, text: str) -> bool:
-        return path.suffix.lower() != ".toml" and any(map(self.is_plain, self.likely_tables(path)))
+        if path.suffix.lower() == ".toml" or not any(map(self.is_plain, self.likely_tables(path))):
+            return False
+        return len(find_charts(self.separate_tables(path), self.labels)) < 2
 
     def read(self, path: Path) -> Incidence:
-        table = only(self.likely_tables(path))
-        operations = self.read_operations(table)
+        with self.reading_tables(path) as tables:
+            operations = self.read_operations(table := only(self.likely_among(tables)))
         if (other := operations.weights[~np.isin(operations.weights, (0, 1))]).size:
             table.warn(f"each entry above 0, such as {other[0]:g}, counts as one operation")
         return operations.incidence()

@@ -15,11 +15,11 @@ from harness.core.errors import InputError, Unsupported, summarise, unknown
 from harness.discovery.bundles import SHIPPED, Entry
 from harness.discovery.registry import Registry
 from harness.running.planning import choose_solvers
-from harness.store.environment import available_cores
 from harness.suites.cases import generated_cases
 from harness.suites.content_hash import content_hash
 from harness.suites.instances import load_instance
 from harness.suites.loading import Suites
+from harness.workers.machine import available_cores
 from harness.workers.observer import Stopping
 
 _KINDS = (

@@ -4,6 +4,7 @@ import json
 import keyword
 import re
 import shutil
+import sys
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, distribution
 from importlib.util import find_spec
@@ -112,6 +113,7 @@ def write_bundle(registry: Registry, name: str, kind: str, parent: Path) -> Path
         "hooks": fill("".join(hook.format(*pair) for pair in chosen.hooks.items())),
         "version": distribution(_SELF).version,
         "requirement": _requirement(),
+        "launch": "forkserver" if sys.platform == "linux" else "spawn",
     }
     texts = {
         fill(target): fill((_TEMPLATES / f"{fill(source)}.in").read_text(encoding="utf-8"))

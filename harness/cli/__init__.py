@@ -27,6 +27,7 @@ from harness.cli import (
     verify,
 )
 from harness.core.errors import InputError
+from harness.core.signals import ending_as_on_interrupt
 
 _COMMANDS = [
     *(
@@ -68,8 +69,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a legacy code page has no × or Σ
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     warnings.showwarning = _print_warning
+    # On Windows click would expand `-i 'tai1*'` to files. Only the home folder is expanded here.
+    arguments = [*map(os.path.expanduser, sys.argv[1:])] if os.name == "nt" else None
     try:
-        _harness(prog_name="harness")
+        with ending_as_on_interrupt():
+            _harness(arguments, prog_name="harness", windows_expand_args=False)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

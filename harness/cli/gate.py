@@ -51,7 +51,7 @@ def _judge(
     from harness.regression.sides import Served, Stored
     from harness.reports import formats
     from harness.reports.terminal import progress
-    from harness.store.environment import available_cores
+    from harness.workers.machine import available_cores
 
     say = formats.console(stderr=True).print
     with ExitStack() as stack:

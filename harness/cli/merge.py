@@ -1,10 +1,17 @@
 """`harness merge`."""
 
+import glob
 from pathlib import Path
 
 import click
 
 from harness.cli import options
+
+
+def _matches(source: Path) -> list[Path]:
+    """The shells of Windows pass a pattern on as it is."""
+    names = [] if source.exists() else glob.glob(str(source))  # noqa: PTH207 (it may be absolute)
+    return sorted(map(Path, names)) or [source]
 
 
 @click.command("merge")
@@ -15,4 +22,5 @@ def command(sources: tuple[Path, ...], db: Path) -> None:
     from harness.reports import formats
     from harness.store.merging import merge_databases
 
-    print(f"{db} gained {formats.count(merge_databases(sources, db), 'run')}.")
+    files = [file for source in sources for file in _matches(source)]
+    print(f"{db} gained {formats.count(merge_databases(files, db), 'run')}.")

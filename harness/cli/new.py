@@ -20,13 +20,14 @@ def command(name: str, kind: str) -> None:
     It has source, an entry point, a suite, tests, asv's configuration and a CI workflow.
     """
     from harness.authoring.scaffold import write_bundle
+    from harness.core.installer import install_command
     from harness.discovery.registry import Registry
 
     source = write_bundle(Registry.installed(), name, kind, Path())
     print(f"Wrote {name}/. Your code goes into {source}. Next:\n")
     for line in (
         f"cd {name}",
-        'pip install -e ".[dev]"',
+        install_command(".[dev]", editable=True),
         f"harness check {name}",
         f"harness run {name}",
     ):

@@ -9,6 +9,8 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, Literal
 
+from harness.core.installer import install_command
+
 
 class InputError(Exception):
     """A name, parameter or file is wrong. The command line prints the message and exits 2."""
@@ -38,7 +40,7 @@ class NotInstalled(Unsupported):
         self.component, self.package = component, package
 
     def __str__(self) -> str:
-        return f"{self.component} needs a package: pip install {self.package}"
+        return f"{self.component} needs a package: {install_command(self.package)}"
 
 
 class Infeasible(Exception):
@@ -85,7 +87,7 @@ def import_extra(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0].replace("_", "-")
-        advice = f"Install tabu-harness with its extra [{extra}], or: pip install {package}"
+        advice = f"Install tabu-harness with its extra [{extra}], or: {install_command(package)}"
         raise InputError(f"this needs {package} ({error}). {advice}") from None
 
 

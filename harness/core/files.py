@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from harness.core.errors import FileError, HarnessWarning, InputError
@@ -93,6 +93,18 @@ def as_file_error(path: Path) -> Iterator[None]:
 def write_bytes(path: Path, content: bytes) -> None:
     with as_file_error(path):
         path.write_bytes(content)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Other processes see all of the file or none. It gets the mode that the umask allows."""
+    draft = path.with_suffix(f".{os.urandom(8).hex()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

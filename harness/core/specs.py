@@ -2,20 +2,22 @@
 
 import json
 import re
+import warnings
 from typing import Any
 
-from harness.core.errors import InputError
+from harness.core.errors import HarnessWarning, InputError
 
 NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]*")
 
 _SPEC = re.compile(rf"\s*((?:[\w.-]+:)?{NAME.pattern})\s*(?:\[(.*)\])?\s*", re.DOTALL)
 _BARE = re.compile(r"[\w.:-]+")
 _SWEEP = re.compile(r"\{[^{}]*\}")
-_TOKEN = re.compile(r'"(?:\\.|[^"\\])*"|.', re.DOTALL)
+_LITERAL = re.compile(r"""(?<![^=+{,\s])r(?:'[^']*'|"[^"]*")""")
+_TOKEN = re.compile(rf'{_LITERAL.pattern}|"(?:\\.|[^"\\])*"|.', re.DOTALL)
 
 
 def split(text: str, separator: str) -> list[str]:
-    """Split at each separator that is outside brackets and double quotes."""
+    """Split at each separator that is outside brackets and quotes."""
     pieces, depth = [""], 0
     for token in _TOKEN.findall(text):
         depth += (token == "[") - (token == "]")
@@ -62,13 +64,22 @@ def expand(spec: str) -> list[str]:
 
 
 def unquote(text: str) -> str:
-    """A value without the double quotes that protect its commas and brackets."""
+    """A value without the quotes that protect it: "..." is JSON, and r'...' is literal."""
+    if _LITERAL.fullmatch(text):
+        return text[2:-1]
     if not text.startswith('"'):
         return text
+    escapes = "a backslash in double quotes is an escape, as in JSON"
+    advice = f"For a path, write r'{text[1:-1]}'." if "'" not in text else f"Write r{text}."
     try:
-        return json.loads(text)
+        value = json.loads(text)
     except ValueError:
+        if "\\" in text and text.endswith('"'):
+            raise InputError(f"cannot read {text}: {escapes}. {advice}") from None
         raise InputError(f"the quotes in {text} do not match.") from None
+    if min(value, default=" ") < " ":
+        warnings.warn(f"{text} holds a control character: {escapes}. {advice}", HarnessWarning, 1)
+    return value
 
 
 def write(value: Any) -> str:

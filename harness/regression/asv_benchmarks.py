@@ -20,9 +20,9 @@ from harness.discovery.registry import Registry
 from harness.regression.asv_versions import Benchmarks, as_discovered
 from harness.running.planning import Entrant, Subject
 from harness.running.suite_runs import SuiteOrder
-from harness.store.environment import available_cores
 from harness.store.records import Outcome
 from harness.workers.execution import Job, execute
+from harness.workers.machine import available_cores
 from harness.workers.observer import Observer
 from harness.workers.parcels import Parcel
 from harness.workers.pool import Pool, Task

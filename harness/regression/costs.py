@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.regression.changes import TYPICAL, Change, Standard, judge, trimmed
 from harness.regression.pairs import Group, Pair, Pairing
+from harness.store.environment import same_processor
 from harness.store.rows import Sample
 
 _FEWEST_PEERS = 8
@@ -27,7 +28,7 @@ class Cost:
     def loss(self, pair: Pair) -> float | None:
         """The logarithm of the ratio, if both runs have the figure, and from one kind of CPU."""
         old, new = map(self.of, pair)
-        if old is None or new is None or pair.old.cpu != pair.new.cpu:
+        if old is None or new is None or not same_processor(pair.old.cpu, pair.new.cpu):
             return None
         if self.per_iteration and not pair.old.budget.own_rule:
             new *= max(pair.old.iterations, 1) / max(pair.new.iterations, 1)

@@ -12,6 +12,7 @@ from harness.regression.comparison import Comparison, Finding, Thresholds, compa
 from harness.regression.pairs import Pairing
 from harness.regression.quality import ONE_RUN
 from harness.regression.sides import Key, Served, Side
+from harness.store.environment import same_processor
 from harness.store.rows import Sample
 
 _MOST_LOOKS = 8
@@ -128,7 +129,7 @@ class Gate:
 
 
 def _alike(old: Sample, new: Sample) -> bool:
-    same_clock = not old.budget.time or old.cpu == new.cpu
+    same_clock = not old.budget.time or same_processor(old.cpu, new.cpu)
     return (old.instance_hash, old.budget) == (new.instance_hash, new.budget) and same_clock
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
+from harness.store.environment import is_known, same_processor
 from harness.store.records import cpu_use
 from harness.store.rows import Sample
 
@@ -79,13 +80,15 @@ def paired(
             group.missing += 1
         elif now.status != "ok" or now.value is None:
             group.broken.append(Pair(old, now))
-        elif old.budget.time and old.cpu != now.cpu:
+        elif old.budget.time and not same_processor(old.cpu, now.cpu):
             reasons["not compared, since a time budget buys more or less on another CPU"] += 1
         elif not ((before := free[id(old)]) and (after := free[id(now)])):
             reasons["not compared, since a busy machine took from their time budget"] += 1
         else:
             group.pairs.append(Pair(before, after))
-            if old.cpu != now.cpu:
-                why = "the CPU differs" if old.cpu else "a baseline has no timings"
+            if not same_processor(old.cpu, now.cpu):
+                known = is_known(old.cpu) and is_known(now.cpu)
+                why = "the CPU differs" if known else "the CPU is unknown"
+                why = why if old.cpu else "a baseline has no timings"
                 reasons[f"speed not compared, since {why}"] += 1
     return groups, reasons

@@ -83,7 +83,8 @@ class Served:
         if not self._plan:
             self._plan = self._answer()
             for number, entry in enumerate(self._plan["entries"]):
-                model = Sample(**entry | {"budget": Budget(**entry["budget"])})
+                # Both sides run here, whatever each calls the CPU, and even if it has no name.
+                model = Sample(**entry | {"budget": Budget(**entry["budget"]), "cpu": "this one"})
                 self._entries[model[:3]] = number, model
         entries = {key: model for key, (_, model) in self._entries.items()}
         return Offer(entries, self._plan["seeds"], sys.maxsize)

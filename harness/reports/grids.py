@@ -11,6 +11,7 @@ from harness.analysis.ranking import Leaderboard, Rank, Versus
 from harness.analysis.significance import Significance
 from harness.reports import formats
 from harness.reports.formats import count
+from harness.store.environment import is_known
 from harness.suites.references import STANDINGS
 
 
@@ -156,6 +157,8 @@ def _notes(board: Leaderboard) -> Iterator[str]:
         yield f"The solvers have unequal numbers of runs, from {min(sizes):,} to {max(sizes):,}."
     if len(board.cpus) > 1:
         yield f"The runs come from {len(board.cpus)} kinds of CPU, so their times do not compare."
+    elif not all(map(is_known, board.cpus)):
+        yield "The CPU is unknown, so times compare only if all runs come from one machine."
     if board.outdated:
         yield f"Left out: {count(board.outdated, 'run')} of older code or data."
 

@@ -4,21 +4,20 @@ import contextlib
 import pickle
 import sys
 import warnings
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 from harness.core.errors import HarnessWarning, InputError
 from harness.search import interpreted
-from harness.store.environment import available_cores
-from harness.store.records import Outcome
 from harness.workers.cluster import Cluster
 from harness.workers.execution import execute
 from harness.workers.limits import Limits
+from harness.workers.machine import available_cores
 from harness.workers.observer import Observer
 from harness.workers.parcels import unpack_afresh
-from harness.workers.pool import Executor, Pool, Task
+from harness.workers.pool import Executor, Pool, Rounds, Task
 
 T = TypeVar("T")
 
@@ -28,9 +27,7 @@ class _Here:
 
     workers = 1
 
-    def run(
-        self, tasks: Iterable[Task[T]], observer: Observer
-    ) -> Generator[tuple[T, Outcome], None, None]:
+    def rounds(self, tasks: Iterable[Task[T]], observer: Observer) -> Rounds[T]:
         for task in tasks:
             with interpreted(), contextlib.redirect_stdout(sys.stderr):
                 unpack_afresh()
@@ -38,6 +35,7 @@ class _Here:
             if (outcome.message or "").startswith("BdbQuit"):
                 raise KeyboardInterrupt
             yield task.tag, outcome
+            yield None
 
     def close(self) -> None:
         pass
@@ -65,8 +63,8 @@ class Resources:
         if timed and self.jit and (self.jobs or 1) > (cores := available_cores()):
             warnings.warn(
                 f"{self.jobs} jobs on {cores} core{'s' * (cores > 1)} oversubscribe the machine: "
-                f"each run gets about {cores / (self.jobs or 1):.0%} of its time budget as CPU "
-                f"time. Give --jobs {cores}, or --iterations.",
+                f"each run gets about {cores / (self.jobs or 1):.0%} of a core. "
+                f"Give --jobs {cores}, or --iterations.",
                 HarnessWarning,
                 stacklevel=2,
             )

@@ -1,5 +1,6 @@
 """Carrying out a plan: take what the database has, run the rest, judge and store each run."""
 
+import time
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -15,6 +16,8 @@ from harness.workers.execution import Job
 from harness.workers.observer import Observer
 from harness.workers.parcels import Parcel
 from harness.workers.pool import Executor, Task
+
+_STORING_SHARE, _HOLD_SECONDS = 0.1, 0.5
 
 
 def stored_cases(plan: Plan) -> list[StoredCase]:
@@ -60,6 +63,31 @@ def _still_good(stored: Outcome, plan: Plan, key: RunKey, case: Case) -> bool:
     return complete and not unwanted and judged(stored, case).status == "ok"
 
 
+class _Held:
+    """Runs that are not yet stored, and so not yet reported.
+
+    A commit waits for the disk. Runs that end faster than that allows share one.
+    """
+
+    def __init__(self, store: Store | None) -> None:
+        self.runs: list[tuple[RunKey, Case, Entrant, Outcome]] = []
+        self._store, self._due = store, 0.0
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def stored(self) -> list[tuple[RunKey, Case, Entrant, Outcome]]:
+        runs, self.runs, began = self.runs, [], time.monotonic()
+        if runs and self._store:
+            self._store.save(*((key, by.parameters, outcome) for key, _, by, outcome in runs))
+            self._due = began + min((time.monotonic() - began) / _STORING_SHARE, _HOLD_SECONDS)
+        return runs
+
+    def close(self) -> None:
+        self.stored()
+
+
 def carry_out(
     plan: Plan, store: Store | None, executor: Executor, observer: Observer
 ) -> Generator[Run, None, None]:
@@ -99,9 +127,11 @@ def carry_out(
 
     to_do = len(follows) - resumed
     observer.planned(to_do, resumed, min(executor.workers, to_do))
-    with closing(executor.run(tasks(), observer)) as finished:
-        for (key, case, entrant), outcome in finished:
-            outcome = judged(outcome, case)
-            if store:
-                store.save(key, entrant.parameters, outcome)
-            yield finish(key, case, outcome, False)
+    with closing(executor.rounds(tasks(), observer)) as rounds, closing(_Held(store)) as held:
+        for ended in chain(rounds, [None]):
+            if ended:
+                (key, case, entrant), outcome = ended
+                held.runs.append((key, case, entrant, judged(outcome, case)))
+            if not ended or held.is_due:
+                for key, case, _, outcome in held.stored():
+                    yield finish(key, case, outcome, False)

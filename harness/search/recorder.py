@@ -9,11 +9,12 @@ import random
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from time import perf_counter, process_time
 from typing import Any, Self
 
 import numpy as np
+
+from harness.search.compiler import runtime
 
 if sys.platform != "win32":
     import resource
@@ -117,9 +118,7 @@ class Recorder:
 
     def seed_numba(self) -> None:
         if not self._numba_seeded:
-            _helperlib: Any = importlib.import_module("numba._helperlib")
-            _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), self._seed)
-            _helperlib.rnd_seed(_helperlib.rnd_get_py_state_ptr(), self._seed)
+            runtime.seed(self._seed)
             self._numba_seeded = True
 
 
@@ -177,25 +176,6 @@ def exclude_imports(on_import: Callable[[], None] = lambda: None) -> None:
 
 def adopt_numba() -> None:
     """Once numba is imported: seed its generators, and stop the clock whenever it compiles."""
-    _listen_to_compiler()
+    runtime.around_compiling(clocks_paused)
     for recorder in _active.values():
         recorder.seed_numba()
-
-
-@cache
-def _listen_to_compiler() -> None:
-    """Cover the functions that a plugin gives to numba itself."""
-    from numba.core import event
-
-    pauses = []
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: Any) -> None:
-            pauses.append(clocks_paused())
-            pauses[-1].__enter__()
-
-        def on_end(self, _: Any) -> None:
-            if pauses:
-                pauses.pop().__exit__(None, None, None)
-
-    event.register("numba:compiler_lock", Listener())

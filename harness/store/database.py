@@ -14,6 +14,7 @@ import msgspec
 from harness.core.solving import Budget
 from harness.discovery.registry import Registry
 from harness.store import environment, schema
+from harness.store.connecting import transaction
 from harness.store.names import Translation
 from harness.store.records import Outcome, RunKey, Trace
 from harness.store.rows import Details, Environment, Sample, Score, StoredCase
@@ -38,18 +39,12 @@ def open_store(
 
 
 class Store:
-    """Each write is one transaction, so an interruption loses no finished run."""
+    """Each write is one transaction, so an interruption leaves no half of a run."""
 
     def __init__(self, connection: sqlite3.Connection, registry: Registry | None) -> None:
         self._db = connection
         self._in, self._out = Translation(registry, True), Translation(registry, False)
         self._environments: dict[tuple[str, str], int] = {}
-
-    @contextmanager
-    def _transaction(self) -> Iterator[None]:
-        with self._db:
-            self._db.execute("BEGIN IMMEDIATE")
-            yield
 
     def _key_values(self, key: RunKey) -> tuple[Any, ...]:
         problem, solver = self._in.problem(key.problem), self._in.solver(key.solver, key.problem)
@@ -63,7 +58,8 @@ class Store:
     def _environment(self, versions: dict[str, str], cpu: str) -> int:
         row = (_json(versions), cpu)
         if row not in self._environments:
-            self._environments[row] = schema.environment_id(self._db, *row)
+            with transaction(self._db):
+                self._environments[row] = schema.environment_id(self._db, *row)
         return self._environments[row]
 
     def describe_suite(
@@ -72,7 +68,7 @@ class Store:
         """Record a suite's (problem, instance) members in order, and the cases being run."""
         places = {member: place for place, member in enumerate(members)}
         name = self._in.suite(suite)
-        with self._transaction():
+        with transaction(self._db):
             for case in self.cases(suite):
                 if (case.problem, case.instance) not in places:
                     self._db.execute(
@@ -91,7 +87,7 @@ class Store:
     def mark_current(self, code: Iterable[tuple[str, str, str]]) -> None:
         """Record the fingerprint that each (problem, solver) has now."""
         rows = ((self._in.problem(p), self._in.solver(s, p), own) for p, s, own in code)
-        with self._transaction():
+        with transaction(self._db):
             self._db.executemany("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", rows)
 
     def find(self, key: RunKey) -> Outcome | None:
@@ -108,27 +104,31 @@ class Store:
         steps = list(map(tuple, trace))
         return Outcome(**figures, solution=solution, trace=steps, criteria=criteria, notes=notes)
 
-    def save(self, key: RunKey, parameters: dict[str, Any], outcome: Outcome) -> None:
-        """Store a run. It replaces an earlier try, unless that was ok and this has no value."""
+    def save(self, *runs: tuple[RunKey, dict[str, Any], Outcome]) -> None:
+        """Store runs. Each replaces an earlier try, unless that was ok and this has no value."""
+        machines = [self._environment(*outcome.environment or self._local) for *_, outcome in runs]
+        with transaction(self._db):
+            for run, machine in zip(runs, machines, strict=True):
+                self._insert(*run, machine)
+
+    def _insert(self, key: RunKey, parameters: Any, outcome: Outcome, machine: int) -> None:
         figures = tuple(getattr(outcome, name) for name in OUTCOME.split(", "))
         changed = f"{OUTCOME}, criteria, environment, finished_at"
-        machine = self._environment(*outcome.environment or self._local)
         values = (*self._key_values(key), *figures, _json(outcome.criteria), machine)
         details = (parameters, outcome.solution, outcome.trace, outcome.notes)
-        with self._transaction():
-            saved = self._db.execute(
-                f"INSERT INTO runs ({RUN_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
-                f" ON CONFLICT ({RUN_KEY}) DO UPDATE"
-                f" SET ({changed}) = (excluded.{changed.replace(', ', ', excluded.')})"
-                " WHERE runs.status != 'ok' OR excluded.value IS NOT NULL",
-                values,
-            ).rowcount
-            if saved:
-                self._db.execute(
-                    "INSERT OR REPLACE INTO details SELECT id, ?, ?, ?, ? FROM runs"
-                    f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
-                    (*map(_json, details), *self._key_values(key)),
-                )
+        saved = self._db.execute(
+            f"INSERT INTO runs ({RUN_KEY}, {changed}) VALUES ({'?, ' * len(values)} datetime())"
+            f" ON CONFLICT ({RUN_KEY}) DO UPDATE"
+            f" SET ({changed}) = (excluded.{changed.replace(', ', ', excluded.')})"
+            " WHERE runs.status != 'ok' OR excluded.value IS NOT NULL",
+            values,
+        ).rowcount
+        if saved:
+            self._db.execute(
+                "INSERT OR REPLACE INTO details SELECT id, ?, ?, ?, ? FROM runs"
+                f" WHERE ({RUN_KEY}) = (?, ?, ?, ?, ?, ?, ?, ?)",
+                (*map(_json, details), *self._key_values(key)),
+            )
 
     def suites(self) -> list[str]:
         rows = self._db.execute("SELECT DISTINCT suite FROM cases ORDER BY 1")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness.core.errors import FileError, HarnessWarning
+from harness.store.connecting import DAMAGED, transaction
 from harness.store.records import cpu_use
 from harness.store.schema import OUTCOME, RUN_KEY, database, environment_id
 
@@ -68,15 +69,24 @@ def _copy_state(source: sqlite3.Connection, target: sqlite3.Connection, path: Pa
             )
 
 
+def _check_whole(source: sqlite3.Connection, path: Path) -> None:
+    """A copy that was made during a write may be torn, and one without its log may be empty."""
+    if source.execute("PRAGMA main.integrity_check(1)").fetchone() != ("ok",):
+        raise FileError(path, DAMAGED.format("it fails SQLite's integrity check"))
+    if not source.execute("SELECT 1 FROM runs").fetchone():
+        advice = f"If it is a copy, and {path.name}-wal lies beside the original, copy that too."
+        warnings.warn(f"{path} holds no runs. {advice}", HarnessWarning, 3)
+
+
 def merge_databases(sources: Sequence[Path], db: Path) -> int:
     """All or nothing. The sources keep their runs, and merging one twice adds none."""
     for path in sources:
-        with database(path, create=False):
+        with database(path, create=False) as source:
+            _check_whole(source, path)
             if db.exists() and path.samefile(db):
                 raise FileError(path, "cannot be merged into itself. Give --db for the result")
     gained = 0
-    with database(db, create=True) as target, target:
-        target.execute("BEGIN IMMEDIATE")
+    with database(db, create=True) as target, transaction(target):
         for path in sources:
             with database(path, create=False) as source:
                 source.execute("BEGIN")  # one snapshot, since a run may still be writing to it

@@ -1,15 +1,15 @@
 """The layout of a results database, and opening one safely."""
 
 import sqlite3
-import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import msgspec
 
 from harness.core.errors import FileError
 from harness.core.files import make_folder
+from harness.store.connecting import connected, connected_to_read, explained, leave_wal, transaction
 
 APPLICATION_ID = int.from_bytes(b"TABU")
 FORMAT = 2
@@ -18,8 +18,6 @@ RUN_KEY = (
 )
 OUTCOME = "status, message, value, iterations, seconds, seconds_to_best, stopped_at"
 OUTCOME += ", cpu_seconds, setup_seconds, peak_bytes, pace"
-
-_LOCK_SECONDS = 60
 
 # `value` and `reference` have no declared type, so that 64-bit integers stay exact.
 # A budget of 0 stands for none, since NULLs never collide in a UNIQUE index.
@@ -75,20 +73,20 @@ def database(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
         raise FileError(path, "no such results database. `harness run` makes one")
     try:
         with ExitStack() as stack:
-            connection = stack.enter_context(closing(_connect(path)))
+            connection = stack.enter_context((connected if create else connected_to_read)(path))
             if _is_blank(connection):
                 if not create:  # a run was killed before it could write anything
-                    connection = stack.enter_context(closing(_connect(":memory:")))
+                    connection = stack.enter_context(connected(":memory:"))
                 _create(connection)
             _check(connection, path)
             if create:
-                _log_ahead(connection)
+                leave_wal(connection)
                 _upgrade(connection)
             else:
                 _read_as_current(connection)
             yield connection
     except (sqlite3.Error, msgspec.DecodeError) as error:
-        raise FileError(path, _explained(error)) from None
+        raise FileError(path, explained(error)) from None
 
 
 def environment_id(connection: sqlite3.Connection, versions: str, cpu: str) -> int:
@@ -97,33 +95,6 @@ def environment_id(connection: sqlite3.Connection, versions: str, cpu: str) -> i
     connection.execute("INSERT OR IGNORE INTO environments (versions, cpu) VALUES (?, ?)", row)
     query = "SELECT id FROM environments WHERE (versions, cpu) = (?, ?)"
     return connection.execute(query, row).fetchone()[0]
-
-
-def _connect(path: Path | str) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, timeout=_LOCK_SECONDS, isolation_level=None)
-    connection.execute("PRAGMA trusted_schema = OFF")
-    return connection
-
-
-def _log_ahead(connection: sqlite3.Connection) -> None:
-    """Turn on WAL. SQLite does not wait for this lock by itself."""
-    deadline = time.monotonic() + _LOCK_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
-                raise
-            time.sleep(0.02)
-    connection.execute("PRAGMA synchronous = NORMAL")
-
-
-def _explained(error: Exception) -> str:
-    if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-        advice = "Stored runs are safe. Make room, and the same command does the rest"
-        return f"cannot write to it, and the disk may be full ({error}). {advice}"
-    return f"cannot use it as a results database: {error}"
 
 
 def _pragma(connection: sqlite3.Connection, name: str) -> int:
@@ -135,8 +106,7 @@ def _is_blank(connection: sqlite3.Connection) -> bool:
 
 
 def _create(connection: sqlite3.Connection) -> None:
-    with connection:
-        connection.execute("BEGIN IMMEDIATE")
+    with transaction(connection):
         if _is_blank(connection):  # another process may have come first
             for statement in _TABLES.split(";"):
                 connection.execute(statement)
@@ -158,8 +128,7 @@ def _add_columns(connection: sqlite3.Connection) -> None:
 
 def _upgrade(connection: sqlite3.Connection) -> None:
     if _missing_columns(connection):
-        with connection:
-            connection.execute("BEGIN IMMEDIATE")
+        with transaction(connection):
             _add_columns(connection)
 
 

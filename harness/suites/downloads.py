@@ -1,20 +1,17 @@
 """Third-party instance files: from `HARNESS_DATA`, the user's cache, or their pinned address."""
 
 import hashlib
-import logging
 import os
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import TypeAlias
+from typing import TYPE_CHECKING
 
 from harness.core.errors import FileError, InputError
-from harness.core.files import as_file_error, cache_folder
+from harness.core.files import as_file_error, cache_folder, write_whole
 
-OnBytes: TypeAlias = Callable[[int, int], None]
-"""Hears the bytes received and the bytes expected, which is 0 if the server does not say."""
-
-_CONNECT_SECONDS, _READ_SECONDS = 3, 10
+if TYPE_CHECKING:
+    from harness.suites.http_client import Client
 
 
 class DownloadObserver:
@@ -24,7 +21,7 @@ class DownloadObserver:
         """A download begins, after `done` of `total`."""
 
     def received(self, count: int, expected: int) -> None:
-        """Bytes of the current download have arrived."""
+        """Bytes of the current download have arrived. `expected` is 0 if it is unknown."""
 
 
 @dataclass(frozen=True)
@@ -48,61 +45,31 @@ class RemoteFile:
                     cause = f"its SHA-256 is not {self.sha256}, and references belong to that copy"
                     raise FileError(offered, f"{cause}. Replace it, or unset HARNESS_DATA")
                 return offered
-        return self.cached if self.cached.is_file() and self._matches(self.cached) else None
+        try:
+            return self._shared() if self._matches(self.cached) else None
+        except FileError:
+            return None
 
-    def download(self, on_bytes: OnBytes) -> Path:
+    def _shared(self) -> Path:
+        """Earlier releases made a download private. It becomes as readable as its folder."""
+        with suppress(OSError):
+            if self.cached.stat().st_mode & 0o777 == 0o600:
+                self.cached.chmod(self.cached.parent.stat().st_mode & 0o666)
+        return self.cached
+
+    def download(self, client: "Client") -> Path:
         """Fetch the file into the cache, from the first address that gives the right content."""
-        import pooch
-
-        pooch.get_logger().setLevel(logging.ERROR)
-        failures = []
-        for url in self.urls:
-            timeout = (_CONNECT_SECONDS, _READ_SECONDS)
-            downloader = pooch.HTTPDownloader(progressbar=_Bar(on_bytes), timeout=timeout)
-            target = {"fname": self.cached.name, "path": self.cached.parent}
-            try:
-                pooch.retrieve(url, f"sha256:{self.sha256}", downloader=downloader, **target)
-            except (OSError, ValueError) as error:
-                failures.append(f"  {url}: {_reason(error)}")
-            else:
-                return self.cached
-        folder = os.environ.get("HARNESS_DATA")
-        advice = f"To work offline, set HARNESS_DATA to a folder that holds {self.path}"
-        advice += f" (it is not in {folder})." if folder else "."
-        raise InputError("\n".join([f"cannot download {self.path.name}.", *failures, advice]))
+        try:
+            content = client.fetch(self.urls, self.sha256)
+        except InputError as failures:
+            folder = os.environ.get("HARNESS_DATA")
+            advice = f"To work offline, set HARNESS_DATA to a folder that holds {self.path}"
+            advice += f" (it is not in {folder})." if folder else "."
+            raise InputError(f"cannot download {self.path.name}.\n{failures}\n{advice}") from None
+        with as_file_error(self.cached):
+            write_whole(self.cached, content)
+        return self.cached
 
     def _matches(self, path: Path) -> bool:
         with as_file_error(path), path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
-
-
-class _Bar:
-    """The progress bar that pooch expects."""
-
-    def __init__(self, on_bytes: OnBytes) -> None:
-        self.total = self._received = 0
-        self._on_bytes = on_bytes
-
-    def update(self, count: int) -> None:
-        self._received += count
-        self._on_bytes(self._received, self.total)
-
-    def reset(self) -> None:
-        self._received = 0
-
-    def close(self) -> None:
-        pass
-
-
-def _reason(error: Exception) -> str:
-    import requests
-
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return f"HTTP status {error.response.status_code}"
-    if isinstance(error, requests.Timeout):
-        return "no answer in time"
-    if isinstance(error, requests.exceptions.SSLError):
-        return "the TLS certificate was refused"
-    if isinstance(error, requests.ConnectionError):
-        return "no connection"
-    return "wrong SHA-256 checksum" if "hash of downloaded file" in str(error) else str(error)

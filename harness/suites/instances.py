@@ -1,7 +1,7 @@
 """Fetching and loading instances."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,9 +18,13 @@ def fetch_files(cases: Iterable[Case], observer: DownloadObserver) -> dict[Remot
     remotes = dict.fromkeys(case.origin for case in cases if isinstance(case.origin, RemoteFile))
     found = {remote: path for remote in remotes if (path := remote.local())}
     missing = [remote for remote in remotes if remote not in found]
-    for done, remote in enumerate(missing):
-        observer.downloading(remote.path.name, done, len(missing))
-        found[remote] = remote.download(observer.received)
+    if missing:
+        from harness.suites.http_client import Client
+
+        with closing(Client(observer.received)) as client:
+            for done, remote in enumerate(missing):
+                observer.downloading(remote.path.name, done, len(missing))
+                found[remote] = remote.download(client)
     return found
 
 

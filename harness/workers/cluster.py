@@ -7,7 +7,7 @@ import time
 import uuid
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
@@ -16,7 +16,7 @@ from harness.core.errors import HarnessWarning, InputError, import_extra
 from harness.store.records import Outcome
 from harness.workers.limits import Limits
 from harness.workers.observer import Observer
-from harness.workers.pool import Task
+from harness.workers.pool import Rounds, Task
 
 T = TypeVar("T")
 
@@ -132,9 +132,7 @@ class Cluster:
             self._refuse(address, answer)
         return pickle.loads(answer) if answer and isinstance(answer, bytes) else None
 
-    def run(
-        self, tasks: Iterable[Task[T]], observer: Observer
-    ) -> Generator[tuple[T, Outcome], None, None]:
+    def rounds(self, tasks: Iterable[Task[T]], observer: Observer) -> Rounds[T]:
         waiting = map(_Sent, tasks)
         again: deque[_Sent[T]] = deque()
         under_way: dict[Any, _Sent[T]] = {}
@@ -152,12 +150,15 @@ class Cluster:
                 if not under_way:
                     return
                 observer.waiting()
-                with suppress(queue.Empty):
+                try:
                     future = done.get(timeout=0.1)
-                    if outcome := self._outcome(future, sent := under_way.pop(future)):
-                        yield sent.task.tag, outcome
-                    else:
-                        again.append(sent)
+                except queue.Empty:
+                    yield None
+                    continue
+                if outcome := self._outcome(future, sent := under_way.pop(future)):
+                    yield sent.task.tag, outcome
+                else:
+                    again.append(sent)
         finally:
             for future in under_way:
                 future.release()

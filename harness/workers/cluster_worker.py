@@ -4,11 +4,12 @@ import pickle
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from harness.store import environment
 from harness.store.fingerprint import Fingerprints, Manifest
 from harness.workers.limits import Limits
+from harness.workers.neighbours import Neighbours
 from harness.workers.observer import Stopped, Stopping
 from harness.workers.parcels import Parcel
 from harness.workers.pool import Pool, Task
@@ -22,10 +23,17 @@ _tenants: dict[str, "_Tenant"] = {}
 class _Tenant:
     """One client's processes. They end soon after its last run, even if that client was killed."""
 
-    def __init__(self, manifest: Manifest) -> None:
+    def __init__(self, name: str, manifest: Manifest) -> None:
         self.fingerprints = Fingerprints(manifest.bundles)
         self.idle: list[Pool] = []
         self.timer: threading.Timer | None = None
+        self._neighbours = Neighbours(name)
+
+    def take_pool(self, limits: Limits) -> Pool:
+        if self.idle:
+            return self.idle.pop()
+        mark = self._neighbours.new_mark()
+        return Pool(1, limits, mark, neighbours=partial(self._neighbours.sizes, mark))
 
     @cached_property
     def environment(self) -> tuple[dict[str, str], str]:
@@ -45,10 +53,10 @@ def serve(name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool
     limits: Limits
     parcel, manifest, limits = pickle.loads(order)
     with _lock:
-        tenant = _tenants.get(name) or _tenants.setdefault(name, _Tenant(manifest))
+        tenant = _tenants.get(name) or _tenants.setdefault(name, _Tenant(name, manifest))
         if differences := tenant.fingerprints.differences(manifest):
             return ", ".join(differences[:3]) + " and more" * (len(differences) > 3)
-        pool = tenant.idle.pop() if tenant.idle else Pool(1, limits)
+        pool = tenant.take_pool(limits)
     task = Task(None, "", replace(parcel, instance=instance))
     try:
         ((_, outcome),) = pool.run([task], Stopping(cancelled))

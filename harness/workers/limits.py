@@ -2,14 +2,11 @@
 
 import math
 import time
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-
-import psutil
 
 from harness.core.errors import InputError
 from harness.store.records import Outcome
+from harness.workers.machine import available_memory
 from harness.workers.parcels import Parcel
 
 PREPARING_SECONDS = 900
@@ -30,12 +27,8 @@ class Limits:
 
 
 def shared_memory() -> float:
-    """The bytes that all workers together may take: most of the machine's, or its container's."""
-    total = psutil.virtual_memory().total
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            total = min(total, int(Path("/sys/fs/cgroup", name).read_text()))
-    return _MEMORY_SHARE * total
+    """The bytes that all workers together may take."""
+    return _MEMORY_SHARE * available_memory()[0]
 
 
 class Watch:

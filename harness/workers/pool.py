@@ -8,11 +8,13 @@ import queue
 import signal
 import time
 import warnings
-from collections.abc import Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 from harness.core.errors import HarnessWarning
+from harness.core.signals import ENDINGS
 from harness.store.fingerprint import Manifest
 from harness.store.records import Outcome
 from harness.workers.limits import Limits, Watch, shared_memory
@@ -21,12 +23,16 @@ from harness.workers.parcels import Parcel
 from harness.workers.process import WorkerProcess
 
 T = TypeVar("T")
+Rounds: TypeAlias = Generator[tuple[T, Outcome] | None, None, None]
 
 _ROUND_SECONDS = 0.1
-# By signal: a segmentation fault, and a kill.
+_GRACE_SECONDS = 1.0
+_OUT_OF_BOUNDS = ". An index may be out of bounds: `harness check` finds those"
+# By exit status: a segmentation fault, the same on Windows, and a kill.
 _CAUSES = {
-    11: ". An index may be out of bounds: `harness check` finds those",
-    9: ". The system may have run out of memory",
+    -11: _OUT_OF_BOUNDS,
+    0xC0000005: _OUT_OF_BOUNDS,
+    -9: ". The system may have run out of memory",
 }
 
 
@@ -44,10 +50,11 @@ class Executor(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def run(
-        self, tasks: Iterable[Task[T]], observer: Observer
-    ) -> Generator[tuple[T, Outcome], None, None]:
-        """Each task's tag and outcome, as they finish. Closing the iterator ends the runs."""
+    def rounds(self, tasks: Iterable[Task[T]], observer: Observer) -> Rounds[T]:
+        """Each task's tag and outcome as they finish, and None whenever a moment has passed.
+
+        Closing the iterator ends the runs.
+        """
 
     def close(self) -> None: ...
 
@@ -60,18 +67,20 @@ class _Work:
 
 
 def _death(status: int, seconds: float) -> Outcome:
-    if status >= 0:
-        return Outcome("error", f"the worker process died (exit status {status})", seconds=seconds)
-    how = f"signal {-status}, {signal.strsignal(-status)}"
-    return Outcome(
-        "error", f"the worker process died ({how}){_CAUSES.get(-status, '')}", seconds=seconds
+    if -status in ENDINGS:  # if the whole job is being ended, the run is not to blame
+        time.sleep(_GRACE_SECONDS)
+    how = (
+        f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
     )
+    cause = f"the worker process died ({how}){_CAUSES.get(status, '')}"
+    return Outcome("error", cause, seconds=seconds)
 
 
 class Pool:
     """Up to `workers` processes, which start when they are needed and stay until `close`.
 
     One in which a run has left something behind is replaced, unless the pool `keeps_leftovers`.
+    `neighbours` gives the sizes of other pools' workers, which draw on the same memory.
     """
 
     def __init__(
@@ -80,7 +89,9 @@ class Pool:
         limits: Limits | None = None,
         variables: Mapping[str, str] | None = None,
         keeps_leftovers: bool = False,
+        neighbours: Callable[[], list[int]] = list,
     ) -> None:
+        self._neighbours = neighbours
         self.workers = workers
         self._keeps_leftovers = keeps_leftovers
         self._leftovers: set[str] = set()
@@ -101,14 +112,20 @@ class Pool:
         while self._busy:
             self._busy.popitem()[0].kill()
 
-    def run(
-        self, tasks: Iterable[Task[T]], observer: Observer
-    ) -> Generator[tuple[T, Outcome], None, None]:
+    def run(self, tasks: Iterable[Task[T]], observer: Observer) -> Iterator[tuple[T, Outcome]]:
+        with closing(self.rounds(tasks, observer)) as rounds:
+            yield from filter(None, rounds)
+
+    def rounds(self, tasks: Iterable[Task[T]], observer: Observer) -> Rounds[T]:
         waiting = iter(tasks)
         try:
             for number in range(self.workers):
                 self._assign(number, next(waiting, None), observer)
-            for worker, outcome in self._endings(observer):
+            for ending in self._endings(observer):
+                if ending is None:
+                    yield None
+                    continue
+                worker, outcome = ending
                 work = self._busy.pop(worker)
                 self._assign(work.number, task := next(waiting, None), observer)
                 if task and outcome.leftover and not self._keeps_leftovers:
@@ -133,7 +150,7 @@ class Pool:
             self._busy[worker] = _Work(number, task, Watch(task.parcel, self._limits.kill_after))
             worker.give(task.parcel)
 
-    def _endings(self, observer: Observer) -> Iterator[tuple[WorkerProcess, Outcome]]:
+    def _endings(self, observer: Observer) -> Iterator[tuple[WorkerProcess, Outcome] | None]:
         """Each run's end. A run counts as late only once all that its worker said is heard."""
         next_round = time.monotonic() + _ROUND_SECONDS
         while self._busy:
@@ -146,6 +163,7 @@ class Pool:
                     yield culprit
                 else:
                     next_round = time.monotonic() + _ROUND_SECONDS
+                    yield None
                     observer.waiting()
                 continue
             try:
@@ -181,13 +199,17 @@ class Pool:
                 return worker, outcome
         return None
 
+    def _is_to_blame(self, largest: int, total: int) -> bool:
+        others = self._neighbours()
+        return total + sum(others) > self._shared_memory and largest >= max(others, default=0)
+
     def _too_large(self) -> tuple[WorkerProcess, Outcome] | None:
         self._rounds += 1
         sizes = {worker: worker.memory(self._rounds % 10 == 0) for worker in self._busy}
         largest, own = max(sizes, key=sizes.__getitem__), self._limits.memory
         if own is not None and sizes[largest] > own * 1e9:
             limit = f"the limit of {own:g} GB"
-        elif own is None and sum(sizes.values()) > self._shared_memory:
+        elif own is None and self._is_to_blame(sizes[largest], sum(sizes.values())):
             limit = f"its part of the {self._shared_memory / 1e9:.3g} GB that all workers may take"
         else:
             return None

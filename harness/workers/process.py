@@ -33,7 +33,9 @@ def _start(variables: Mapping[str, str], *imports: str) -> tuple[subprocess.Pope
             stdout=subprocess.PIPE,
             env={**_ONE_THREAD, **os.environ, **variables, "PYTHONPATH": search_path},
             pass_fds=[held] if os.name == "posix" else [],
-            start_new_session=True,  # Ctrl-C is for the host, which then stops its workers
+            # Ctrl-C is for the host, which then stops its workers.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     finally:
         os.close(held)

@@ -76,6 +76,7 @@ def _with_leftovers(outcome: Outcome, state: PluginState) -> Outcome:
 
 
 def main() -> None:
+    signal.signal(signal.SIGINT, lambda *_: None)  # unlike SIG_IGN, programs do not inherit this
     gc.set_threshold(20_000)  # importing and compiling make many objects and little garbage
     if sys.platform == "linux":
         _arrange_with_linux(int(sys.argv[1]))

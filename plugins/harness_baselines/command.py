@@ -49,10 +49,19 @@ class Command(Solver):
     limit: float = param(60.0, "Seconds until it is killed under an iteration budget.", above=0)
 
     def _words(self) -> list[str]:
+        """As the system's shell would split them, unless the whole is the path of a program."""
+        lexer = shlex.shlex(self.run, posix=True)
+        lexer.whitespace_split, lexer.commenters = True, ""
+        if os.name == "nt":
+            lexer.escape, lexer.quotes = "", '"'
         try:
-            return shlex.split(self.run, posix=os.name == "posix")
+            words = list(lexer)
         except ValueError as error:
+            if shutil.which(self.run):
+                return [self.run]
             raise InputError(f"command: cannot read run: {str(error).lower()}.") from None
+        is_path = words and not shutil.which(words[0]) and shutil.which(self.run)
+        return [self.run] if is_path else words
 
     def check_problem(self, problem: Problem) -> None:
         if not self._words():

@@ -95,9 +95,9 @@ def test_store(benchmark, tmp_path, action):
     trace = [(step, step / 100, 100 - step) for step in range(50)]
     outcome = Outcome("ok", value=51, solution={"permutation": list(range(50))}, trace=trace)
     with open_store(tmp_path / "r.db", create=True) as store:
-        store.save(key, {}, outcome)
+        store.save((key, {}, outcome))
         actions = {
-            "save": lambda: store.save(replace(key, seed=next(seeds)), {}, outcome),
+            "save": lambda: store.save((replace(key, seed=next(seeds)), {}, outcome)),
             "find": lambda: store.find(key),
         }
         benchmark(actions[action])

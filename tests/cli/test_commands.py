@@ -15,7 +15,7 @@ def test_looking_around_imports_neither_numba_nor_scipy(workspace, command):
     done = workspace.python("-X", "importtime", "-m", "harness", *command.split())
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "harness.cli" in imported
-    assert not {"numba", "scipy", "pooch"} & imported
+    assert not {"numba", "scipy", "requests"} & imported
 
 
 def test_run_ends_on_a_leaderboard_that_can_be_shown_again(workspace):

@@ -204,6 +204,7 @@ def test_one_broken_or_missing_run_is_a_regression():
         (runs(), runs(budget=Budget(iterations=5)), "the budget differs"),
         (runs(), runs(instance_hash="other"), "the instance differs"),
         (runs(budget=Budget(1)), runs(budget=Budget(1), cpu="other"), "another CPU"),
+        (runs(budget=Budget(1), cpu="aarch64"), runs(budget=Budget(1), cpu="aarch64"), "another"),
     ],
 )
 def test_what_cannot_be_compared_is_said_and_counted(base, new, reason):
@@ -213,6 +214,13 @@ def test_what_cannot_be_compared_is_said_and_counted(base, new, reason):
     assert reason in partly.notes[0]
     assert (partly.regressed, partly.judged) == (False, True)
     assert "No regression in 2 pairings of solver and problem. 1 not judged" in markdown(partly)
+
+
+@pytest.mark.parametrize("cpu", ["aarch64", "arm", "unknown (riscv64)"])
+def test_speed_is_not_judged_on_cpus_that_have_no_name(cpu):
+    result = compare_samples(runs(cpu=cpu), runs(slower=3, cpu=cpu))
+    assert (result.regressed, result.findings[0].speed) == (False, None)
+    assert "the CPU is unknown" in result.notes[0]
 
 
 def test_a_single_pair_shows_nothing():

@@ -145,3 +145,18 @@ def test_a_worker_with_other_code_is_refused_and_limits_hold_on_the_others(works
     assert sorted(json.loads(line)["status"] for line in done.stdout.splitlines()) == [
         "ok"
     ] * 11 + ["timeout"]
+
+
+def test_the_runs_of_all_dask_workers_on_a_machine_share_its_memory(
+    workspace, cluster, monkeypatch
+):
+    address, workers = cluster
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "1000")
+    workers(BUNDLE, BUNDLE)
+    workspace.install("mine", BUNDLE)
+    hoard = "hoard = b'x' * (400 + 100 * search.seed) * 2**20; time.sleep(6)"
+    workspace.write("loose.py", LOOSE.replace("search.rng.random()", hoard))
+    study = ("run", "taillard", "-itai10a", "--iterations=1", "-sloose", "--plugin=loose.py")
+    smaller, larger = workspace.runs(*study, "--seeds=2", "--scheduler", address, status=1)
+    assert (smaller["status"], larger["status"]) == ("ok", "error")
+    assert "0.839 GB that all workers may take" in larger["message"]

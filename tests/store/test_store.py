@@ -18,7 +18,7 @@ GOOD = Outcome(
 def test_a_run_reads_back_exactly(tmp_path):
     with open_store(tmp_path / "r.db", create=True) as store:
         assert store.find(KEY) is None
-        store.save(KEY, {}, GOOD)
+        store.save((KEY, {}, GOOD))
     with open_store(tmp_path / "r.db") as store:
         assert store.find(KEY) == GOOD
 
@@ -26,7 +26,7 @@ def test_a_run_reads_back_exactly(tmp_path):
 def test_a_success_replaces_a_failure_but_not_the_reverse(tmp_path):
     with open_store(tmp_path / "r.db", create=True) as store:
         for outcome in (Outcome("error", "boom"), GOOD, Outcome("timeout", "late")):
-            store.save(KEY, {}, outcome)
+            store.save((KEY, {}, outcome))
         assert store.find(KEY) == GOOD
 
 

@@ -1,13 +1,15 @@
 """Real processes that die, hang, run out of memory or disk, or are killed."""
 
 import json
+import os
 import random
 import resource
+import shutil
 import signal
 import sqlite3
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 
 import psutil
 import pytest
@@ -16,6 +18,7 @@ import harness
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
 
+STOPS = int(os.environ.get("HARNESS_TEST_STOPS", "20"))
 PLUGIN = """
 import ctypes, os, pathlib, subprocess, time
 import numpy as np
@@ -117,31 +120,79 @@ def test_each_fault_costs_one_run_with_its_cause_and_is_tried_again(here):
     until(lambda: not survivors(here.folder))
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL, signal.SIGTERM, signal.SIGHUP])
 def test_no_process_outlives_the_host_even_one_that_holds_the_gil(here, how):
-    solvers = ("-sodd", "-sodd[how=hold]", "--seeds=1", "--jobs=1", "--kill-after=99")
-    host = here.start("-m", "harness", *RUN, *solvers)
-    until(lambda: (here.folder / "holding").exists() and stored(here.folder))
+    host = holding(here)
     host.send_signal(how)
     out, err = host.communicate(timeout=30)
     until(lambda: not survivors(here.folder), seconds=20)
-    if how == signal.SIGINT:
-        assert (host.returncode, "Interrupted" in err, "Mean gap" in out) == (130, True, True)
+    if how != signal.SIGKILL:
+        assert (host.returncode, "Interrupted" in err, "Mean gap" in out) == (128 + how, True, True)
 
 
-@pytest.mark.parametrize("kills", [4, pytest.param(50, marks=pytest.mark.slow)])
-def test_kills_at_random_moments_lose_and_double_nothing(here, kills):
+def holding(here, **options):
+    """A host whose second run hangs, once the first is stored."""
+    solvers = ("-sodd", "-sodd[how=hold]", "--seeds=1", "--jobs=1", "--kill-after=99")
+    host = here.start("-m", "harness", *RUN, *solvers, **options)
+    until(lambda: (here.folder / "holding").exists() and stored(here.folder))
+    return host
+
+
+def test_a_job_that_is_ended_as_a_whole_blames_no_run(here):
+    host = holding(here)
+    for process in psutil.Process(host.pid).children(recursive=True):
+        process.terminate()
+    time.sleep(0.2)
+    host.terminate()
+    host.communicate(timeout=30)
+    assert [run["status"] for run in harness.records(db=here.folder / "harness.db")] == ["ok"]
+
+
+def test_under_nohup_a_closed_terminal_ends_nothing(here):
+    host = holding(here, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
+    host.send_signal(signal.SIGHUP)
+    time.sleep(0.3)
+    host.send_signal(signal.SIGINT)
+    host.communicate(timeout=30)
+    assert host.returncode == 130
+
+
+def test_ctrl_c_that_reaches_a_worker_as_on_windows_is_left_to_the_host(here):
+    host = here.start("-m", "harness", *RUN, "-sodd[how=slow]", "--seeds=99", "--jobs=1", "--json")
+    host.stdout.readline()
+    psutil.Process(host.pid).children()[0].send_signal(signal.SIGINT)
+    host.stdout.read()
+    assert "Traceback" not in host.communicate()[1]
+    assert host.returncode == 0
+
+
+def test_quick_runs_are_reported_while_a_slow_one_goes_on(here):
+    solvers = ("-sodd[how={fine,slow,hold}]", "--seeds=1", "--jobs=1", "--kill-after=20", "--json")
+    host = here.start("-m", "harness", *RUN, *solvers)
+    assert [json.loads(host.stdout.readline())["status"] for _ in range(2)] == ["ok", "ok"]
+    assert len(stored(here.folder)) == 2
+    host.kill()
+    host.communicate()
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.parametrize("kills", [4, pytest.param(STOPS, marks=pytest.mark.slow)])
+def test_kills_at_random_moments_lose_and_double_nothing(here, kills, how):
+    """After SIGTERM the one file holds all. After SIGKILL it may need its journal."""
     command = (*RUN, "-sodd[how=slow]", f"--seeds={60 * kills}")
     rng, known = random.Random(kills), []
     for _ in range(kills):
         host = here.start("-m", "harness", *command, "--json")
         printed = [host.stdout.readline() for _ in range(rng.choice([0, len(known) + 1]))]
         time.sleep(rng.uniform(0, 0.05 if printed else 0.8))
-        host.kill()
+        host.send_signal(how)
         printed += host.stdout.readlines()
         host.communicate()
         until(lambda: not survivors(here.folder))
-        now = stored(here.folder)
+        copy = here.write("home/harness.db", "")
+        with suppress(FileNotFoundError):
+            shutil.copyfile(here.folder / "harness.db", copy)
+        now = stored(copy.parent if how == signal.SIGTERM else here.folder)
         seeds = [seed for _, seed, _, _ in now]
         assert len(seeds) == len({*seeds})
         assert {*known} <= {*now}
@@ -172,7 +223,7 @@ def test_two_commands_share_a_new_database_and_an_empty_cache(here):
 def test_a_full_disk_is_a_clear_error_and_loses_nothing(here):
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     command = (*RUN, "-sodd", "--seeds=200")
     host = here.start("-m", "harness", *command, "--json", preexec_fn=limit)

@@ -22,7 +22,7 @@ from numba.core import serialize
 from numba.core.registry import cpu_target
 
 from harness.core.errors import HarnessWarning
-from harness.core.files import cache_folder
+from harness.core.files import cache_folder, write_whole
 from harness.search.compiler.digest import Reach
 
 _as_compiled: dict[FunctionType, str] = {}
@@ -54,15 +54,10 @@ def load(folder: str, key: str) -> Any:
 
 
 def save(folder: str, key: str, value: Any) -> None:
-    payload, path = serialize.dumps(value), cache_folder() / folder / key
-    draft = path.with_suffix(f".{os.urandom(8).hex()}")
+    payload = serialize.dumps(value)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-        draft.replace(path)
+        write_whole(cache_folder() / folder / key, hashlib.sha256(payload).digest() + payload)
     except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
         advice = "Set HARNESS_CACHE to a writable folder."
         warnings.warn(f"compiled code is not cached: {error.strerror}. {advice}", HarnessWarning, 1)
 

@@ -1,0 +1,71 @@
+"""What the compiler needs of numba beyond its public API. Run this first on a new version."""
+
+import ast
+from pathlib import Path
+from pkgutil import resolve_name
+
+import numba
+import pytest
+
+ROOT = Path(__file__).parents[2]
+COMPILER = ROOT / "harness" / "search" / "compiler"
+
+# By the file that uses them, the members that no import statement shows.
+MEMBERS = {
+    "build.py": [
+        "numba.core.compiler:CompileResult._rebuild",
+        "numba.core.compiler:CompileResult._reduce",
+        "numba.core.codegen:JITCPUCodegen.set_env",
+        "numba.core.registry:cpu_target.target_context.refresh",
+        "numba.core.runtime:rtsys.initialize",
+    ],
+    "disk.py": ["numba.core.codegen:JITCPUCodegen.magic_tuple", "numba.core.serialize:dumps"],
+    "inlining.py": [
+        "numba.core.codegen:JITCodeLibrary._optimize_functions",
+        "numba.core.codegen:JITCodeLibrary._optimize_final_module",
+        "numba.core.codegen:JITCodeLibrary._finalize_final_module",
+        "numba.core.codegen:JITCodeLibrary._ensure_finalized",
+        "numba.core.codegen:JITCPUCodegen._function_pass_manager",
+        "numba.core.compiler:Compiler.compile_extra",
+        "numba.core.compiler:Compiler._compile_bytecode",
+        "numba.core.registry:cpu_target.target_context.insert_user_function",
+        "numba.core.registry:cpu_target.typing_context.insert_global",
+        "numba.core.registry:cpu_target.typing_context.resolve_value_type",
+    ],
+    "runtime.py": [
+        "numba._helperlib:rnd_seed",
+        "numba._helperlib:rnd_get_np_state_ptr",
+        "numba._helperlib:rnd_get_py_state_ptr",
+    ],
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            names = (prefix + alias.name for alias in node.names)
+            yield from (name for name in names if name.startswith(("numba", "llvmlite")))
+
+
+def test_only_the_compiler_imports_numba():
+    sources = (path for top in ("harness", "plugins") for path in (ROOT / top).rglob("*.py"))
+    assert {path.parent for path in sources if any(imported(path))} == {COMPILER}
+
+
+@pytest.mark.parametrize("path", sorted(COMPILER.glob("*.py")), ids=lambda path: path.name)
+def test_numba_has_all_that_a_file_uses(path):
+    missing = []
+    for name in [*imported(path), *MEMBERS.get(path.name, [])]:
+        try:
+            resolve_name(name)
+        except (ImportError, AttributeError):
+            missing.append(name)
+    assert not missing, f"numba {numba.__version__} lacks these, which {path.name} uses"
+
+
+def test_numba_gives_the_passes_for_a_function_with_their_builder():
+    """`inlining.py` runs them itself. Before 0.62 there was no builder."""
+    context = resolve_name("numba.core.registry:cpu_target.target_context")
+    passes, _ = context.codegen()._function_pass_manager()
+    assert callable(passes.run)

@@ -49,7 +49,7 @@ def is_edge_list(text: str) -> bool:
 
 
 def _is_other_table(size: int, count: int, rows: list[list[str]], text: str) -> bool:
-    """A QAP of size 3, a matrix of three parts, or a list of machines with two parts each."""
+    """A QAP in lines of three, a matrix of three parts, or a list of machines with two parts each."""
     has_zero = any("0" in row[:2] for row in rows)
     if (size, len(rows)) == (3, 6):
         return count != 6 or has_zero
@@ -57,11 +57,15 @@ def _is_other_table(size: int, count: int, rows: list[list[str]], text: str) -> 
         len(word) == 1 and word not in "23456789" for row in rows for word in row
     ):
         return True
+    lines = len(re.findall(r'(?m)^[ \t,;"]*[0-9]', text)) - 1
+    if lines != count and lines - 2 * size**2 // 3 in (0, 1, 2):
+        entries = len(text.translate(_SEPARATORS).split()) - 2
+        if entries - 2 * size**2 in (0, 1):
+            return True
     if any(row[0] != str(number) for number, row in enumerate(rows, start=1)):
         return False
     ascend = all(row[1:] == sorted(row[1:], key=lambda word: word.zfill(20)) for row in rows)
     fit = all(word.isdecimal() and int(word[:20]) <= count for row in rows for word in row[1:])
-    lines = len(re.findall(r'(?m)^[ \t"]*[0-9]', text)) - 1
     return lines == size and (size != count or (ascend and fit))
 
 

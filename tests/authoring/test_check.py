@@ -71,8 +71,8 @@ def test_the_sources_pass_before_a_fault_is_planted(tmp_path):
 @pytest.mark.parametrize(
     ("right", "wrong", "aspect", "said", "moves"),
     [
-        ("around[colour] - around", "around[colour] + around", "deltas", "by delta()", 0),
-        ("self.around[other, old] -=", "self.around[other, old] -= 0 *", "deltas", "has the", 1),
+        ("= around[colour] - own", "= around[colour] + own", "deltas", "by delta()", 0),
+        ("around[other, old] -=", "around[other, old] -= 0 *", "deltas", "has the", 1),
         ("self.total +=", "self.total -=", "deltas", "apply has left the cost", 1),
         (".sum() // 2", ".sum()", "deltas", "by evaluate", 0),
         (

@@ -71,7 +71,7 @@ def test_the_terminal_views_fit_and_keep_names_as_text(study, columns):
     out = study.harness("leaderboard", "--by-instance").stdout
     assert max(map(len, out.splitlines())) <= columns
     assert all(name in out for name in NAMES)
-    assert re.search(r"1 +guess\[tries=200\] .*[▁-▇]{8} +a", out)
+    assert re.search(r"1 +guess\[tries=200\] .*[▁-▇]{8} +1–3", out)
     assert "telling 3 solvers apart takes at least 7" in out
     assert "guess[tries=0]: 6 runs failed" in out
     assert ("Iter/s" in out) == (columns == 140)
@@ -182,7 +182,7 @@ def test_the_report_is_whole_and_self_contained_and_its_command_repeats_the_runs
     assert set(NAMES) <= set(page.texts)
     assert sum("Tool schedule" in text for text in page.texts) == 6
     figures = list((study.folder / "figures").iterdir())
-    assert len(figures) == 6
+    assert len(figures) == 7
     assert all(path.read_bytes().startswith(b"%PDF") for path in figures)
     command = shlex.split(next(text for text in page.texts if text.startswith("harness run")))
     again = study.runs(*command[1:], "--plugin=guess.py", "--db=again.db", status=1)

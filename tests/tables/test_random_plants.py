@@ -156,13 +156,14 @@ def write_ods(path, rows):
         f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"'
         for n in ("office", "table", "text")
     )
-    sheet = f'<office:spreadsheet><table:table table:name="Plant">{body}</table:table></office:spreadsheet>'
+    table = f'<table:table table:name="Plant">{body}</table:table>'
+    sheet = f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest/>")
         archive.writestr(
             "content.xml",
-            f"<office:document-content {names}><office:body>{sheet}</office:body></office:document-content>",
+            f"<office:document-content {names}>{sheet}</office:document-content>",
         )
 
 

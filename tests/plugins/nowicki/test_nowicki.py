@@ -190,7 +190,7 @@ def test_the_papers_own_rule_ends_the_run_and_a_budget_goes_on():
 
 @pytest.mark.parametrize(
     "spec",
-    [f"tabu[tabu={entry.name}]" for entry in REGISTRY.of_kind("tabu-list")]
+    [f"tabu[tabu={entry.name}]" for entry in REGISTRY.of_kind("tabu-list") if not entry.problems]
     + [f"tabu[strategy={entry.name}[patience=3]]" for entry in STRATEGIES]
     + ["tabu[move=n1+n7]", "anneal", "descent", "random"],
 )

@@ -1,6 +1,7 @@
 """Where files are kept, and the one place that turns a user's file into text."""
 
 import codecs
+import gc
 import os
 import re
 import warnings
@@ -78,6 +79,8 @@ def read_text(path: Path, *, encoding: str | None = None) -> str:
         raise FileError(path, f"larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
     if "\0" in (text := _decode(path, content, encoding)):
         raise FileError(path, "not a text file")
+    if "\r\r" not in text:
+        text = text.replace("\r\n", "\n")
     return (re.sub(r"\r+\n?", _line_ends, text) if "\r" in text else text).rstrip("\x1a")
 
 
@@ -88,6 +91,18 @@ def as_file_error(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise FileError(path, (error.strerror or str(error)).lower()) from None
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large table is a million objects and no garbage: collecting would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def write_bytes(path: Path, content: bytes) -> None:

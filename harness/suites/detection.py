@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harness.core.components import Problem, label_of, remade
 from harness.core.errors import FileError, HarnessWarning, InputError
-from harness.core.files import read_text
+from harness.core.files import collector_paused, read_text
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
 
@@ -75,7 +75,7 @@ def _detect(registry: Registry, path: Path, reading: Mapping[str, str]) -> list[
 
 def detect_problem(registry: Registry, path: Path, reading: Mapping[str, str]) -> Problem:
     """Of several that can read the file, the one from the bundle of the highest rank."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), collector_paused():
         warnings.simplefilter("ignore")  # the real reading gives those that matter
         accepting = _detect(registry, path, reading)
     ranks = {entry.target: entry.rank for entry in registry.of_kind("problem")}

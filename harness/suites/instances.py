@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.core.errors import FileError, InputError, summarise
+from harness.core.files import collector_paused
 from harness.discovery.registry import Registry
 from harness.suites.cases import Case, Generated
 from harness.suites.downloads import DownloadObserver, RemoteFile
@@ -50,7 +51,7 @@ def _blamed_on(origin: object) -> Iterator[None]:
 def read_file(case: Case) -> Any:
     """What a local file holds, before its problem has accepted it."""
     assert isinstance(case.origin, Path)
-    with _blamed_on(case.origin):
+    with _blamed_on(case.origin), collector_paused():
         return (case.reader or case.problem).read(case.origin)
 
 

@@ -173,7 +173,7 @@ def _with_one_header(table: Table) -> Table:
         cells, span = [], ""
         for column in range(max(width, len(upper.cells))):
             span, below = upper.get(column) or span, lower.get(column)
-            needs_span = own.count(below) > 1 or _SUBHEADER.fullmatch(below)
+            needs_span = own.count(below) > 1 or bool(_SUBHEADER.fullmatch(below))
             needs_span = needs_span or (below.isdecimal() and not is_corner(span))
             cells.append(f"{span} {below}" if below and needs_span else below or upper.get(column))
         return replace(

@@ -20,6 +20,7 @@ from harness.tables.text import text_rows
 MAX_CELLS = 50_000_000
 
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+_RULE = re.compile("(:?-{2,}:?)?")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FOREIGN = {
     "JSON": r'\s*(\{\s*["}]|\[\s*[\[{"])',
@@ -38,7 +39,7 @@ def _clean(cell: str) -> str:
 
 def _is_markdown(cells: list[str]) -> bool:
     """Whether a row is a fence around a table, or the rule below its header."""
-    is_rule = len(cells) > 1 and all(re.fullmatch("(:?-{2,}:?)?", cell) for cell in cells)
+    is_rule = len(cells) > 1 and cells[-1][-1] in "-:" and all(map(_RULE.fullmatch, cells))
     return is_rule or cells[0].startswith("```")
 
 
@@ -47,8 +48,9 @@ def _rows(path: Path, raw: Iterable[tuple[int, list[str]]]) -> list[Row]:
     for line, cells in raw:
         if (count := count + len(cells)) > MAX_CELLS:
             raise _too_many_cells(path)
-        if not ((whole := "".join(cells)).isascii() and whole.isalnum()):
-            cells = list(map(_clean, cells)) if whole else []
+        whole = f" {' '.join(filter(None, cells))} "
+        if not (whole.isascii() and whole.isprintable()) or "  " in whole:
+            cells = list(map(_clean, cells)) if any(cells) else []
         while cells and not cells[-1]:
             cells.pop()
         if cells and not _is_markdown(cells):

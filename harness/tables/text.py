@@ -59,7 +59,8 @@ def _words(line: str) -> list[str]:
 
 
 def _delimited(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    text = re.sub(r'(?<=[^"\t;,|\n]") +(?=[\t;,|\n])', "", text)  # stray spaces after a quote
+    if '" ' in text:  # stray spaces after a quote
+        text = re.sub(r'(?<=[^"\t;,|\n]") +(?=[\t;,|\n])', "", text)
     options = {"skipinitialspace": delimiter != "\t", "strict": True}
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, **options)  # type: ignore[arg-type]
     line = 1
@@ -67,7 +68,7 @@ def _delimited(path: Path, text: str, delimiter: str) -> Iterator[tuple[int, lis
         for cells in reader:
             # A machine may be called #4, so a comment has a space after its sign or no other cell.
             first = cells[0].strip() if cells else ""
-            if not (re.match(r"#+ \D", first) or (first[:1] == "#" and len(cells) == 1)):
+            if first[:1] != "#" or not (len(cells) == 1 or re.match(r"#+ \D", first)):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:

@@ -40,16 +40,16 @@ def _members(path: Path) -> dict[str, bytes]:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
-    return Stored(f"{value:.15g}")
+    if type(value) in (int, float):
+        return Stored(f"{value:.15g}")
+    return "" if value is None else str(value)
 
 
 def _numbered(path: Path, rows: Iterable[Iterable[Any]]) -> Iterator[tuple[int, list[str]]]:
     for number, values in enumerate(rows, start=1):
         if number > _MOST_ROWS:
             raise FileError(path, f"a sheet has more than the limit of {_MOST_ROWS:,} rows")
-        yield number, [value if type(value) is Uncomputed else _text(value) for value in values]
+        yield number, [value if isinstance(value, str) else _text(value) for value in values]
 
 
 def _by_calamine(path: Path, file: Any) -> Sheets:

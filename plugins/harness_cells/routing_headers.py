@@ -66,6 +66,10 @@ def _names_work(records: Records) -> bool:
     return not any(re.search(r"\d", cell) for cell in cells)
 
 
+def _has_a_row_per_part(records: Records) -> bool:
+    return len({row.get(records.columns["part"]) for row in records.rows}) == len(records.rows)
+
+
 def _long(table: Table, more: dict[str, str]) -> Records | None:
     for part, machine in (
         (PART, MACHINE),
@@ -79,10 +83,9 @@ def _long(table: Table, more: dict[str, str]) -> Records | None:
         if found:
             # Under Machines or Process, a part with one row has its whole routing there.
             header = found.header.get(found.columns["machine"]).casefold()
-            parts = [row.get(found.columns["part"]) for row in found.rows]
-            is_routing = header in ("machines", "process") and len({*parts}) == len(parts)
+            is_routing = header in ("machines", "process") and _has_a_row_per_part(found)
             is_vague = machine is _ALSO_MACHINE and (
-                len({*parts}) == len(parts) or (header[:2] == "op" and not _names_work(found))
+                _has_a_row_per_part(found) or (header[:2] == "op" and not _names_work(found))
             )
             return None if (is_routing or is_vague) and "machine" not in table.roles else found
     return None

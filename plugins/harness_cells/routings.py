@@ -72,9 +72,10 @@ def _parts_of(records: Records) -> list[str]:
     """A part's name may be left out below its first row."""
     column, part, found = records.columns["part"], "", []
     spelling: dict[str, str] = {}
+    is_grouped = column < records.columns["machine"]
     for row in records:
-        is_grouped = part and column < records.columns["machine"] and not row.get(column)
-        part = part if is_grouped else records.text(row, "part")
+        if row.get(column) or not (part and is_grouped):
+            part = records.text(row, "part")
         found.append(spelling.setdefault(part.casefold(), part))
     return found
 
@@ -190,6 +191,9 @@ def _chosen(
     for part, steps in found.items():
         own = chosen[part] = []
         for step in steps:
+            if len(step) == len(only := choices[step[0][1]]) == 1 and only[0] == step[0][1]:
+                own += step
+                continue
             options = [(row, each) for row, name in step for each in choices[name]]
             if len(options) > 1 and len({name.casefold() for _, name in options}) == 1:
                 raise records.table.error(f"part '{part}' has a step twice", options[1][0])

@@ -49,7 +49,7 @@ def is_edge_list(text: str) -> bool:
 
 
 def _is_other_table(size: int, count: int, rows: list[list[str]], text: str) -> bool:
-    """A QAP in lines of three, a matrix of three parts, or a list of machines with two parts each."""
+    """A QAP in lines of three, a matrix of three parts, or machines that list two parts each."""
     has_zero = any("0" in row[:2] for row in rows)
     if (size, len(rows)) == (3, 6):
         return count != 6 or has_zero

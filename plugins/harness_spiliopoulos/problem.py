@@ -40,6 +40,8 @@ from harness_spiliopoulos.paper import CITATION
 from harness_spiliopoulos.state import PartitionState, build_state
 from harness_spiliopoulos.table_files import ordered_routings, read_traffic
 
+_STATES_SIZE = re.compile(r"(\s*#.*\n)*\s*\d+[ \t,;]+\d+[ \t,;\r]*\n")
+
 
 class CellPartition(RoutingProblem):
     """Group machines into any number of cells of bounded size, with the least traffic between them.
@@ -81,6 +83,8 @@ class CellPartition(RoutingProblem):
             return True
         if charts := find_charts(tables, self.labels):
             return charts.keys() == {"flows"}
+        if _STATES_SIZE.match(text):  # a list of each machine's parts can look like steps
+            return False
         plain = (table for table in tables if not routing_records(table))
         return any(read_step_matrix(table, self.labels, self.rows) for table in plain)
 

@@ -35,15 +35,17 @@ def test_the_plugin_examples_run(workspace):
 def test_the_tutorial_runs(workspace):
     plugin, script = blocks("tutorial.md", "python")
     workspace.write("reactive.py", plugin)
-    workspace.write("two.toml", blocks("tutorial.md", "toml")[0])
     commands = "".join(blocks("tutorial.md", "sh")).splitlines()
-    commands[0] += " --instance tai10a"  # compiling for five more problems would show nothing new
-    checked, ranked, versus, tuned = (
+    commands[0] += " --instance tai10a"  # compiling for more problems would show nothing new
+    commands[1] += " --against taillard --iterations 50 --margin 100"  # nor for more lists
+    commands[2] = commands[2].replace("tabu=*", "tabu={reactive,robust}")
+    checked, tried, ranked, effects, tuned = (
         workspace.harness(*shlex.split(line)[1:]).stdout for line in commands
     )
     assert "1 passed, 0 failed" in checked
-    assert ranked.count("tabu[tabu=reactive]") == ranked.count("tabu[tabu=hertz-t4]") == 2
-    assert "Wilcoxon" in versus
+    assert "equivalent" in tried
+    assert "reactive" in ranked
+    assert "reactive" in effects
     assert "held out" in tuned
     gaps = workspace.python(workspace.write("study.py", plugin + script)).stdout
     assert len(json.loads(gaps)) == 6

@@ -18,6 +18,22 @@ jobs:
           python-version: "3.11"
       - run: bash .ci/run
 
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest, ubuntu-24.04-arm]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: python -m pip install -e ".[dev]"
+      - run: harness run
+      - run: python -m pytest
+
   gate:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest

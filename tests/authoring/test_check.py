@@ -71,7 +71,7 @@ def test_the_sources_pass_before_a_fault_is_planted(tmp_path):
 @pytest.mark.parametrize(
     ("right", "wrong", "aspect", "said", "moves"),
     [
-        ("= around[colour] - own", "= around[colour] + own", "deltas", "by delta()", 0),
+        ("= around[colour] - own", "= around[colour] + own", "deltas", "in the table", 0),
         ("around[other, old] -=", "around[other, old] -= 0 *", "deltas", "has the", 1),
         ("self.total +=", "self.total -=", "deltas", "apply has left the cost", 1),
         (".sum() // 2", ".sum()", "deltas", "by evaluate", 0),

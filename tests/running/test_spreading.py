@@ -157,6 +157,7 @@ def test_the_runs_of_all_dask_workers_on_a_machine_share_its_memory(
     hoard = "hoard = b'x' * (400 + 100 * search.seed) * 2**20; time.sleep(6)"
     workspace.write("loose.py", LOOSE.replace("search.rng.random()", hoard))
     study = ("run", "taillard", "-itai10a", "--iterations=1", "-sloose", "--plugin=loose.py")
-    smaller, larger = workspace.runs(*study, "--seeds=2", "--scheduler", address, status=1)
-    assert (smaller["status"], larger["status"]) == ("ok", "error")
-    assert "0.839 GB that all workers may take" in larger["message"]
+    runs = workspace.runs(*study, "--seeds=2", "--scheduler", address, status=1)
+    killed, kept = sorted(runs, key=lambda run: run["status"])
+    assert (killed["status"], kept["status"]) == ("error", "ok")
+    assert "0.839 GB that all workers may take" in killed["message"]

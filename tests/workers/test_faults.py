@@ -3,7 +3,6 @@
 import json
 import os
 import random
-import resource
 import shutil
 import signal
 import sqlite3
@@ -16,6 +15,7 @@ import pytest
 
 import harness
 
+resource = pytest.importorskip("resource", reason="needs POSIX's limits")
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
 
 STOPS = int(os.environ.get("HARNESS_TEST_STOPS", "20"))

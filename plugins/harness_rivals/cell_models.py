@@ -42,22 +42,31 @@ def partition(model: Model, problem: Any, instance: Any) -> Reader:
 
 
 def criteria(model: Model, problem: Any, instance: Any) -> Reader:
-    if instance.thresholds:
-        raise RunFailed("cp-sat does not model the instance's thresholds")
     sides = [
         _members(model, count, instance.cell_count, *limits)
         for count, limits in zip(instance.matrix.shape, instance.limits, strict=True)
     ]
     operations = np.nonzero(instance.matrix)
-    counted, weights = _apart(model, sides[0][operations[0]], sides[1][operations[1]]), 1
-    if problem.objective == "f8" and instance.costs is not None:
-        weights = instance.costs[operations]
-    elif problem.objective in ("f6", "f7"):
-        side = int(problem.objective == "f7")
-        apart, counted = counted, model.flags(len(sides[side]))
+    apart = _apart(model, sides[0][operations[0]], sides[1][operations[1]])
+
+    def terms(name: str) -> tuple[Array, Any]:
+        """The flags that a criterion counts, and their weights."""
+        if name not in CRITERIA:
+            raise RunFailed(f"cp-sat does not model the instance's threshold on {name}")
+        if name in ("f5", "f8"):
+            has_costs = name == "f8" and instance.costs is not None
+            return apart, instance.costs[operations] if has_costs else 1
+        side = int(name == "f7")
+        counted = model.flags(len(sides[side]))
         for flag, owner in zip(apart, operations[side], strict=True):
             model.sat.add_implication(flag, counted[owner])
-    model.sat.minimize(model.total(counted, weights))
+        return counted, 1
+
+    for name, most in instance.thresholds:  # a constraint takes integers, so count millionths
+        counted, weights = terms(name)
+        millionths = np.ceil(np.round(weights * 1e6, 3)).astype(np.int64)
+        model.sat.add(model.total(counted, millionths) <= int(round(most * 1e6, 3)))
+    model.sat.minimize(model.total(*terms(problem.objective)))
     return lambda values: problem.solution(instance, values(np.vstack(sides)).argmax(axis=1))
 
 

@@ -36,10 +36,15 @@ class CpSat(Rival):
     def check_problem(self, problem: Problem) -> None:
         if isinstance(problem, CellCriteria) and (
             problem.objective not in cell_models.CRITERIA
-            or problem.thresholds
+            or any(
+                not text.startswith(tuple(cell_models.CRITERIA))
+                for text in problem.thresholds or ()
+            )
             or problem.limits != "hard"
         ):
-            raise Unsupported("cp-sat models f5 to f8, under hard limits and no thresholds")
+            raise Unsupported(
+                "cp-sat models f5 to f8, as objectives and thresholds, under hard limits"
+            )
         super().check_problem(problem)
 
     def solve(self, search: Search) -> Solution:

@@ -50,6 +50,7 @@ def test_specs_that_mean_the_same_are_written_the_same():
     weights=st.lists(st.floats(-1e30, 1e30), min_size=1, max_size=3),
     text=st.text(),
 )
+@pytest.mark.filterwarnings("ignore:.*control character")
 def test_a_written_spec_reads_back(**values):
     assert vars(KNOBS.create(Solver, str(Knobs(**values)))) == vars(Knobs(**values))
 

@@ -82,6 +82,7 @@ def test_each_is_solved_and_only_what_matters_is_told(name, problem, reading, va
         ("thirteen.csv", "facility-layout", "13 departments, as in 'facility-layout[grid=4x4]'"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*left out")
 def test_a_refusal_names_its_cause(name, problem, said):
     with pytest.raises(InputError, match=re.escape(said)):
         harness.solve(FILES / name, problem=problem, iterations=1, jit=False)

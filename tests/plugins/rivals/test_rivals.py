@@ -86,6 +86,15 @@ def test_cp_sat_and_highs_prove_the_same_in_one_process(problem, instance):
     assert proven(problem, instance) == pytest.approx(exact.value)
 
 
+def test_cp_sat_meets_a_threshold_or_proves_that_nothing_does():
+    instance = planted(6, 8, 3, cells=2)[0]
+    least = proven(CellCriteria(objective="f8"), instance)
+    loose, tight = (CellCriteria(objective="f7", thresholds=(f"f8:{least - n}",)) for n in (0, 0.5))
+    assert proven(loose, instance) == 2
+    with pytest.raises(AssertionError, match="INFEASIBLE"):
+        proven(tight, instance)
+
+
 def test_what_it_cannot_model_is_declined():
     with pytest.raises(Unsupported, match="f5 to f8"):
         CpSat().check_problem(CellCriteria(objective="f9"))

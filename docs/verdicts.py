@@ -1,6 +1,6 @@
 """Write the verdicts on the bundles' pages from real runs: `python docs/verdicts.py [PAGE...]`.
 
-A slow test checks that they are current.
+`pytest -m "slow or exhaustive" tests/test_docs.py` checks that they are current.
 """
 
 import re

@@ -70,8 +70,12 @@ def test_each_suite_with_claims_has_its_verdicts_on_a_page():
         assert any(table.statements for table in suite.claims), suite.name
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("page", VERDICTS["PAGES"], ids=lambda page: page.stem)
+def page_case(page):
+    mark = pytest.mark.exhaustive if page.stem == "hertz" else pytest.mark.slow
+    return pytest.param(page, marks=mark, id=page.stem)
+
+
+@pytest.mark.parametrize("page", [page_case(page) for page in VERDICTS["PAGES"]])
 def test_the_verdicts_on_each_page_are_those_that_its_suites_give(page, request, tmp_path):
     if page.stem == "ferrary":
         request.getfixturevalue("data")

@@ -18,6 +18,16 @@ jobs:
           python-version: "3.11"
       - run: bash .ci/run
 
+  exhaustive:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install -e ".[dev]"
+      - run: python -m pytest -m exhaustive
+
   platforms:
     strategy:
       fail-fast: false

@@ -152,8 +152,11 @@ def test_a_bundle_that_does_not_load_fails(workspace):
     assert "Did you mean hertz?" in workspace.harness("check", "herz", status=2).stderr
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize(
+    "jit",
+    [pytest.param(False, marks=pytest.mark.slow), pytest.param(True, marks=pytest.mark.exhaustive)],
+)
 @pytest.mark.parametrize("bundle", sorted({each.bundle for each in harness.installed()}))
-def test_each_shipped_bundle_passes(bundle):
-    result = harness.check(bundle, jobs=1)
+def test_each_shipped_bundle_passes(bundle, jit):
+    result = harness.check(bundle, jit=jit, jobs=1)
     assert result, result

@@ -176,7 +176,7 @@ def test_quick_runs_are_reported_while_a_slow_one_goes_on(here):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
-@pytest.mark.parametrize("kills", [4, pytest.param(STOPS, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("kills", [4, pytest.param(STOPS, marks=pytest.mark.exhaustive)])
 def test_kills_at_random_moments_lose_and_double_nothing(here, kills, how):
     """After SIGTERM the one file holds all. After SIGKILL it may need its journal."""
     command = (*RUN, "-sodd[how=slow]", f"--seeds={60 * kills}")

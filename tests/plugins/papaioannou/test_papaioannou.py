@@ -55,8 +55,13 @@ def test_table_1_needs_the_printed_machines():
     assert TABLE_1.copies.tolist() == [1, 4, 2, 3, 7, 2, 1]
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("", 220.79), ("-4cells", 230.79)])
-@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        pytest.param("", 220.79, marks=pytest.mark.slow),
+        pytest.param("-4cells", 230.79, marks=pytest.mark.exhaustive),
+    ],
+)
 def test_the_integer_program_gives_the_optima_of_table_1(name, optimum):
     outcome = run_here(PROBLEM, GENERATOR.build(f"papaioannou-table1{name}"), PapaioannouMip())
     assert (outcome.value, outcome.notes["proven"]) == (optimum, 1)

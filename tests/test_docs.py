@@ -71,7 +71,7 @@ def test_each_suite_with_claims_has_its_verdicts_on_a_page():
 
 
 def page_case(page):
-    mark = pytest.mark.exhaustive if page.stem == "hertz" else pytest.mark.slow
+    mark = pytest.mark.exhaustive if page.stem in ("hertz", "papaioannou") else pytest.mark.slow
     return pytest.param(page, marks=mark, id=page.stem)
 
 

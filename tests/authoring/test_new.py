@@ -20,8 +20,12 @@ def scaffolded(workspace, kind):
     return folder
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
+def kind_case(kind):
+    mark = pytest.mark.exhaustive if kind in ("strategy", "move") else pytest.mark.slow
+    return pytest.param(kind, marks=mark)
+
+
+@pytest.mark.parametrize("kind", [kind_case(kind) for kind in KINDS])
 def test_each_kind_passes_its_own_tests(workspace, kind):
     folder = scaffolded(workspace, kind)
     done = workspace.python("-m", "pytest", "-q", "-c", folder / "pyproject.toml", folder)

@@ -56,6 +56,7 @@ def stopping():
         return time.perf_counter() - began
 
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
 overhead()
 print(f"Ctrl-C to exit: at most {max(stopping() for _ in range(5)):.2f} s")
 pairs = [(wall(1), wall(2)) for _ in range(3)]

@@ -61,11 +61,20 @@ class InlineCode(Reach):
             for name, member in vars(cls).items()
             if name != "_parameters" and (name[:2] != "__" or _is_written(member))
         ]
-        fields = list(vars(cls).get("__annotations__", ()))
-        return f"{cls.__name__}{fields}{self._describe((cls.__bases__, own), [])}"
+        return f"{cls.__name__}{_fields(cls)}{self._describe((cls.__bases__, own), [])}"
+
+
+def _fields(cls: type) -> list[str]:
+    if sys.version_info >= (3, 14):
+        import annotationlib
+
+        return list(annotationlib.get_annotations(cls, format=annotationlib.Format.FORWARDREF))
+    return list(vars(cls).get("__annotations__", ()))
 
 
 def _is_written(member: Any) -> bool:
     """Whether a special method is the author's. A dataclass may generate its own at any time."""
     code = getattr(getattr(member, "__wrapped__", member), "__code__", None)
-    return code is not None and code.co_filename != "<string>" and is_inline(member)
+    if code is None or code.co_filename == "<string>" or code.co_name == "__annotate__":
+        return False
+    return is_inline(member)

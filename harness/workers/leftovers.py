@@ -198,6 +198,8 @@ class PluginState:
         home = scope.get("__name__")
         travelled = getattr(sys.modules.get(home or ""), "__dict__", None) is not scope
         is_generated = function.__code__.co_filename == "<string>" and name.endswith("__")
+        # From Python 3.14, annotations are a function whose closure holds the class's namespace.
+        is_generated |= function.__name__ == "__annotate__"
         if is_generated or not (travelled or home in self._plugins):
             return
         if travelled and id(scope) not in self._seen:  # a script's function brings its globals

@@ -48,6 +48,7 @@ int fcntl64(int file, int command, ...) {
     int (*real)(int, int, ...) = dlsym(RTLD_NEXT, "fcntl64");
     return real(file, command, __builtin_va_arg(rest, void *));
 }
+int fcntl(int file, int command, ...) __attribute__((alias("fcntl64")));
 """
 
 

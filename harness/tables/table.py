@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -150,17 +150,23 @@ class Table:
 
     def _fields(self, header: Row, wanted: Mapping[str, str]) -> dict[str, list[int]]:
         named = {text.casefold(): role for role, text in self.roles.items()}
-        patterns = {name: each for name, each in wanted.items() if _role(name) not in self.roles}
+        patterns = tuple(each for each in wanted.items() if _role(each[0]) not in self.roles)
         found: dict[str, list[int]] = {}
         for column, cell in enumerate(header.cells[:200]):
             if role := named.get(cell.casefold()):
                 name = next((each for each in wanted if _role(each) == role), None)
             else:
-                word = keyword(cell)
-                name = next((n for n, p in patterns.items() if re.fullmatch(p, word)), None)
+                name = _field_of(cell, patterns)
             if name:
                 found.setdefault(name, []).append(column)
         return found
+
+
+@lru_cache(maxsize=4096)
+def _field_of(cell: str, patterns: tuple[tuple[str, str], ...]) -> str | None:
+    """Detection asks for many kinds of header, in rows that mostly hold the same few numbers."""
+    word = keyword(cell)
+    return next((name for name, pattern in patterns if re.fullmatch(pattern, word)), None)
 
 
 def _role(name: str) -> str:

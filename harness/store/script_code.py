@@ -5,7 +5,7 @@ import pickle
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from harness.core.components import Component
@@ -16,6 +16,11 @@ def is_inline(value: Any) -> bool:
     """Whether a class or function cannot be imported by its name."""
     module = getattr(value, "__module__", None)
     return module == "__main__" or module not in sys.modules or "<locals>" in value.__qualname__
+
+
+def is_generated(special_method: CodeType) -> bool:
+    """Whether a dataclass wrote it, or Python, which from 3.14 keeps annotations in a function."""
+    return special_method.co_filename == "<string>" or special_method.co_name == "__annotate__"
 
 
 class InlineCode(Reach):
@@ -75,6 +80,4 @@ def _fields(cls: type) -> list[str]:
 def _is_written(member: Any) -> bool:
     """Whether a special method is the author's. A dataclass may generate its own at any time."""
     code = getattr(getattr(member, "__wrapped__", member), "__code__", None)
-    if code is None or code.co_filename == "<string>" or code.co_name == "__annotate__":
-        return False
-    return is_inline(member)
+    return code is not None and not is_generated(code) and is_inline(member)

@@ -32,7 +32,7 @@ from typing import Any
 import numpy as np
 
 from harness.search.compiler.digest import is_library
-from harness.store.script_code import is_inline
+from harness.store.script_code import is_generated, is_inline
 
 _CONSTANTS = (type(None), bool, int, float, complex, str, bytes, range)
 _Cached = type(cache(abs))
@@ -197,10 +197,8 @@ class PluginState:
         name, scope = function.__qualname__, function.__globals__
         home = scope.get("__name__")
         travelled = getattr(sys.modules.get(home or ""), "__dict__", None) is not scope
-        is_generated = function.__code__.co_filename == "<string>" and name.endswith("__")
-        # From Python 3.14, annotations are a function whose closure holds the class's namespace.
-        is_generated |= function.__name__ == "__annotate__"
-        if is_generated or not (travelled or home in self._plugins):
+        generated = name.endswith("__") and is_generated(function.__code__)
+        if generated or not (travelled or home in self._plugins):
             return
         if travelled and id(scope) not in self._seen:  # a script's function brings its globals
             self._seen[id(scope)] = scope

@@ -128,12 +128,12 @@ def test_markdown_renders_names_as_they_are(inside):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_and_bibtex_compile(inside, tmp_path):
-    for table in ("leaderboard", "instances"):
+    for table in ("leaderboard", "instances", "results"):
         harness.export(output=tmp_path / f"{table}.tex", table=table)
     harness.export(output=tmp_path / "sources.bib", plugins="guess.py")
     (tmp_path / "main.tex").write_text(
         r"\documentclass{article}\usepackage[T1]{fontenc}\usepackage{booktabs,graphicx}"
-        r"\begin{document}\input{leaderboard}\input{instances}\nocite{*}"
+        r"\begin{document}\input{leaderboard}\input{instances}\input{results}\nocite{*}"
         r"\bibliographystyle{plain}\bibliography{sources}\end{document}"
     )
     latex = ["pdflatex", "-halt-on-error", "-draftmode", "main"]

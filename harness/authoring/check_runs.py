@@ -20,12 +20,12 @@ from harness.workers.limits import Limits
 from harness.workers.observer import Observer
 from harness.workers.parcels import Parcel
 from harness.workers.pool import Pool, Task
+from harness.workers.starting import BOUNDS_CHECKED
 
 _SHORT, _TIMED = Budget(iterations=40), Budget(time=0.1)
 _OVERRUN_SECONDS = 0.5
 _HUNG_SECONDS, _SUSPECT_HUNG_SECONDS = 20.0, 2.0
 INTERPRETED = {"NUMBA_DISABLE_JIT": "1"}
-BOUNDS_CHECKED = {"NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}
 _SIGNS: dict[Aspect, str] = {
     "instance": rf"{MODIFIED}|ValueError: .*read-only|FrozenInstanceError: cannot assign",
     "bounds": "IndexError",

@@ -548,7 +548,7 @@ class Solver(Component):
         return self
 
     def files(self) -> Sequence[Path]:
-        """Files other than Python source that it depends on. A change to one outdates its runs."""
+        """The programs that it starts, and any files that it reads other than through Python."""
         return ()
 
     def solve(self, search: "Search") -> Solution:

@@ -62,7 +62,7 @@ class Composed(Solver):
 
     honours_constraints = True
 
-    champion: Champion | None = param(None, "The champion to run; none: the problem's own.")
+    champion: Champion | None = param(None, "The champion to run; by default the problem's own.")
     improver: Improver | None = param(None, "Replaces the champion's improvers.")
     move: tuple[Move, ...] | None = param(None, "Replaces the champion's moves.")
     tabu: TabuList | None = param(None, "Replaces the champion's tabu lists.")
@@ -104,6 +104,14 @@ class Composed(Solver):
     def solve(self, search: "Search") -> Solution:
         """Run the champion with the given parts in place."""
         return self._own(search.problem).solve(search)
+
+
+def changes_nothing(solver: Solver, problem: Problem) -> bool:
+    """Whether a solver is given parts that its champion has in the same places anyway."""
+    if not isinstance(solver, Composed):
+        return False
+    plain = remade(solver, {"champion": solver.champion})
+    return solver != plain and solver._own(problem) == plain._own(problem)
 
 
 def _lacking(champion: Champion, problem: Problem, key: str, part: str) -> str:

@@ -43,7 +43,7 @@ class Improver(Solver):
                 cool(walk, 0.1, 0.001, patience)
     """
 
-    move: tuple[Move, ...] | None = param(None, "The moves; none means the problem's own choice.")
+    move: tuple[Move, ...] | None = param(None, "The moves; by default the problem's own.")
     strategy: Strategy | None = param(None, "Where to begin again when the search stops gaining.")
 
     def check_problem(self, problem: Problem) -> None:

@@ -101,11 +101,10 @@ class Bundles:
             warnings.warn(line, HarnessWarning, stacklevel=2)
         return found
 
-    @property
-    def packages(self) -> frozenset[str]:
-        """The top-level packages that define components."""
-        classes = (entry.target for entry in self.entries if entry.kind != "suite")
-        return frozenset(cls.__module__.partition(".")[0] for cls in classes)
+    packages = None  # until the last callers are moved
+
+    def is_shipped(self, component: object) -> bool:
+        return any(e.target is type(component) and e.rank == SHIPPED for e in self.entries)
 
     def of_kind(self, kind: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.kind == kind]

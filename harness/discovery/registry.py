@@ -6,7 +6,16 @@ from itertools import combinations
 from typing import Any, Self, TypeVar
 
 from harness.core import specs
-from harness.core.components import Champion, Component, Problem, labelled, nested, spec_with
+from harness.core.components import (
+    Champion,
+    Component,
+    Move,
+    Problem,
+    Strategy,
+    labelled,
+    nested,
+    spec_with,
+)
 from harness.core.composing import Composed
 from harness.core.errors import InputError, Unsupported, unknown
 from harness.core.parameters import Parameter, parameters_of
@@ -16,6 +25,13 @@ C = TypeVar("C", bound=Component)
 
 _SHIPPED_CHAMPION = "champions:auto"
 """It names the champion of any shipped problem, whichever bundle that lies in."""
+
+
+def _is_filled_in(owner: type, parameter: Parameter) -> bool:
+    """Whether a parameter without a value gets a usual part, and does not go without."""
+    return bool(parameter.component_kind) and (
+        parameter.item is Move or (issubclass(owner, Composed) and parameter.default is None)
+    )
 
 
 class Registry(Bundles):
@@ -144,11 +160,24 @@ class Registry(Bundles):
         name, settings = specs.parse(spec)
         entry, known = self.find(kind, name, problem), {}
         for parameter in parameters_of(entry.target):
-            if parameter.name in settings:
+            if settings.get(parameter.name) == "none" and _is_filled_in(entry.target, parameter):
+                known[parameter.name] = self._left_out(name, parameter, problem)
+            elif parameter.name in settings:
                 known[parameter.name] = self._value(parameter, settings[parameter.name], problem)
             if parameter.item is Champion and problem and not known.get(parameter.name):
                 known[parameter.name] = self._champion(problem)
         return labelled(entry.target(**settings | known), self.label(entry, problem))
+
+    def _left_out(self, owner: str, parameter: Parameter, problem: Problem | None) -> Any:
+        """The part called `none`, which does nothing, if this kind has one."""
+        if parameter.item is Strategy:
+            return self._create(Strategy.kind, "none", problem)
+        cause = f"{owner} cannot leave out the {parameter.component_kind}"
+        if parameter.item in (Move, Champion):
+            raise InputError(f"{cause}. For the problem's own, drop {parameter.name}=none.")
+        where = f" --problem {problem.name}" if problem else " --problem NAME"
+        advice = f"`harness show {owner}{where}` prints the champion as a spec"
+        raise InputError(f"{cause}. {advice}, in which an optional part may be none.")
 
     def _champion(self, problem: Problem) -> Any:
         offered = any(self._fits(entry, problem) for entry in self.of_kind(Champion.kind))

@@ -14,30 +14,30 @@ from harness.core.components import Component, nested
 from harness.core.errors import InputError
 from harness.core.files import read_text
 from harness.core.hooks import COMPONENT_HOOKS, hookimpl
+from harness.sources import recording
+from harness.sources.digests import PLUGIN_TEXTS, digest, file_of, of_kind
+from harness.sources.record import Record
 
 Plugin: TypeAlias = str | Path | type[Component] | Component
 """The path of a Python file, a component class, or a component with all that it holds."""
 
-SOURCES: dict[str, tuple[str, str]] = {}
-"""The path and text of each single-file plugin in this process, by its module's name."""
-
 _loading: list[str] = []
 _spent: set[str] = set()
+_added_folders: set[str] = set()
 
 
 def forget_runs() -> None:
     """Make `run_source` load each file anew, since runs here may have changed its module."""
-    _spent.update(SOURCES)
+    _spent.update(PLUGIN_TEXTS)
 
 
 def run_source(name: str, path: str, text: str) -> ModuleType:
     """Make a module of a file's text. Workers get the text, so a later edit cannot reach them."""
-    if SOURCES.get(name) == (path, text) and name not in _spent:
+    if PLUGIN_TEXTS.get(name) == (path, text) and name in sys.modules and name not in _spent:
         return sys.modules[name]
-    if (folder := str(Path(path).parent)) not in sys.path:
-        sys.path.append(folder)  # last, so that the file's neighbours shadow nothing
+    _add_folder(Path(path).parent)
     _spent.discard(name)
-    SOURCES.pop(name, None)
+    PLUGIN_TEXTS.pop(name, None)
     spec = spec_from_loader(name, None, origin=path)
     assert spec is not None
     module = sys.modules[name] = module_from_spec(spec)
@@ -45,10 +45,37 @@ def run_source(name: str, path: str, text: str) -> ModuleType:
     linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)
     _loading.append(path)
     try:
-        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+        with recording.loading(name, digest(text)):
+            exec(compile(text, path, "exec", dont_inherit=True), vars(module))
     finally:
         _loading.pop()
-    SOURCES[name] = (path, text)
+    PLUGIN_TEXTS[name] = (path, text)
+    return module
+
+
+def _add_folder(folder: Path) -> None:
+    """Let a file import its neighbours. They come last, so that they shadow nothing."""
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+        _added_folders.add(str(folder))
+
+
+def _prefer_folders(files: Iterable[Path]) -> None:
+    """Put the folders of these files before those of files that an earlier call has loaded."""
+    folders = [file.parent for file in files]
+    earlier = [each for each in sys.path if each in _added_folders]
+    sys.path[:] = (each for each in sys.path if each not in earlier)
+    for folder in [*folders, *map(Path, earlier)]:
+        _add_folder(folder)
+
+
+def _run_in_host(name: str, path: Path, text: str) -> ModuleType:
+    """Run a file, and refuse it if another file's neighbour hides one of its own."""
+    module = run_source(name, str(path), text)
+    for helper in of_kind("module", recording.sources_of(Record({name}))):
+        own, used = file_of(helper, [str(path.parent)]), file_of(helper)
+        if own and own != used and any(map(Path(used).is_relative_to, _added_folders)):
+            raise ImportError(f"it would get {used} in place of its own {helper}. Rename one")
     return module
 
 
@@ -68,7 +95,7 @@ class _Bundle(SimpleNamespace):
 
 def _load_file(name: str, path: Path, text: str) -> object:
     """Load a file as a bundle. Without hooks, it offers the component classes that it defines."""
-    module = run_source(name, str(path), text)
+    module = _run_in_host(name, path, text)
     members = vars(module)
     if any(key.startswith("harness_") and callable(value) for key, value in members.items()):
         return module
@@ -92,6 +119,7 @@ def as_bundles(plugins: Iterable[Plugin]) -> Iterator[tuple[str, Callable[[], ob
         raise InputError('a plugin may use the harness only under `if __name__ == "__main__":`')
     classes: list[type] = []
     modules: dict[str, Path] = {}
+    texts: dict[str, str] = {}
     for plugin in plugins:
         if isinstance(plugin, Component):
             classes += map(type, nested(plugin))
@@ -104,6 +132,10 @@ def as_bundles(plugins: Iterable[Plugin]) -> Iterator[tuple[str, Callable[[], ob
             while name in modules:
                 name += "_"
             modules[name] = path
-            yield path.name, partial(_load_file, name, path, read_text(Path(plugin)))
+            texts[name] = read_text(Path(plugin))
+    _prefer_folders(modules.values())
+    recording.unload_changed()  # a notebook may have edited what the files import
+    for name, path in modules.items():
+        yield path.name, partial(_load_file, name, path, texts[name])
     if classes:
         yield "script", partial(_offering, classes)

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from harness.core.components import Champion, Component, Problem, Solver, nested, remade
-from harness.core.composing import Composed
-from harness.core.errors import InputError
+from harness.core.components import Champion, Problem, Solver, nested, remade
+from harness.core.composing import Composed, changes_nothing
+from harness.core.errors import InputError, Unsupported
 from harness.core.parameters import Parameter, parameters_of
 from harness.core.parts import Improver
 from harness.discovery.bundles import SHIPPED, Entry
@@ -23,11 +23,6 @@ class Opponents:
 
     candidates: list[Solver]
     reason: str
-
-
-def _is_shipped(registry: Registry, component: Component) -> bool:
-    entry = registry.entry_of(type(component))
-    return entry is not None and entry.rank == SHIPPED
 
 
 def _changed(solver: Solver, parameter: Parameter) -> bool:
@@ -85,10 +80,12 @@ def opponents_for(registry: Registry, solver: Solver, problem: Problem) -> Oppon
     """The same solver without its new parts or settings, or for a new solver the champion."""
     places = [p for p in parameters_of(solver) if p.component_kind and p.item is not Champion]
     if isinstance(solver, Composed) and any(place.parts(solver) for place in places):
+        if changes_nothing(solver, problem):
+            raise Unsupported(f"{solver} changes nothing: the champion has those parts already")
         plain: Solver = remade(solver, {"champion": solver.champion})
         return Opponents([plain], "the champion with its own parts")
-    new = [p for p in places if not all(_is_shipped(registry, c) for c in p.parts(solver))]
-    if _is_shipped(registry, solver):
+    new = [p for p in places if not all(registry.is_shipped(c) for c in p.parts(solver))]
+    if registry.is_shipped(solver):
         swapped = new or [place for place in places if _changed(solver, place)][:1]
         if swapped and (
             found := [*dict.fromkeys(_replacements(registry, solver, problem, swapped))]

@@ -11,11 +11,11 @@ from harness.analysis.ranking import FAILURE_PENALTY
 from harness.core.components import Problem, Solver
 from harness.core.solving import Budget
 from harness.discovery.registry import Registry
+from harness.running.bounds import Checks
 from harness.running.planning import Entrant, Plan, Subject, make_entrant
 from harness.running.runner import carry_out
 from harness.search import Array
 from harness.store.database import Store
-from harness.store.fingerprint import Fingerprints
 from harness.store.records import Outcome, Run, RunKey
 from harness.suites.families import linked
 from harness.suites.references import Reference
@@ -92,7 +92,8 @@ class RunCache:
     ) -> None:
         self.store, self.workers = store, executor.workers
         self._executor, self._observer, self._stops = executor, observer, stop_at_optimum
-        self._fingerprints = Fingerprints(registry.packages)
+        self._registry = registry
+        self.checks: Checks | None = Checks()
         self._entrants: dict[tuple[Problem, Solver], Entrant] = {}
         self._known: dict[RunKey, Run] = {}
 
@@ -102,7 +103,7 @@ class RunCache:
 
     def entrant(self, problem: Problem, solver: Solver, budget: Budget) -> Entrant:
         if (problem, solver) not in self._entrants:
-            made = make_entrant(self._fingerprints, problem, solver, budget)
+            made = make_entrant(self._registry, problem, solver, budget)
             self._entrants[problem, solver] = made
         return replace(self._entrants[problem, solver], budget=budget)
 
@@ -120,11 +121,11 @@ class RunCache:
         A machine's speed drifts. So at a time budget, a stored run serves only if its partner is
         stored too, and otherwise both are made anew.
         """
-        table, stale = self._entries(sides, blocks), set()
+        table = self._entries(sides, blocks)
+        stale: set[RunKey] = set()
         for row in table if sides[0][1].time else ():
-            keys = [key for key, _, _ in row]
-            if not all(key in self._known or self.store.find(key) for key in keys):
-                stale.update(keys)
+            if not all(k in self._known or self.store.reusable(k, by.manifest) for k, _, by in row):
+                stale.update(key for key, _, _ in row)
         return self._made(table, stale)
 
     def _entries(self, sides: Sequence[Side], blocks: Sequence[Block]) -> list[list[_Entry]]:
@@ -134,7 +135,7 @@ class RunCache:
         }
         return [
             [
-                (RunKey(*names, solver, by.manifest.fingerprint, by.budget, seed), subject, by)
+                (RunKey(*names, solver, "", by.budget, seed), subject, by)
                 for solver, by in entrants[subject.case.problem]
             ]
             for subject, seed in blocks
@@ -153,8 +154,9 @@ class RunCache:
             if entry[0] not in self._known or entry[0] in stale
         }
         batch = _Batch([], {}, range(0), self._stops, entries=[*missing.values()], stale=stale)
-        with closing(carry_out(batch, self.store, self._executor, self._observer)) as finished:
+        where = (self.store, self._executor, self._observer, self.checks)
+        with closing(carry_out(batch, *where)) as finished:
             for run in finished:
                 key = RunKey(**{name: getattr(run, name) for name in RunKey.__annotations__})
-                self._known[key] = replace(run, solution=None)
+                self._known[replace(key, fingerprint="")] = replace(run, solution=None)
         return [[self._known[key] for key, _, _ in row] for row in table]

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from harness.core.components import Component, Problem, Solver
+from harness.core.components import Component, Problem, Solver, nested
+from harness.core.composing import changes_nothing
 from harness.core.errors import HarnessWarning, InputError, NotInstalled, Unsupported
 from harness.core.parameters import parameters_of
 from harness.core.solving import Budget
 from harness.discovery.registry import Registry
-from harness.store.fingerprint import Fingerprints, Manifest
+from harness.store.fingerprint import Manifest, manifest_of
 from harness.store.records import Outcome, RunKey
 from harness.suites.cases import Case, chosen_names
 from harness.suites.content_hash import content_hash
@@ -42,7 +43,8 @@ class Subject:
 class Entrant:
     """A solver made ready to run on one problem.
 
-    It has the fingerprint and the full parameters of the two, and in `packed` their pickle.
+    It has the manifest and the full parameters of the two, and in `packed` their pickle. `own` are
+    the classes among their components that the harness does not ship.
     """
 
     solver: Solver
@@ -50,6 +52,7 @@ class Entrant:
     parameters: dict[str, Any]
     budget: Budget
     packed: bytes
+    own: frozenset[type]
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,8 @@ class Plan:
             entrants = [(str(entrant.solver), entrant) for entrant in self.entrants[case.problem]]
             for seed in self.seeds:
                 for solver, entrant in entrants[(shard - 1 - turn) % shards :: shards]:
-                    code, budget = entrant.manifest.fingerprint, self.budget(subject, entrant)
-                    yield RunKey(*names, solver, code, budget, seed), subject, entrant
+                    budget = self.budget(subject, entrant)
+                    yield RunKey(*names, solver, "", budget, seed), subject, entrant
                 turn += 1
 
 
@@ -124,23 +127,26 @@ def choose_solvers(
 ) -> dict[Problem, list[Solver]]:
     """For each problem, the solvers among `sweeps` that can run on it.
 
-    A solver that is named outright must run on at least one problem. `quiet` leaves out the warning
-    for a solver that runs on only some.
+    A solver that is named outright must run on at least one problem, and differ there from plain
+    `auto`. `quiet` leaves out the warning for a solver that runs on only some.
     """
     solvers: dict[Problem, list[Solver]] = {problem: [] for problem in problems}
     missing: dict[str, NotInstalled] = {}
     for sweep in sweeps:
-        for spec in registry.solver_specs(sweep):
-            refusals = []
+        for spec in (specs := registry.solver_specs(sweep)):
+            refusals, idle = [], []
             for problem, chosen in solvers.items():
                 try:
                     if (solver := registry.create(Solver, spec, problem)) not in chosen:
                         chosen.append(solver)
+                    idle.append(changes_nothing(solver, problem))
                 except NotInstalled as reason:
                     missing[spec] = reason
                 except Unsupported as reason:
                     if "*" not in sweep:
                         refusals.append(f"{spec} does not run on {problem}: {reason}.")
+            if len(specs) == 1 and idle and all(idle):
+                raise InputError(f"{spec} changes nothing: the champion has those parts already.")
             if len(refusals) == len(solvers):
                 raise Unsupported("\n".join(refusals))
             for refusal in () if quiet else refusals:
@@ -163,21 +169,20 @@ def make_plan(
 ) -> Plan:
     if not (seeds and seeds[0] >= 0 and seeds[-1] <= MAX_SEED):
         raise InputError(f"a run needs at least one seed, and seeds go from 0 to {MAX_SEED}.")
-    fingerprints = Fingerprints(registry.packages)
     entrants = {
-        problem: [make_entrant(fingerprints, problem, s, budget_of(s, problem)) for s in solvers]
+        problem: [make_entrant(registry, problem, s, budget_of(s, problem)) for s in solvers]
         for problem, solvers in solvers_of.items()
     }
     subjects = load_subjects([case for case in cases if entrants[case.problem]], observer)
     return Plan(subjects, entrants, seeds, stop_at_optimum)
 
 
-def make_entrant(
-    fingerprints: Fingerprints, problem: Problem, solver: Solver, budget: Budget
-) -> Entrant:
+def make_entrant(registry: Registry, problem: Problem, solver: Solver, budget: Budget) -> Entrant:
     parameters = {"problem": all_parameters(problem), "solver": all_parameters(solver)}
-    manifest = fingerprints.manifest(problem, solver)
-    return Entrant(solver, manifest, parameters, budget, pack(problem, solver))
+    parts = (*nested(problem), *nested(solver))
+    own = frozenset(type(part) for part in parts if not registry.is_shipped(part))
+    packed = pack(problem, solver)
+    return Entrant(solver, manifest_of(problem, solver), parameters, budget, packed, own)
 
 
 def load_subjects(cases: Sequence[Case], observer: Observer) -> list[Subject]:

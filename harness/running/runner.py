@@ -6,10 +6,12 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain, compress, zip_longest
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from harness.running.bounds import Check, Checks
 from harness.running.planning import Entrant, Plan, Subject
 from harness.store.database import Store
+from harness.store.fingerprint import Versions
 from harness.store.records import Outcome, Run, RunKey, make_run
 from harness.store.rows import StoredCase
 from harness.suites.cases import Case
@@ -35,7 +37,7 @@ def announce(store: Store, suite: Suite, plan: Plan) -> None:
     members = [(str(case.problem), case.name) for case in suite.cases]
     store.describe_suite(suite.name, members, stored_cases(plan))
     store.mark_current(
-        (str(problem), str(entrant.solver), entrant.manifest.fingerprint)
+        (str(problem), str(entrant.solver), entrant.manifest)
         for problem, entrants in plan.entrants.items()
         for entrant in entrants
     )
@@ -71,19 +73,34 @@ def _still_good(stored: Outcome, plan: Plan, key: RunKey, case: Case) -> bool:
 class _Held:
     """Runs that are not yet stored, and so not yet reported.
 
-    A commit waits for the disk. Runs that end faster than that allows share one.
+    A commit waits for the disk. Runs that end faster than that allows share one. A run also waits
+    for the check of its code's indices, and fails with that.
     """
 
-    def __init__(self, store: Store | None) -> None:
-        self.runs: list[tuple[RunKey, Case, Entrant, Outcome]] = []
-        self._store, self._due = store, 0.0
+    def __init__(self, store: Store | None, checks: Checks) -> None:
+        self._runs: list[tuple[RunKey, Case, Entrant, Outcome]] = []
+        self._store, self._checks, self._due = store, checks, 0.0
+        self._versions = store.versions if store else Versions()
+
+    def add(self, key: RunKey, case: Case, entrant: Entrant, outcome: Outcome) -> None:
+        version = self._versions.of_run(entrant.manifest, outcome.sources)
+        if self._store:
+            self._store.add_version(entrant.manifest, version)
+        key = replace(key, fingerprint=version.fingerprint)
+        self._runs.append((key, case, entrant, judged(outcome, case)))
 
     @property
     def is_due(self) -> bool:
         return time.monotonic() >= self._due
 
     def stored(self) -> list[tuple[RunKey, Case, Entrant, Outcome]]:
-        runs, self.runs, began = self.runs, [], time.monotonic()
+        held, self._runs, began = self._runs, [], time.monotonic()
+        runs = []
+        for key, case, entrant, outcome in held:
+            if (fault := self._checks.fault(case.problem, entrant)) is None:
+                self._runs.append((key, case, entrant, outcome))
+            else:
+                runs.append((key, case, entrant, Outcome("error", fault) if fault else outcome))
         if runs and self._store:
             self._store.save(*((key, by.parameters, outcome) for key, _, by, outcome in runs))
             self._due = began + min((time.monotonic() - began) / _STORING_SHARE, _HOLD_SECONDS)
@@ -112,9 +129,16 @@ def _in_order(
 
 
 def carry_out(
-    plan: Plan, store: Store | None, executor: Executor, observer: Observer
+    plan: Plan,
+    store: Store | None,
+    executor: Executor,
+    observer: Observer,
+    checks: Checks | None = None,
 ) -> Generator[Run, None, None]:
-    """Every run of the plan: first the stored ones, then the new ones as they finish."""
+    """Every run of the plan: first the stored ones, then the new ones as they finish.
+
+    With `checks`, new plugin code has its indices checked before its runs are stored.
+    """
     leading: dict[tuple[str, str], _Entry] = {}
     follows = bytearray()  # a byte for each run, so that a long study takes no more memory
     seconds: defaultdict[str, float] = defaultdict(float)
@@ -127,36 +151,41 @@ def carry_out(
         return run
 
     for entry in plan:
-        key, subject, _ = entry
-        stored = store.find(key) if store else None
-        if stored and _still_good(stored, plan, key, subject.case):
+        key, subject, entrant = entry
+        stored = store.reusable(key, entrant.manifest) if store else None
+        if stored and _still_good(stored[1], plan, key, subject.case):
             resumed += 1
             follows.append(False)
-            yield finish(key, subject.case, stored, True)
+            yield finish(stored[0], subject.case, stored[1], True)
         else:
             follows.append(leading.setdefault((key.problem, key.solver), entry) is not entry)
             seconds[key.problem] += key.budget.time or 1
             counts[key.problem] += 1
     shortest = min(seconds, key=seconds.__getitem__, default="")
 
-    def tasks() -> Iterator[Task[tuple[RunKey, Case, Entrant]]]:
+    def tasks() -> Iterator[Task[Any]]:
+        if store and checks:
+            yield from checks.begin(store, chain(leading.values(), compress(plan, follows)))
         for key, subject, entrant in _in_order(plan, leading.values(), follows, shortest):
             case = subject.case
             limits = (key.budget, _stop_at_cost(plan, key, case))
             job = Job(case.problem, entrant.solver, key.seed, *limits, plan.watched)
             label = f"{key.instance} {key.solver} seed {key.seed}"
-            parcel = Parcel.of(job, subject.instance, entrant.packed)
+            parcel = replace(Parcel.of(job, subject.instance, entrant.packed), is_kept=bool(store))
             yield Task((key, case, entrant), label, parcel, entrant.manifest)
 
     to_do = len(follows) - resumed
     observer.planned(to_do, resumed, min(executor.workers, to_do))
     if len(counts) > 1:
         observer.goes_first(shortest, counts[shortest])
-    with closing(executor.rounds(tasks(), observer)) as rounds, closing(_Held(store)) as held:
+    held = _Held(store, checks or Checks())
+    with closing(executor.rounds(tasks(), observer)) as rounds, closing(held):
         for ended in chain(rounds, [None]):
-            if ended:
+            if ended and isinstance(ended[0], Check):
+                ended[0].end(ended[1])
+            elif ended:
                 (key, case, entrant), outcome = ended
-                held.runs.append((key, case, entrant, judged(outcome, case)))
+                held.add(key, case, entrant, outcome)
             if not ended or held.is_due:
                 for key, case, _, outcome in held.stored():
                     yield finish(key, case, outcome, False)

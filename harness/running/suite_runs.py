@@ -11,6 +11,7 @@ from harness.core.components import Problem, Solver, nested
 from harness.core.errors import HarnessWarning, InputError
 from harness.core.solving import Budget, budget_on
 from harness.discovery.registry import Registry
+from harness.running.bounds import Checks
 from harness.running.planning import Plan, choose_solvers, make_plan, select
 from harness.running.resources import Resources
 from harness.running.runner import announce, carry_out
@@ -103,7 +104,7 @@ def run_suite(
     resources.warn_if_crowded(plan.is_timed)
     with resources.executor() as executor, open_store(db, True, suite.registry) as store:
         announce(store, suite, plan)
-        yield from carry_out(plan, store, executor, observer)
+        yield from carry_out(plan, store, executor, observer, Checks() if resources.jit else None)
 
 
 @contextmanager

@@ -24,7 +24,7 @@ _interpreting = ContextVar("interpreting", default=False)
 
 
 @functools.cache
-def _is_jit_off() -> bool:
+def is_jit_off() -> bool:
     return os.environ.get("NUMBA_DISABLE_JIT") == "1"
 
 
@@ -91,7 +91,7 @@ def kernel(function: Function) -> Function:
 
     @functools.wraps(function)
     def launcher(*arguments: Any) -> Any:
-        if _interpreting.get() or _is_jit_off():
+        if _interpreting.get() or is_jit_off():
             return function(*arguments)
         from harness.search.compiler.launch import launch
 

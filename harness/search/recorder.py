@@ -192,5 +192,6 @@ def adopt_numba() -> None:
     """Seed numba's generators. Once it is imported, stop the clock whenever it compiles."""
     if "numba" in sys.modules:
         runtime.around_compiling(clocks_paused)
+        runtime.distrust_cache()
     for recorder in _active.values():
         recorder.seed_numba()

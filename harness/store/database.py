@@ -1,9 +1,10 @@
 """Reads and writes the runs and suites in a results database."""
 
 import sqlite3
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from harness.core.texts import storable_json
 from harness.discovery.registry import Registry
 from harness.store import environment, schema
 from harness.store.connecting import transaction
+from harness.store.fingerprint import Manifest, Version, Versions
 from harness.store.json_columns import decoded, decoded_trace, warn_of_damage
 from harness.store.names import Translation
 from harness.store.records import Outcome, RunKey, Trace
@@ -30,6 +32,17 @@ def _budget(time: float, iterations: int) -> Budget:
     if iterations == _ON_CPU:
         return budget_on("cpu", time)
     return Budget(time or None, iterations or None)
+
+
+def _worth_of(outcome: Outcome) -> tuple[bool, ...]:
+    return outcome.status == "ok", outcome.stopped_at is None, not outcome.starved
+
+
+def _one_for_each_seed(scores: list[Score]) -> list[Score]:
+    """Where two current fingerprints have made the same run, keep the last valid one."""
+    ranked = sorted((s for s in scores if s.current), key=lambda s: (s.status == "ok", s.id))
+    kept = set({(*score[:4], score.seed): score.id for score in ranked}.values())
+    return [score for score in scores if score.id in kept or not score.current]
 
 
 @contextmanager
@@ -51,6 +64,9 @@ class Store:
         self._db = connection
         self._in, self._out = Translation(registry, True), Translation(registry, False)
         self._environments: dict[tuple[str, str], int] = {}
+        self.versions = Versions()
+        self._current: dict[str, list[str]] = {}
+        self._shown: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
 
     def _key_values(self, key: RunKey) -> tuple[Any, ...]:
         problem, solver = self._in.problem(key.problem), self._in.solver(key.solver, key.problem)
@@ -91,11 +107,48 @@ class Store:
                     (name, self._in.problem(case.problem), case.instance, *facts),
                 )
 
-    def mark_current(self, code: Iterable[tuple[str, str, str]]) -> None:
-        """Record the fingerprint that each (problem, solver) has now."""
-        rows = ((self._in.problem(p), self._in.solver(s, p), own) for p, s, own in code)
+    def current(self, manifest: Manifest) -> list[str]:
+        """The fingerprints under which a manifest's runs are stored, if all their sources hold."""
+        if manifest.sent not in self._current:
+            rows = self._db.execute("SELECT * FROM code WHERE sent = ?", (manifest.sent,))
+            holding = filter(self.versions.holds, map(Version._make, rows.fetchall()))
+            self._current[manifest.sent] = [version.fingerprint for version in holding]
+        return self._current[manifest.sent]
+
+    def mark_current(self, code: Iterable[tuple[str, str, Manifest]]) -> None:
+        """Have leaderboards show only the present code of each (problem, solver), from now on."""
         with transaction(self._db):
-            self._db.executemany("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", rows)
+            for problem, solver, manifest in code:
+                names = (self._in.problem(problem), self._in.solver(solver, problem))
+                self._shown[manifest.sent].add(names)
+                self._show(names, self.current(manifest) or [manifest.fingerprint])
+
+    def _show(self, names: tuple[str, str], fingerprints: Iterable[str]) -> None:
+        self._db.execute("DELETE FROM current_code WHERE (problem, solver) = (?, ?)", names)
+        rows = ((*names, each) for each in fingerprints)
+        self._db.executemany("INSERT INTO current_code VALUES (?, ?, ?)", rows)
+
+    def add_version(self, manifest: Manifest, version: Version) -> None:
+        """Keep the sources of a run that is about to be saved."""
+        if version.fingerprint not in self.current(manifest):
+            with transaction(self._db):
+                self._db.execute("INSERT OR IGNORE INTO code VALUES (?, ?, ?)", version)
+                del self._current[manifest.sent]  # another command may have added some too
+                for names in self._shown[manifest.sent]:
+                    self._show(names, self.current(manifest))
+
+    def reusable(self, key: RunKey, manifest: Manifest) -> tuple[RunKey, Outcome] | None:
+        """The stored run that the present code would make for a planned key, with its full key."""
+        keys = (replace(key, fingerprint=each) for each in self.current(manifest))
+        found = [(own, outcome) for own in keys if (outcome := self.find(own))]
+        return max(found, key=lambda each: _worth_of(each[1]), default=None)
+
+    def has_run_well(self, key: RunKey, manifest: Manifest) -> bool:
+        """Whether the present code of this key's problem and solver has made any valid run."""
+        problem, _, _, solver, *_ = self._key_values(key)
+        query = "SELECT 1 FROM runs WHERE (problem, solver, fingerprint, status) = (?, ?, ?, 'ok')"
+        rows = (self._db.execute(query, (problem, solver, each)) for each in self.current(manifest))
+        return any(row.fetchone() for row in rows)
 
     def find(self, key: RunKey) -> Outcome | None:
         row = self._db.execute(
@@ -157,6 +210,7 @@ class Store:
                 "DELETE FROM current_code"
                 " WHERE (problem, solver) NOT IN (SELECT problem, solver FROM runs)"
             )
+            self._db.execute("DELETE FROM code")  # it names the author's files
             self._db.execute(
                 "DELETE FROM environments WHERE id NOT IN (SELECT environment FROM runs)"
             )
@@ -193,20 +247,22 @@ class Store:
             " FROM runs JOIN current_code USING (problem, solver, fingerprint)"
             " JOIN (SELECT problem, instance, instance_hash, sense, min(suite) AS suite FROM cases"
             " GROUP BY 1, 2, 3, 4) USING (problem, instance, instance_hash)"
-            " JOIN environments ON environments.id = environment"
+            " JOIN environments ON environments.id = environment ORDER BY status = 'ok', runs.id"
         )
-        for row in rows:
+        # Two current fingerprints may have made the same run. The last valid one counts.
+        for row in sorted({row[:8]: row for row in rows}.values(), key=lambda row: row[-1]):
             yield Sample._make((*row[:5], _budget(*row[5:7]), *row[7:-1], *self.traces(row[-1:])))
 
     def scores(self, suite: str) -> list[Score]:
         """Every run on one of the suite's instances, whichever suite it was made for."""
         entries = self._db.execute(
-            f"SELECT {_ENTRY}, (instance_hash, fingerprint) = (hash, code)"
+            f"SELECT {_ENTRY},"
+            " instance_hash = hash AND (problem, solver, fingerprint) IN current_code"
             f" FROM (SELECT DISTINCT {_ENTRY} FROM runs)"
             " JOIN (SELECT problem, instance, instance_hash AS hash, position FROM cases"
             " WHERE suite = ?) USING (problem, instance)"
-            " JOIN (SELECT problem, solver, fingerprint AS code FROM current_code)"
-            " USING (problem, solver) ORDER BY position",
+            " WHERE (problem, solver) IN (SELECT problem, solver FROM current_code)"
+            " ORDER BY position",
             (self._in.suite(suite),),
         ).fetchall()
         query = (
@@ -220,7 +276,8 @@ class Store:
             problem, solver = self._out.problem(key[0]), self._out.solver(key[3], key[0])
             names = (problem, key[1], solver, _budget(*key[5:7]))
             scores += map(make, map(names.__add__, self._db.execute(query, (current, *key))))
-        return scores
+        counts = Counter((*key[:4], *key[5:]) for *key, current in entries if current)
+        return _one_for_each_seed(scores) if max(counts.values(), default=1) > 1 else scores
 
     def traces(self, ids: Sequence[int]) -> Iterator[Trace]:
         for run in ids:

@@ -1,168 +1,187 @@
-"""Computes the fingerprint of the code behind a run, which decides whether a stored run is current.
+"""Decides which stored runs the present code would make again, and gives new runs a fingerprint.
 
-It covers the source of the search toolkit, of the modules that define the run's components, and
-of all that those import, also inside functions; and the files that the solver names. Python,
-NumPy, numba and the libraries of optimisers are left out: their versions are stored with the run.
+A fingerprint is a hash of what is sent to the worker, which the `Manifest` describes, and of the
+sources that the worker then loaded. The database keeps those sources, so a run is reused only if
+each of them is still the same.
 """
 
-import ast
-import hashlib
-import sys
-from collections.abc import Iterator
+import json
+import os
+import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
-from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec, resolve_name
+from functools import cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from harness.core.components import Problem, Solver, nested
-from harness.discovery import single_files
-from harness.search.compiler.digest import is_library
+from harness.core.errors import InputError
+from harness.core.parameters import parameters_of
+from harness.sources.digests import (
+    UNKNOWN,
+    Sources,
+    digest,
+    digest_now,
+    file_digest,
+    file_of,
+    in_words,
+    is_installed,
+    of_kind,
+)
+from harness.sources.record import Record
+from harness.sources.recording import counts, sources_of
 from harness.store.script_code import InlineCode, is_inline
 
-_HOST = Path(__file__).parent.parent
+_PLACE = "place"
+# These differ between two commands, or are set for a worker, without meaning anything to a solver.
+_IDLE_VARIABLES = re.compile(
+    r"_|(OLD)?PWD|SHLVL|TERM|COLUMNS|LINES|(PYTHON)?PATH|HOME|(HARNESS|NUMBA|PYTEST)_.*|.*_THREADS"
+)
+_LARGEST_SCANNED = 16 * 2**20
 
 
-def _content(path: Path) -> bytes:
-    try:
-        return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).digest()
-    except OSError:
-        return b""
-
-
-def _spec(name: str) -> ModuleSpec | None:
-    """Where a module would be found, without importing it."""
-    if loaded := getattr(sys.modules.get(name), "__spec__", None):
-        return loaded
-    parent, _, _ = name.rpartition(".")
-    if not parent:
-        return None if name in sys.modules else find_spec(name)
-    package = _spec(parent)
-    folders = package.submodule_search_locations if package else None
-    return PathFinder.find_spec(name, list(folders)) if folders else None
-
-
-def source_of(name: str) -> Path | None:
-    """The file that a module would be loaded from."""
-    spec = _spec(name)
-    return Path(spec.origin).resolve() if spec and spec.origin and spec.has_location else None
-
-
-def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but not into expressions, which are most of a tree and hold no import."""
-    for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-        for inner in getattr(node, block, ()):
-            yield inner
-            yield from _statements(inner)
-
-
-def _parsed(source: bytes) -> ast.AST:
-    """Parse a module up to its last import, or all of it if that part does not parse alone."""
-    end = source.find(b"\n\n", source.rfind(b"import"))
-    with suppress(SyntaxError):
-        return ast.parse(source[:end] if end > 0 else source)
-    return ast.parse(source)
-
-
-def _imports(spec: ModuleSpec, source: bytes) -> Iterator[str]:
-    for node in _statements(_parsed(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and (spec.parent or not node.level):
-            base = resolve_name("." * node.level + (node.module or ""), spec.parent)
-            if _counts(base):
-                names = (f"{base}.{alias.name}" for alias in node.names)
-                yield from (name if _spec(name) else base for name in names)
-
-
-def _counts(module: str) -> bool:
-    return not is_library(module) and module.partition(".")[0] != "harness"
-
-
-def _classes(problem: Problem, solver: Solver) -> list[type]:
+def classes_of(problem: Problem, solver: Solver) -> list[type]:
     components = (problem, *problem.default_moves(), solver)
     return [cls for each in components for part in nested(each) for cls in type(part).__mro__]
 
 
-def inline_code(problem: Problem, solver: Solver) -> InlineCode:
-    return InlineCode(_classes(problem, solver))
+def modules_of(problem: Problem, solver: Solver) -> set[str]:
+    """The modules that define the components of a run."""
+    defined = (cls.__module__ for cls in classes_of(problem, solver) if not is_inline(cls))
+    return set(filter(counts, defined))
+
+
+def settings_of(problem: Problem, solver: Solver) -> list[Any]:
+    """The class of each component, with those parameters that are not components themselves."""
+    return [
+        (type(part).__module__, type(part).__qualname__, p.name, getattr(part, p.name))
+        for part in (*nested(problem), *nested(solver))
+        for p in parameters_of(part)
+        if not (p.component_kind or p.reading)
+    ]
 
 
 @dataclass(frozen=True)
 class Manifest:
-    """A fingerprint, and the hashes of all that another machine must have to earn the same one.
+    """What the host knows of a run's code before any worker has loaded it.
 
-    Inline code and single-file plugins are not among them, since they travel with each run.
+    `sent` is a hash of the components, their parameters, the code of those that a script defines,
+    and the `files` that the solver names. `sources` are those that the host has loaded itself.
     """
+
+    sent: str
+    files: list[str]
+    sources: Sources
+
+    @property
+    def fingerprint(self) -> str:
+        return digest((self.sent, sorted(self.sources.items())))
+
+    @property
+    def modules(self) -> list[str]:
+        return of_kind("module", self.sources)
+
+
+def manifest_of(problem: Problem, solver: Solver) -> Manifest:
+    classes, files = classes_of(problem, solver), list(map(str, solver.files()))
+    names = [(cls.__module__, cls.__qualname__) for cls in classes]
+    code = (names, InlineCode(classes).digest(), list(map(file_digest, files)))
+    loaded = sources_of(Record(modules_of(problem, solver)))
+    return Manifest(digest((code, settings_of(problem, solver))), files, loaded)
+
+
+class Version(NamedTuple):
+    """A row of the table `code`. Its `sources` are JSON."""
 
     fingerprint: str
-    bundles: frozenset[str]
-    host: bytes
-    modules: dict[str, bytes]
-    files: dict[str, bytes]
+    sent: str
+    sources: str
 
 
-class Fingerprints:
-    """Computes fingerprints, and reads each module only once.
+def are_compatible(versions: Iterable[Sources]) -> bool:
+    """Whether runs with these sources, from several machines, may have come from the same code."""
+    pairs = {each for own in versions for each in own.items() if each[0] not in (_PLACE, UNKNOWN)}
+    return len(pairs) == len(dict(pairs))
 
-    `bundles` are the top-level packages that hold components.
-    """
 
-    def __init__(self, bundles: frozenset[str]) -> None:
-        self._bundles = bundles
-        self._modules: dict[str, tuple[bytes, list[str]]] = {}
-        toolkit = [*sorted((_HOST / "search").rglob("*.py")), _HOST / "core" / "solving.py"]
-        self._toolkit = b"".join(map(_content, toolkit))
+def _variables_in(path: str) -> Sources:
+    """The environment variables that a user's file names, and so may read."""
+    with suppress(OSError):
+        if not is_installed(path) and Path(path).is_file():
+            with Path(path).open("rb") as file:
+                content = file.read(_LARGEST_SCANNED)
+            return {
+                f"variable:{name}": digest(value)
+                for name, value in os.environ.items()
+                if (word := os.fsencode(name)) in content and not _IDLE_VARIABLES.fullmatch(name)
+                if re.search(rb"\b%b\b" % re.escape(word), content)
+            }
+    return {}
 
-    def manifest(self, problem: Problem, solver: Solver) -> Manifest:
-        inline = inline_code(problem, solver)
-        waiting = [cls.__module__ for cls in _classes(problem, solver) if not is_inline(cls)]
-        waiting += inline.modules
-        found: dict[str, bytes] = {}
-        while waiting:
-            name = waiting.pop()
-            if name not in found and _counts(name):
-                found[name], imported = self._module(name)
-                waiting += imported
-        files = {str(path): _content(path) for path in solver.files()}
-        content = (self._toolkit, sorted(found.items()), inline.digest(), list(files.values()))
-        fingerprint = hashlib.sha256(repr(content).encode()).hexdigest()[:16]
-        installed = {name: each for name, each in found.items() if name not in single_files.SOURCES}
-        return Manifest(fingerprint, self._bundles, self._host, installed, files)
 
-    def differences(self, other: Manifest) -> list[str]:
-        """The names of the code in another machine's manifest that is missing or different here."""
-        found = ["tabu-harness or the version of Python"] * (other.host != self._host)
-        found += (name for name, each in other.modules.items() if self._module(name)[0] != each)
-        return found + [path for path, each in other.files.items() if _content(Path(path)) != each]
+class Versions:
+    """The versions of code that one command meets. It sees to it that its runs agree on them."""
 
-    @cached_property
-    def _host(self) -> bytes:
-        sources = b"".join(map(_content, sorted(_HOST.rglob("*.py"))))
-        return hashlib.sha256(sources + repr(sys.version_info[:2]).encode()).digest()
+    def __init__(self) -> None:
+        self._now, self._file_of = cache(digest_now), cache(file_of)
+        self._variables_in = cache(_variables_in)
+        self._used: Sources = {}
+        self._made: dict[tuple[str, str], Version] = {}
+        self._mark = os.urandom(8).hex()
 
-    def _module(self, name: str) -> tuple[bytes, list[str]]:
-        if name not in self._modules:
-            self._modules[name] = self._read(name)
-        return self._modules[name]
+    def _completed(self, loaded: Sources) -> Sources:
+        """Add what a worker inherits from this process, as far as its sources can depend on that.
 
-    def _read(self, name: str) -> tuple[bytes, list[str]]:
-        """A module's content hash, and the modules that it imports."""
-        spec = _spec(name)
-        if spec and name in single_files.SOURCES:
-            source = single_files.SOURCES[name][1].encode()
-            return hashlib.sha256(source).digest(), list(_imports(spec, source))
-        if not (spec and spec.origin and spec.has_location):
-            return b"", []
-        path, top = Path(spec.origin), name.partition(".")[0]
-        if top not in self._bundles and {"site-packages", "dist-packages"} & {*path.parts}:
-            # An installed library: parsing it would take seconds, so take all of its source.
-            if name != top:
-                return _content(path), [top]
-            files = sorted(path.parent.rglob("*.py")) if spec.submodule_search_locations else [path]
-            return b"".join(map(_content, files)), []
-        try:
-            return _content(path), list(_imports(spec, path.read_bytes()))
-        except (OSError, SyntaxError, ValueError, ImportError):  # not Python source, or broken
-            return _content(path), []
+        The full path of a file may have been derived from a module's folder, or from the working
+        folder or PATH, so a run with such a path holds only here. One with unknown sources holds
+        only for this command.
+        """
+        modules = list(map(self._file_of, of_kind("module", loaded)))
+        files, found = of_kind("file", loaded), dict(loaded)
+        for path in modules + files:
+            found |= self._variables_in(path)
+        if any(Path(path).is_absolute() for path in files):
+            found[_PLACE] = digest((sorted(modules), str(Path.cwd()), os.environ.get("PATH")))
+        if UNKNOWN in loaded:
+            found[UNKNOWN] = self._mark
+        return found
+
+    def holds(self, version: Version) -> bool:
+        """Whether a run that began now would load the same as the runs of this version did."""
+        if version in self._made.values():
+            return True
+        sources: Sources = json.loads(version.sources)
+        loaded = {n: d for n, d in sources.items() if n != _PLACE and not n.startswith("variable:")}
+        if any(name == UNKNOWN or self._now(name) != was for name, was in loaded.items()):
+            return False
+        if self._completed(loaded) != sources:
+            return False
+        self._use(loaded)
+        return True
+
+    def of_run(self, manifest: Manifest, loaded: str) -> Version:
+        """The version of a new run. `loaded` are the sources that its worker reports, as JSON."""
+        if (manifest.sent, loaded) not in self._made:
+            self._use(manifest.sources)
+            self._use(sources := json.loads(loaded) or manifest.sources)
+            text = json.dumps(self._completed(sources), sort_keys=True)
+            version = Version(digest((manifest.sent, text)), manifest.sent, text)
+            self._made[manifest.sent, loaded] = version
+        return self._made[manifest.sent, loaded]
+
+    def _use(self, sources: Sources) -> None:
+        for name, found in sources.items():
+            if self._used.setdefault(name, found) != found:
+                raise InputError(
+                    f"{in_words(name)} has changed meanwhile, so the runs would come from two "
+                    "versions. Finished runs are stored. Give the command again."
+                )
+
+
+class Fingerprints:  # until the last callers are moved
+    def __init__(self, *_: object) -> None:
+        self.manifest = manifest_of
+
+
+source_of = file_of

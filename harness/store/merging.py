@@ -1,14 +1,18 @@
 """Carries out `harness merge`, which copies the runs of several databases into one."""
 
+import json
 import sqlite3
 import warnings
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from harness.core.errors import FileError, HarnessWarning
 from harness.store.connecting import DAMAGED, errors_of, transaction
+from harness.store.fingerprint import are_compatible
 from harness.store.records import cpu_use
 from harness.store.schema import OUTCOME, RUN_KEY, database, environment_id
 
@@ -61,29 +65,53 @@ def _copy_runs(source: _Source, target: sqlite3.Connection) -> int:
     return gained
 
 
-def _last_run(target: sqlite3.Connection, problem: str, solver: str, fingerprint: str) -> str:
-    query = "SELECT max(finished_at) FROM runs WHERE (problem, solver, fingerprint) = (?, ?, ?)"
-    return target.execute(query, (problem, solver, fingerprint)).fetchone()[0] or ""
+def _last_run(target: sqlite3.Connection, names: tuple[str, str], fingerprints: set[str]) -> str:
+    query = "SELECT max(finished_at) FROM runs WHERE status = 'ok'"
+    query += " AND (problem, solver, fingerprint) = (?, ?, ?)"
+    return max(target.execute(query, (*names, each)).fetchone()[0] or "" for each in fingerprints)
+
+
+def _agree(target: sqlite3.Connection, fingerprints: set[str]) -> bool:
+    """Whether fingerprints differ only in that some runs loaded more than others."""
+    query = "SELECT sent, sources FROM code WHERE fingerprint = ?"
+    rows = [target.execute(query, (each,)).fetchone() for each in fingerprints]
+    if None in rows or len({sent for sent, _ in rows}) > 1:
+        return len(rows) == 1
+    return are_compatible(json.loads(sources) for _, sources in rows)
+
+
+def _by_solver(rows: Iterable[Any]) -> dict[tuple[str, str], set[str]]:
+    found = defaultdict(set)
+    for problem, solver, fingerprint in rows:
+        found[problem, solver].add(fingerprint)
+    return found
 
 
 def _copy_state(source: _Source, target: sqlite3.Connection) -> None:
     """Copy the suites and the current fingerprints. Of two versions, the one that ran last wins."""
-    known = {row[:2]: row for row in target.execute("SELECT * FROM current_code")}
-    other_code = set()
-    for row in source.rows("SELECT problem, solver, fingerprint FROM current_code"):
-        if known.get(row[:2], row) != row:
-            other_code.add(row[1])
-            row = max(row, known[row[:2]], key=lambda each: _last_run(target, *each))
-        target.execute("INSERT OR REPLACE INTO current_code VALUES (?, ?, ?)", row)
+    target.executemany(
+        "INSERT OR IGNORE INTO code VALUES (?, ?, ?)", source.rows("SELECT * FROM code")
+    )
+    known, other_code = _by_solver(target.execute("SELECT * FROM current_code")), set()
+    for names, new in _by_solver(source.rows("SELECT * FROM current_code")).items():
+        sides = [side for side in (new, known.get(names)) if side]
+        if not _agree(target, current := set().union(*sides)):
+            last_run = partial(_last_run, target, names)
+            current = max(sides, key=last_run)
+            if all(map(last_run, sides)):
+                other_code.add(names[1])
+        target.execute("DELETE FROM current_code WHERE (problem, solver) = (?, ?)", names)
+        rows = ((*names, each) for each in current)
+        target.executemany("INSERT INTO current_code VALUES (?, ?, ?)", rows)
     hashes = {row[:3]: row[3] for row in target.execute("SELECT * FROM cases")}
     cases = list(source.rows("SELECT * FROM cases"))
     other_data = {row[2] for row in cases if hashes.get(row[:3], row[3]) != row[3]}
     target.executemany(f"INSERT OR REPLACE INTO cases VALUES ({_slots(11)})", cases)
-    for what, names in (("code for", other_code), ("data for", other_data)):
-        if names:
+    for what, odd in (("code for", other_code), ("data for", other_data)):
+        if odd:
             kept = "All runs are kept, but a leaderboard shows only one version."
             warnings.warn(
-                f"{source.path} has other {what} {', '.join(sorted(names))}. {kept}",
+                f"{source.path} has other {what} {', '.join(sorted(odd))}. {kept}",
                 HarnessWarning,
                 2,
             )

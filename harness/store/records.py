@@ -32,7 +32,10 @@ def is_late(budget: Budget, seconds_to_best: float | None) -> bool:
 
 @dataclass(frozen=True)
 class RunKey:
-    """The identity of a run. Two runs with the same key are the same run in a database."""
+    """The identity of a run. Two runs with the same key are the same run in a database.
+
+    The `fingerprint` of a planned run is empty, since only its worker can tell.
+    """
 
     problem: str
     instance: str
@@ -43,6 +46,10 @@ class RunKey:
     seed: int
 
 
+class Loaded(str):
+    """The sources that a worker has loaded before a run, as JSON. They stand if the worker dies."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """What a worker reports of a run. `stopped_at` is the cost at which it was ended early, if so.
@@ -50,7 +57,8 @@ class Outcome:
     `environment` has the versions and the CPU of another machine, if one made the run.
     `setup_seconds` is the part of `seconds` before the first iteration, and `peak_bytes` the memory
     that the search took. `pace` is the time of a fixed task just before and after it. `leftover`
-    names what the run left behind in its worker.
+    names what the run left behind in its worker, and `sources` what it loaded, as JSON.
+    `out_of_bounds` says that an `IndexError` ended it.
     """
 
     status: Status
@@ -70,6 +78,8 @@ class Outcome:
     peak_bytes: int | None = None
     pace: float | None = None
     leftover: str = ""
+    sources: str = "{}"
+    out_of_bounds: bool = False
     _inside: Inside | None = None
 
     @property

@@ -10,7 +10,7 @@ from harness.core.files import make_folder
 from harness.store.connecting import connected, connected_to_read, errors_of, leave_wal, transaction
 
 APPLICATION_ID = int.from_bytes(b"TABU")
-FORMAT = 2
+FORMAT = 3
 RUN_KEY = (
     "problem, instance, instance_hash, solver, fingerprint, budget_time, budget_iterations, seed"
 )
@@ -43,6 +43,18 @@ CREATE TABLE cases (
 CREATE TABLE current_code (
     problem TEXT NOT NULL, solver TEXT NOT NULL, fingerprint TEXT NOT NULL,
     PRIMARY KEY (problem, solver))
+"""
+_CODE = "code (fingerprint TEXT PRIMARY KEY, sent TEXT NOT NULL, sources TEXT NOT NULL)"
+# Format 3 records the sources of runs. As those may differ, several fingerprints can be current.
+_TO_FORMAT_3 = f"""
+CREATE TABLE {_CODE};
+CREATE INDEX code_by_sent ON code (sent);
+ALTER TABLE current_code RENAME TO earlier;
+CREATE TABLE current_code (
+    problem TEXT NOT NULL, solver TEXT NOT NULL, fingerprint TEXT NOT NULL,
+    PRIMARY KEY (problem, solver, fingerprint));
+INSERT INTO current_code SELECT * FROM earlier;
+DROP TABLE earlier
 """
 # By format, the columns that it adds to these tables. Older rows hold NULL in them.
 _ADDED = {
@@ -107,7 +119,7 @@ def _create(connection: sqlite3.Connection) -> None:
                 connection.execute(statement)
             connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
             connection.execute("PRAGMA user_version = 1")
-            _add_columns(connection)
+            _migrate(connection)
 
 
 def _missing_columns(connection: sqlite3.Connection) -> list[tuple[str, str, str]]:
@@ -115,20 +127,25 @@ def _missing_columns(connection: sqlite3.Connection) -> list[tuple[str, str, str
     return [column for later, columns in _ADDED.items() if later > version for column in columns]
 
 
-def _add_columns(connection: sqlite3.Connection) -> None:
+def _migrate(connection: sqlite3.Connection) -> None:
     for table, name, kind in _missing_columns(connection):
         connection.execute(f"ALTER TABLE {table} ADD COLUMN {name} {kind}")
+    if _pragma(connection, "user_version") < 3:
+        for statement in _TO_FORMAT_3.split(";"):
+            connection.execute(statement)
     connection.execute(f"PRAGMA user_version = {FORMAT}")
 
 
 def _upgrade(connection: sqlite3.Connection) -> None:
-    if _missing_columns(connection):
+    if _pragma(connection, "user_version") < FORMAT:
         with transaction(connection):
-            _add_columns(connection)
+            _migrate(connection)
 
 
 def _read_as_current(connection: sqlite3.Connection) -> None:
     """Make an older file look like the current format, by views that add the missing columns."""
+    if _pragma(connection, "user_version") < 3:
+        connection.execute(f"CREATE TEMP TABLE {_CODE}")
     missing = _missing_columns(connection)
     for table in {table for table, _, _ in missing}:
         known = [row[1] for row in connection.execute(f"PRAGMA main.table_info({table})")]

@@ -1,21 +1,32 @@
 """Hashes the code of components that a script or a notebook defines, for their fingerprint."""
 
-import hashlib
-import pickle
+import enum
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from harness.core.components import Component
-from harness.search.compiler.digest import Reach
+from harness.search.compiler.digest import Reach, is_library
 
 
 def is_inline(value: Any) -> bool:
     """Whether a class or function cannot be imported by its name."""
     module = getattr(value, "__module__", None)
     return module == "__main__" or module not in sys.modules or "<locals>" in value.__qualname__
+
+
+def _travels(value: Any) -> bool:
+    """Whether a class or function is sent as code, as one is too that a reload has replaced."""
+    if is_inline(value):
+        return True
+    if is_library(value.__module__):
+        return False
+    found: Any = sys.modules[value.__module__]
+    for name in value.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is not value
 
 
 def is_generated(special_method: CodeType) -> bool:
@@ -26,37 +37,41 @@ def is_generated(special_method: CodeType) -> bool:
 class InlineCode(Reach):
     """The code and data in a script or notebook that some classes refer to, directly or not.
 
-    Only that is hashed, so an edit elsewhere in the script outdates no run. `modules` are the
-    importable modules that it refers to.
+    Only that is hashed, so an edit elsewhere in the script outdates no run.
     """
 
     def __init__(self, classes: Iterable[type]) -> None:
-        self.modules: set[str] = set()
         self._classes: list[type] = []
+        self._objects: list[Any] = []
         super().__init__(None, ())
-        self._roots.append(self._describe(tuple(filter(is_inline, classes)), []))
+        self.is_whole = True
+        self._roots.append(self._describe(tuple(filter(_travels, classes)), []))
 
     def _describe(self, value: Any, names: list[str], inside: tuple[ModuleType, ...] = ()) -> str:
-        if isinstance(value, ModuleType):
-            self.modules.add(value.__name__)
+        if isinstance(value, ModuleType) and value.__name__ in sys.modules:
             return value.__name__
-        if isinstance(value, type | FunctionType) and not is_inline(value):
-            self.modules.add(value.__module__)
+        if isinstance(value, type | FunctionType) and not _travels(value):
             return f"{value.__module__}.{value.__qualname__}"
-        if isinstance(value, type):
+        if isinstance(value, type) and not isinstance(value, enum.EnumMeta):
             return self._describe_class(value)
         if isinstance(value, Component):
             return f"{value}{self._describe(type(value), names)}"
-        if isinstance(value, property | staticmethod | classmethod):
-            return self._describe(getattr(value, "fget", None) or value.__func__, names)  # type: ignore[union-attr]
-        if isinstance(value, dict):
-            return self._describe(tuple(value.items()), names)
-        described = super()._describe(frozenset(value) if isinstance(value, set) else value, names)
-        if described == type(value).__qualname__:
-            with suppress(Exception):
-                described += hashlib.sha256(pickle.dumps(value)).hexdigest()
-            described += self._describe(type(value), names)
-        return described
+        if isinstance(value, property | staticmethod | classmethod | cached_property):
+            inner = (getattr(value, name, None) for name in ("fget", "__func__", "func"))
+            return self._describe(tuple(inner), names)
+        return super()._describe(frozenset(value) if isinstance(value, set) else value, names)
+
+    def _describe_object(self, value: Any, names: list[str]) -> str:
+        """An object is known by what `pickle` would make it from."""
+        if value is None or any(value is seen for seen in self._objects):
+            return type(value).__qualname__
+        self._objects.append(value)
+        try:
+            reduced = value.__reduce_ex__(4)
+        except TypeError:  # such as a lock, or the innards of a class
+            return self._describe((type(value), getattr(value, "__dict__", None)), names)
+        pieces = (list(each) if isinstance(each, Iterator) else each for each in reduced)
+        return self._describe((getattr(value, "__wrapped__", None), *pieces), names)
 
     def _describe_class(self, cls: type) -> str:
         if cls in self._classes:

@@ -1,5 +1,6 @@
 """Makes runs on a dask.distributed cluster, to which it sends all that each run needs."""
 
+import json
 import logging
 import pickle
 import queue
@@ -10,9 +11,11 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 from harness.core.errors import HarnessWarning, InputError, import_extra
+from harness.sources.digests import HOST, PLUGIN_TEXTS, Sources, digest_now, in_words, is_code
 from harness.store.records import Outcome
 from harness.workers.limits import Limits
 from harness.workers.observer import Observer
@@ -32,7 +35,7 @@ def _errands() -> tuple[Callable[..., Any], Callable[..., Any]]:
     As local functions they are pickled with their code, so the scheduler needs no tabu-harness.
     """
 
-    def carry_out(tenant: str, order: bytes, instance: bytes) -> tuple[str, bytes | str]:
+    def carry_out(tenant: str, order: bytes, instance: bytes) -> tuple[str, bytes | list[str]]:
         import distributed
 
         worker: Any = distributed.get_worker()
@@ -40,7 +43,7 @@ def _errands() -> tuple[Callable[..., Any], Callable[..., Any]]:
         try:
             from harness.workers.cluster_worker import serve
         except ImportError:
-            return worker.address, "tabu-harness"
+            return worker.address, ["harness"]
         return worker.address, serve(tenant, order, instance, lambda: task.state == "cancelled")
 
     def finish(tenant: str) -> None:
@@ -72,6 +75,7 @@ class Cluster:
         except (OSError, ValueError, TimeoutError, RuntimeError) as error:
             raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
         self._carry_out, self._finish = _errands()
+        self._digest = cache(digest_now)
         self._refused: set[str] = set()
         self._instances: dict[bytes, Any] = {}
         self._threads: dict[str, int] = {}
@@ -105,15 +109,21 @@ class Cluster:
         self._instances[instance] = held
         if len(self._instances) > _INSTANCES_KEPT:
             del self._instances[next(iter(self._instances))]
-        order = pickle.dumps((replace(task.parcel, instance=b""), task.manifest, self._limits))
+        order = pickle.dumps((replace(task.parcel, instance=b""), self._needed(task), self._limits))
         where = list(self._accepted()) if self._refused else None
         options = {"workers": where or None, "allow_other_workers": bool(where), "pure": False}
         return self._client.submit(self._carry_out, self._tenant, order, held, **options)
 
-    def _refuse(self, address: str, differences: str) -> None:
-        cause = (
-            f"worker {address} is refused: it has other code than this machine for {differences}"
-        )
+    def _needed(self, task: Task[Any]) -> Sources:
+        """What a worker can be asked for before a run. Single-file plugins travel with it."""
+        assert task.manifest
+        names = [HOST, *(f"file:{path}" for path in task.manifest.files)]
+        names += (f"module:{name}" for name in task.manifest.modules if name not in PLUGIN_TEXTS)
+        return {name: self._digest(name) for name in names}
+
+    def _refuse(self, address: str, differences: list[str]) -> None:
+        named = ", ".join(map(in_words, differences[:3]))
+        cause = f"worker {address} is refused: it has other code than this machine for {named}"
         known = address in self._refused
         self._refused.add(address)
         if not self._accepted(fresh=True):
@@ -131,9 +141,15 @@ class Cluster:
             sent.losses += 1
             cause = f"the cluster lost this run {_TRIES} times: {type(error).__name__}: {error}"
             return Outcome("error", cause) if sent.losses >= _TRIES else None
-        if isinstance(answer, str):
-            self._refuse(address, answer)
-        return pickle.loads(answer) if answer and isinstance(answer, bytes) else None
+        if not answer:
+            return None
+        if isinstance(answer, bytes):
+            outcome: Outcome = pickle.loads(answer)
+            code = (each for each in json.loads(outcome.sources).items() if is_code(each[0]))
+            if not (answer := [name for name, its in code if its != self._digest(name)]):
+                return outcome
+        self._refuse(address, answer)
+        return None
 
     def rounds(self, tasks: Iterable[Task[T]], observer: Observer) -> Rounds[T]:
         waiting = map(_Sent, tasks)

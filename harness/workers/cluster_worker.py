@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 
+from harness.sources.digests import Sources, changed
 from harness.store import environment
-from harness.store.fingerprint import Fingerprints, Manifest
 from harness.workers.limits import Limits
 from harness.workers.neighbours import Neighbours
 from harness.workers.observer import Stopped, Stopping
@@ -23,8 +23,7 @@ _tenants: dict[str, "_Tenant"] = {}
 class _Tenant:
     """The processes that serve one client. They end soon after its last run, even if it died."""
 
-    def __init__(self, name: str, manifest: Manifest) -> None:
-        self.fingerprints = Fingerprints(manifest.bundles)
+    def __init__(self, name: str) -> None:
         self.idle: list[Pool] = []
         self.timer: threading.Timer | None = None
         self._neighbours = Neighbours(name)
@@ -47,15 +46,18 @@ def release(name: str) -> None:
                 pool.close()
 
 
-def serve(name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool]) -> bytes | str:
+def serve(
+    name: str, order: bytes, instance: bytes, cancelled: Callable[[], bool]
+) -> bytes | list[str]:
     """Make a run and return its pickled outcome, or name the code that is not the client's."""
     parcel: Parcel
     limits: Limits
-    parcel, manifest, limits = pickle.loads(order)
+    needed: Sources
+    parcel, needed, limits = pickle.loads(order)
+    if differences := changed(needed):
+        return differences
     with _lock:
-        tenant = _tenants.get(name) or _tenants.setdefault(name, _Tenant(name, manifest))
-        if differences := tenant.fingerprints.differences(manifest):
-            return ", ".join(differences[:3]) + " and more" * (len(differences) > 3)
+        tenant = _tenants.get(name) or _tenants.setdefault(name, _Tenant(name))
         pool = tenant.take_pool(limits)
     task = Task(None, "", replace(parcel, instance=instance))
     try:

@@ -88,7 +88,9 @@ def execute(
     except RunFailed as error:
         outcome = Outcome(error.status, str(error))
     except (Exception, SystemExit) as error:
-        outcome = Outcome("error", describe_error(error))
+        outcome = Outcome(
+            "error", describe_error(error), out_of_bounds=isinstance(error, IndexError)
+        )
     spent = replace(
         outcome,
         message=outcome.message and storable(outcome.message),

@@ -11,10 +11,14 @@ from types import CodeType
 from typing import Any, Self
 
 from harness.core.components import Problem, Solver
-from harness.core.errors import InputError, summarise
+from harness.core.errors import InputError, RunFailed, summarise
 from harness.core.solving import Budget
 from harness.discovery import single_files
-from harness.store.fingerprint import inline_code
+from harness.sources.digests import PLUGIN_TEXTS
+from harness.sources.record import Record
+from harness.sources.recording import noting
+from harness.store.fingerprint import classes_of, modules_of
+from harness.store.script_code import InlineCode
 from harness.workers.execution import Job
 
 
@@ -48,20 +52,37 @@ def pickle_with_code(value: Any) -> bytes:
 
 def pack(problem: Problem, solver: Solver) -> bytes:
     """Pickle a problem and a solver, with the source of any single files and notebook cells."""
-    files = {function.__code__.co_filename for function in inline_code(problem, solver).functions}
-    cells = {name: linecache.getlines(name) for name in files}
-    return pickle.dumps((single_files.SOURCES, cells, pickle_with_code((problem, solver))))
+    pickled = pickle_with_code((problem, solver))
+    functions = InlineCode(classes_of(problem, solver)).functions
+    cells = {name: linecache.getlines(name) for name in (f.__code__.co_filename for f in functions)}
+    specs = (str(problem), str(solver))
+    return pickle.dumps((PLUGIN_TEXTS, cells, specs, pickled))
+
+
+@lru_cache(maxsize=256)
+def record_of(components: bytes) -> Record:
+    """What this process has loaded for these components so far."""
+    return Record()
 
 
 @lru_cache(maxsize=256)
 def unpack(components: bytes) -> tuple[Problem, Solver]:
-    sources, cells, pickled = pickle.loads(components)
-    for name, source in sources.items():
-        if name.encode() in pickled or name in sys.modules:
-            single_files.run_source(name, *source)
-    for name, lines in cells.items():  # so that an error can show the author's line
-        linecache.cache[name] = (0, None, lines, name)
-    return pickle.loads(pickled)
+    texts, cells, specs, pickled = pickle.loads(components)
+    with noting(record := record_of(components)):
+        for name, text in texts.items():
+            if name.encode() in pickled or name in sys.modules:
+                single_files.run_source(name, *text)
+        for name, lines in cells.items():  # so that an error can show the author's line
+            linecache.cache[name] = (0, None, lines, name)
+        problem, solver = pickle.loads(pickled)
+        record.modules |= modules_of(problem, solver)
+    for sent, own in zip(specs, (problem, solver), strict=True):
+        if sent != str(own):  # a spec leaves out the parameters that are at their defaults
+            raise RunFailed(
+                f"a default of {sent} has been edited since this Python imported it, and was "
+                f"that of {own}. Reload its module, or restart Python"
+            )
+    return problem, solver
 
 
 def unpack_afresh() -> None:
@@ -72,7 +93,11 @@ def unpack_afresh() -> None:
 
 @dataclass(frozen=True)
 class Parcel:
-    """A job and its instance, packed to be sent to a worker."""
+    """A job and its instance, packed to be sent to a worker.
+
+    If the run `is_kept` in a database, the programs that it starts are traced. With
+    `checks_bounds`, it goes to a worker that checks each index in compiled code.
+    """
 
     components: bytes
     instance: bytes
@@ -81,6 +106,8 @@ class Parcel:
     stop_at_cost: float | None
     stall_seconds: float
     watched: bool = False
+    is_kept: bool = False
+    checks_bounds: bool = False
 
     @classmethod
     def of(cls, job: Job, instance: bytes, components: bytes = b"") -> Self:

@@ -16,11 +16,12 @@ from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 from harness.core.errors import HarnessWarning
 from harness.core.signals import ENDINGS
 from harness.store.fingerprint import Manifest
-from harness.store.records import Outcome
+from harness.store.records import Loaded, Outcome
 from harness.workers.limits import Limits, Watch, shared_memory
 from harness.workers.observer import Observer
 from harness.workers.parcels import Parcel
 from harness.workers.process import WorkerProcess
+from harness.workers.starting import BOUNDS_CHECKED
 
 T = TypeVar("T")
 Rounds: TypeAlias = Generator[tuple[T, Outcome] | None, None, None]
@@ -65,11 +66,12 @@ class Executor(Protocol):
     def close(self) -> None: ...
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Work:
     number: int
     task: Task[Any]
     watch: Watch
+    sources: str = "{}"
 
 
 def _death(worker: WorkerProcess, seconds: float) -> Outcome:
@@ -137,7 +139,8 @@ class Pool:
                 self._assign(work.number, task := next(waiting, None), observer)
                 if task and outcome.leftover and not self._keeps_leftovers:
                     self._explain_renewal(outcome.leftover)
-                yield work.task.tag, outcome
+                sources = work.sources if outcome.sources == "{}" else outcome.sources
+                yield work.task.tag, replace(outcome, sources=sources)
         finally:
             self._abandon()
 
@@ -149,11 +152,15 @@ class Pool:
             warnings.warn(said, HarnessWarning, stacklevel=2)
 
     def _assign(self, number: int, task: Task[Any] | None, observer: Observer) -> None:
-        observer.working(number, task.label if task else None, bool(self._idle))
+        checks = task and task.parcel.checks_bounds
+        variables = {**self._variables, **BOUNDS_CHECKED} if checks else self._variables
+        ready = [worker for worker in self._idle if worker.variables == variables]
+        observer.working(number, task.label if task else None, bool(ready))
         if task:
-            worker = (
-                self._idle.pop() if self._idle else WorkerProcess(self._events, self._variables)
-            )
+            if ready:
+                self._idle.remove(worker := ready[-1])
+            else:
+                worker = WorkerProcess(self._events, variables)
             self._busy[worker] = _Work(number, task, Watch(task.parcel, self._limits.kill_after))
             worker.give(task.parcel)
 
@@ -198,6 +205,8 @@ class Pool:
             else:
                 self._idle.append(worker)
             return event
+        elif isinstance(event, Loaded):
+            work.sources = str(event)
         elif isinstance(event, bool):
             work.watch.clock(event)
             observer.working(work.number, work.task.label, event)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import psutil
 
-from harness.discovery.single_files import SOURCES
+from harness.sources.digests import PLUGIN_TEXTS
 from harness.workers.stacks import last_line
 from harness.workers.starting import start
 
@@ -31,7 +31,7 @@ class WorkerProcess:
     """
 
     def __init__(self, events: "queue.SimpleQueue[Any]", variables: Mapping[str, str]) -> None:
-        self._instance = b""
+        self.variables, self._instance = variables, b""
         self._started = start(variables)
         self._process = self._started.process
         threading.Thread(target=self._listen, args=(events,), daemon=True).start()
@@ -83,12 +83,12 @@ class WorkerProcess:
 
     def place(self) -> str:
         """The plugin line at which the worker is or crashed, as text to append to a message."""
-        if os.name != "posix" or not SOURCES:
+        if os.name != "posix" or not PLUGIN_TEXTS:
             return ""
         with contextlib.suppress(OSError):
             os.kill(self._process.pid, signal.SIGUSR1)
             time.sleep(_STACK_SECONDS)
             os.set_blocking(self._started.stacks, False)
             dump = os.read(self._started.stacks, 2**16).decode(errors="replace")
-            return last_line(dump, [path for path, _ in SOURCES.values()])
+            return last_line(dump, [path for path, _ in PLUGIN_TEXTS.values()])
         return ""

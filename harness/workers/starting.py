@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import IO
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+BOUNDS_CHECKED = {"NUMBA_DISABLE_JIT": "0", "NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}
 _MOST_FILES = 4096
 
 
@@ -75,13 +76,18 @@ def start(variables: Mapping[str, str]) -> Started:
     return ready.pop() if ready else _start(variables)
 
 
-def start_early(count: int = 1, compiling: bool = False) -> None:
+def start_early(count: int = 1, compiling: bool = False, checking: bool = False) -> None:
     """Have a command's first workers start while the host still plans.
 
-    They get ready to load machine code, or if they will be `compiling`, to make it.
+    They get ready to load machine code, or if they will be `compiling`, to make it. Those that
+    are `checking` check each index.
     """
     step = "build:prepare" if compiling else "machine_code:define_symbols"
-    _ready[frozenset()] += (_start({}, f"harness.search.compiler.{step}") for _ in range(count))
+    variables = BOUNDS_CHECKED if checking else {}
+    for _ in range(count):
+        _ready[frozenset(variables.items())].append(
+            _start(variables, f"harness.search.compiler.{step}")
+        )
 
 
 def fork_early(variables: Mapping[str, str]) -> None:

@@ -1,12 +1,14 @@
 """The program of a worker process: it reads parcels from its standard input, and runs each.
 
-A parcel without an instance uses the previous one. The worker writes True or False as the search
-clock starts and pauses, `PROGRESS` now and then while iterations go by, and at last the `Outcome`.
+A parcel without an instance uses the previous one. The worker writes what it has `Loaded`, True or
+False as the search clock starts and pauses, `PROGRESS` now and then while iterations go by, and at
+last the `Outcome`.
 """
 
 import ctypes
 import faulthandler
 import gc
+import json
 import os
 import pickle
 import queue
@@ -15,24 +17,31 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, BinaryIO
 
 from harness.core.components import nested
+from harness.core.errors import RunFailed
 from harness.core.texts import printable, storable
-from harness.search.recorder import exclude_imports
-from harness.store.records import Outcome
+from harness.search.recorder import adopt_numba, exclude_imports
+from harness.sources.digests import HOST, Sources, digest_now
+from harness.sources.programs import CAN_FOLLOW, follow_programs
+from harness.sources.record import Record
+from harness.sources.recording import recorder, running, sources_of
+from harness.store.records import Loaded, Outcome
 from harness.workers.execution import describe_error, execute
 from harness.workers.gauges import MemoryMeter, pace
 from harness.workers.leftovers import PluginState
+from harness.workers.parcels import Parcel, record_of
 
 PROGRESS = "progress"
 
 _SET_CHILD_SUBREAPER = 36
+_for_good = ExitStack()
 
 
 def _leave() -> None:
@@ -78,6 +87,17 @@ def _with_leftovers(outcome: Outcome, state: PluginState) -> Outcome:
     return replace(outcome, cpu_seconds=seconds, leftover="a process that it started")
 
 
+@cache
+def start_recording() -> Sources:
+    """Record from now on what this process and its forks load. It gives the harness's digest."""
+    _for_good.enter_context(recorder())
+    return {HOST: digest_now(HOST)}
+
+
+def _as_json(record: Record) -> str:
+    return json.dumps(start_recording() | sources_of(record), sort_keys=True)
+
+
 def take_over_pipes() -> tuple[BinaryIO, BinaryIO]:
     """The standard input and output, moved to where a plugin's prints cannot disturb them."""
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -104,7 +124,7 @@ def serve(lifeline: int, stacks: int, steps: Sequence[str] = ()) -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(source, inbox), daemon=True).start()
 
-    def send(message: bool | str | Outcome) -> None:
+    def send(message: bool | str | Loaded | Outcome) -> None:
         try:
             sink.write(pickle.dumps(message))  # in one piece: a solver may have threads
             sink.flush()
@@ -115,24 +135,41 @@ def serve(lifeline: int, stacks: int, steps: Sequence[str] = ()) -> None:
         meter.clock(running)
         send(running)
 
+    def attempt(parcel: Parcel, follows: bool) -> Outcome:
+        job, loaded = parcel.job(), record_of(parcel.components)
+        send(Loaded(_as_json(loaded)))
+        state.watch([*nested(job.problem), *nested(job.solver)])
+        meter.begin()
+        before, record = pace(), Record(loaded.modules, dict(loaded.sources), follows=follows)
+        with running(record):
+            for path in job.solver.files():
+                record.read(str(path))
+            outcome = execute(job, partial(pickle.loads, instance), on_clock, progress)
+        peak = None if job.solver.runs_programs else meter.peak  # it is not the program's
+        mean_pace = (before + pace()) / 2
+        outcome = replace(outcome, peak_bytes=peak, pace=mean_pace, sources=_as_json(record))
+        if outcome.status == "error" and record.has_traced:
+            # A traced program can gain no privileges, and a signal may interrupt its `open`.
+            again = attempt(parcel, False)
+            return again if again.status == "ok" else outcome
+        return outcome
+
+    start_recording()
     for name in steps:
         resolve_name(name)()
-    state, meter = PluginState(sys.modules), MemoryMeter()
+    state, meter, progress = PluginState(sys.modules), MemoryMeter(), partial(send, PROGRESS)
     exclude_imports(state.take_in_modules)
+    adopt_numba()
+    follow_programs()
     instance = b""
     while True:
         parcel = inbox.get()
         instance = parcel.instance or instance
         try:
-            job, load = parcel.job(), partial(pickle.loads, instance)
-            state.watch([*nested(job.problem), *nested(job.solver)])
-            meter.begin()
-            before, outcome = pace(), execute(job, load, on_clock, partial(send, PROGRESS))
-            peak = None if job.solver.runs_programs else meter.peak  # it is not the program's
-            outcome = replace(outcome, peak_bytes=peak, pace=(before + pace()) / 2)
-            send(_with_leftovers(outcome, state))
+            send(_with_leftovers(attempt(parcel, parcel.is_kept and CAN_FOLLOW), state))
         except Exception as error:  # the job's plugin does not import here
-            send(Outcome("error", storable(describe_error(error))))
+            said = str(error) if isinstance(error, RunFailed) else describe_error(error)
+            send(Outcome("error", storable(said), sources=_as_json(record_of(parcel.components))))
         # A full collection takes some 70 ms once the compiler is loaded, and would fall into the
         # time of a later run. What is frozen is never passed over again.
         gc.collect()

@@ -12,7 +12,7 @@ import harness
 HERE = Path(__file__).parent
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_database_of_each_format(tmp_path, version):
     with closing(sqlite3.connect(tmp_path / "old.db")) as old:
         old.executescript((HERE / f"database-{version}.sql").read_text(encoding="utf-8"))
@@ -44,7 +44,7 @@ def test_a_database_of_format_1_is_upgraded_only_by_writing_and_keeps_every_row(
         "taillard", solvers="scipy-faq", instances="tai12a", seeds=1, db=path, iterations=1
     )
     version, rows = content()
-    assert (saved[0], version) == (1, 2)
+    assert (saved[0], version) == (1, 3)
     assert [tuple(x for x in row if x is not None) for row in rows[:6]] == [
         tuple(x for x in row if x is not None) for row in saved[1]
     ]

@@ -73,7 +73,7 @@ def test_a_merge_prefers_good_runs_warns_of_other_code_and_is_all_or_nothing(tmp
     assert [run["status"] for run in harness.records(db=db)] == ["ok"]
     with pytest.warns(harness.HarnessWarning, match="has other code for loose"):
         harness.merge(shard("other.db", LOOSE), db=db)
-    assert harness.leaderboard(db=db)[0].outdated == 1
+    assert harness.leaderboard(db=db)[0].outdated == 2
 
 
 @pytest.fixture
@@ -133,7 +133,7 @@ def test_a_worker_with_other_code_is_refused_and_limits_hold_on_the_others(works
     workers(BUNDLE.replace("0.05", "0"))
     workspace.install("mine", BUNDLE)
     study = ("run", "taillard", "-itai10a", "--iterations=1", "-sshuffle", "--scheduler", address)
-    refusal = "is refused: it has other code than this machine for mine"
+    refusal = "is refused: it has other code than this machine for the module mine"
     assert refusal in workspace.harness(*study, status=2).stderr
     workers(BUNDLE)
     workspace.write(

@@ -1,6 +1,11 @@
 """The disk cache, across real processes."""
 
+import os
+
 import pytest
+
+from harness.search import kernel
+from harness.search.compiler import disk
 
 SCRIPT = """
     from numba.core import event
@@ -136,3 +141,17 @@ def test_a_kernel_that_needs_the_rest_of_numba_loads_too(workspace, ask):
     )
     workspace.write("script.py", "    import numpy as np" + SCRIPT.replace("thing.answer()", body))
     assert [ask(), ask()] == ["-335.0 compiled", "-335.0 loaded"]
+
+
+def test_the_cache_drops_what_was_used_longest_ago(tmp_path, monkeypatch):
+    monkeypatch.setenv("HARNESS_CACHE", str(tmp_path))
+    monkeypatch.setattr(disk, "MOST_BYTES", 2500)
+    for name, age in {"kernels/used": 9, "methods/old": 5, "methods/new": 1}.items():
+        disk.save(*name.split("/"), bytes(1000))
+        os.utime(tmp_path / name, (10**9 - age,) * 2)
+    assert disk.load("kernels", "used")
+    disk.trim()
+    assert {path.name for path in tmp_path.glob("*/*")} == {"used", "new"}
+    disk.save("downloads", "data", bytes(3000))
+    assert kernel(lambda: 1)() == 1
+    assert {path.name for path in tmp_path.glob("*/*")} & {"used", "new", "data"} == {"data"}

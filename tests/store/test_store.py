@@ -37,7 +37,7 @@ def test_a_run_is_stored_with_all_that_is_needed_to_repeat_it(tmp_path):
     )
     with closing(sqlite3.connect(db)) as connection:
         connection.row_factory = sqlite3.Row
-        assert connection.execute("PRAGMA user_version").fetchone()[0] == 2
+        assert connection.execute("PRAGMA user_version").fetchone()[0] == 3
         query = "FROM runs JOIN details ON run = runs.id JOIN environments e ON environment = e.id"
         row = connection.execute(f"SELECT * {query}").fetchone()
     assert (row["seed"], row["budget_iterations"], row["value"]) == (0, 40, run.value)

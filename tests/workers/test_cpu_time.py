@@ -22,7 +22,7 @@ class Idle(Solver):
     name = "idle"
 
     def solve(self, search):
-        time.sleep(0.1 * os.path.exists("crowded"))
+        time.sleep(0.1 * ("PYTEST_CROWDED" in os.environ))
         return {{"permutation": list(range(10))}}
 
 class Leaving(Solver):
@@ -47,11 +47,11 @@ def test_only_a_clear_difference_is_marked():
 
 
 def test_starved_runs_are_marked_and_redone_on_request(workspace):
-    crowded = workspace.write("crowded", "")
+    workspace.env["PYTEST_CROWDED"] = "1"  # such a variable is no source of a run
     out = " ".join(workspace.harness(*CHOICES, "-s", "idle").stdout.split())
     assert "idle ~" in out
     assert "~ 2 runs got less than one core" in out
-    crowded.unlink()
+    del workspace.env["PYTEST_CROWDED"]
     starved = workspace.runs(*CHOICES, "-s", "idle")
     assert [(run["cpu_use"], run["cpu_seconds"] < 0.05) for run in starved] == [
         ("starved", True)

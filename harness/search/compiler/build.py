@@ -87,6 +87,7 @@ def _compiling(reach: Reach) -> Iterator[bool]:
     gc.disable()  # compiling makes many objects and little garbage
     try:
         with global_compiler_lock:
+            cpu_target.typing_context.refresh()  # a plugin may have added an overload since
             for function in reach.functions:
                 expose(function)
             with keeping_helpers(current := disk.is_current(reach)):
@@ -134,8 +135,10 @@ def _build(
         result = dispatcher.overloads[signature]
         _set_environments(result.library)
         code = _machine_code(result)
-        if current and not result.library.has_dynamic_globals:  # those are this process's addresses
+        is_tied = result.library.has_dynamic_globals  # those are this process's addresses
+        if current and reach.is_whole and not is_tied:
             disk.save("kernels", key, code)
+            disk.trim()
     return result.entry_point, code
 
 

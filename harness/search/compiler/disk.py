@@ -25,6 +25,9 @@ from harness.core.files import cache_folder, write_whole
 from harness.search.compiler.digest import Reach
 from harness.search.compiler.runtime import numba_folder
 
+MOST_BYTES = 128 * 2**20
+_FOLDERS = ("kernels", "methods")
+
 _as_compiled: dict[FunctionType, str] = {}
 
 
@@ -46,7 +49,9 @@ def is_current(reach: Reach) -> bool:
 def load(folder: str, key: str) -> Any:
     """What is stored under a key, or None."""
     with suppress(Exception):
-        content = (cache_folder() / folder / key).read_bytes()
+        content = (path := cache_folder() / folder / key).read_bytes()
+        with suppress(OSError):
+            os.utime(path)  # for `trim`
         checksum, payload = content[:32], content[32:]
         if hashlib.sha256(payload).digest() == checksum:
             return pickle.loads(payload)
@@ -62,6 +67,21 @@ def save(folder: str, key: str, value: Any) -> None:
     except OSError as error:
         advice = "Set HARNESS_CACHE to a writable folder."
         warnings.warn(f"compiled code is not cached: {error.strerror}. {advice}", HarnessWarning, 1)
+
+
+def trim() -> None:
+    """Delete the compiled code that was used longest ago, until the rest is within the limit."""
+    found = []
+    for path in (path for name in _FOLDERS for path in (cache_folder() / name).glob("*")):
+        with suppress(OSError):  # another process may be trimming too
+            facts = path.stat()
+            found.append((facts.st_mtime_ns, facts.st_size, path))
+    excess = sum(size for _, size, _ in found) - MOST_BYTES
+    for _, size, path in sorted(found) if excess > 0 else ():
+        with suppress(OSError):
+            path.unlink()
+        if (excess := excess - size) <= 0:
+            return
 
 
 @cache

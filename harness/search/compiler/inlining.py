@@ -119,7 +119,7 @@ class _Pipeline(Compiler):
         if not (objects and plain and _keeping.get()):
             return None
         reach = reach_of(function, objects)
-        return disk.key_of(reach, map(str, kinds))
+        return disk.key_of(reach, map(str, kinds)) if reach.is_whole else None
 
     def _load(self, key: str) -> Any:
         if (stored := disk.load("methods", key)) is None:

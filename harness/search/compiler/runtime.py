@@ -61,6 +61,23 @@ def around_compiling(context: Callable[[], AbstractContextManager[None]]) -> Non
     event.register("numba:compiler_lock", Listener())
 
 
+@cache
+def distrust_cache() -> None:
+    """Have numba compile a user's function anew, although it has `cache=True`.
+
+    numba looks only at the function's own file, and so misses an edit to what it calls.
+    """
+    from numba.core.caching import Cache
+
+    usual = Cache.load_overload
+
+    def load_overload(cache: Any, *details: Any) -> Any:
+        is_installed = "site-packages" in cache._py_func.__code__.co_filename
+        return usual(cache, *details) if is_installed else None
+
+    Cache.load_overload = load_overload
+
+
 def follow_environment() -> None:
     """Heed numba's variables, in a process that was forked after it had imported numba."""
     from numba.core import config

@@ -8,6 +8,7 @@ import pytest
 
 import harness
 from harness import Crossover, Improver, Member, Population, Replacement, Solver, Start, Unsupported
+from harness.core.parameters import parameters_of
 from harness.core.solving import Budget
 from harness.suites.instances import load_instance
 from harness.suites.lookup import find_case
@@ -177,3 +178,23 @@ def test_auto_works_without_another_papers_bundle(workspace, bundle):
     workspace.write(f"site/harness_{bundle}.py", "raise ImportError('it is gone')")
     out = workspace.harness("solve", "tai12a", "--iterations", 300).stdout
     assert "Found by auto" in out
+
+
+@pytest.mark.parametrize("parameter", [each.name for each in parameters_of(harness.Composed)])
+def test_none_leaves_a_part_of_the_champion_out_or_is_refused(parameter):
+    shop, spec = REGISTRY.create(harness.Problem, "job-shop"), f"auto[{parameter}=none]"
+    if parameter == "strategy":
+        solver = REGISTRY.create(Solver, spec, shop)
+        assert (str(solver), solver.resolved(shop).strategy.has_rounds) == (spec, False)
+    else:
+        with pytest.raises(harness.InputError, match="cannot leave out"):
+            REGISTRY.create(Solver, spec, shop)
+
+
+def test_an_ablation_that_changes_nothing_is_refused(tmp_path):
+    with pytest.raises(harness.InputError, match="changes nothing"):
+        harness.solve("tai10a", solver="auto[aspiration=best]")
+    with pytest.raises(harness.InputError, match="changes nothing"):
+        harness.trial("taillard", solver="auto[aspiration=best]", db=tmp_path / "runs.db")
+    with pytest.raises(harness.InputError, match="cannot leave out the move"):
+        harness.solve("tai10a", solver="tabu[move=none]")

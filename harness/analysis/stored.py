@@ -14,13 +14,14 @@ from harness.analysis.ranking import Leaderboard, leaderboard
 from harness.analysis.sweeps import Sweep, sweeps
 from harness.core.components import Problem, Solver
 from harness.core.errors import FileError, HarnessWarning, InputError, unknown
+from harness.core.outputs import check_output, note_inputs
 from harness.core.texts import storable
 from harness.discovery.registry import Registry
 from harness.running.planning import Plan
 from harness.store.database import Store, open_store
 from harness.store.rows import StoredCase
 from harness.suites.cases import chosen_names
-from harness.suites.loading import Suite, Suites, is_path, readable_suites
+from harness.suites.loading import Suite, Suites, is_path, named_files, readable_suites
 from harness.suites.published import Published, read_published
 from harness.suites.suite_file import SuiteFile
 
@@ -93,9 +94,11 @@ class Results:
         own = map(self.suite, dict.fromkeys(contest.suite for contest in self.contests))
         return [*readable_suites(self.registry), *filter(None, own)]
 
-    def refuse_as_output(self, path: Path) -> None:
-        if path.exists() and path.samefile(self.db):
-            raise FileError(path, "is the results database, which is not overwritten")
+    def check_output(self, path: Path) -> None:
+        """Refuse a path that may not be written, such as a file that one of the suites names."""
+        for file in filter(None, map(self.suite_file, self.store.suites())):
+            note_inputs(named_files(file))
+        check_output(path)
 
     def sweeps(self, contest: Contest) -> list[Sweep]:
         names = {contest.spec_of(solver): solver for solver in contest.entries}

@@ -13,6 +13,7 @@ from harness.analysis.stored import Results, stored_results
 from harness.api.arguments import Plugins, registry_with, several
 from harness.core.errors import InputError
 from harness.core.files import DEFAULT_DATABASE
+from harness.core.outputs import noting_inputs
 from harness.discovery.registry import Registry
 from harness.experiments.more_seeds import decide_claims
 from harness.regression import comparison
@@ -73,6 +74,7 @@ def records(
         return list(flat_records(results, table))
 
 
+@noting_inputs()
 def export(
     suite: str | Path | None = None,
     *,
@@ -93,6 +95,7 @@ def export(
         return writing.export(results, table, format, Path(output) if output else None)
 
 
+@noting_inputs()
 def report(
     suite: str | Path | None = None,
     *,

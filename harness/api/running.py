@@ -8,6 +8,7 @@ from harness.analysis.inspection import Inspection, inspections
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
 from harness.core.components import InstanceGenerator, Problem, Solver
 from harness.core.files import DEFAULT_DATABASE
+from harness.core.outputs import noting_inputs
 from harness.discovery.registry import Registry
 from harness.reports.pictures.inspection import check_picture, save_inspections
 from harness.reports.terminal.solution import check_outputs, save_solution
@@ -92,6 +93,7 @@ def run(
     return [runs[key.problem, key.instance, key.solver, key.seed] for key, _, _ in plan]
 
 
+@noting_inputs()
 def solve(
     instance: str | Path,
     *,
@@ -122,7 +124,6 @@ def solve(
     arguments are as for `run`.
     """
     paths = list(map(Path, several(output)))
-    check_outputs(paths, instance)
     registry = registry_with(plugins, problem, solver)
     specs = (
         spec_of(registry, problem, Problem) if problem else None,
@@ -142,12 +143,14 @@ def solve(
     )
     resources = Resources(jobs, jit, kill_after, memory)
     plan = order.plan(registry, Observer())
+    check_outputs(paths)
     (result,), (subject,) = best_runs(plan, resources, Observer()), plan.subjects
     for path in paths if result.status == "ok" else ():
         save_solution(path, subject.case, subject.load(), result)
     return result
 
 
+@noting_inputs()
 def inspect(
     instance: str | Path,
     *,
@@ -171,8 +174,6 @@ def inspect(
 
     `output` is a picture to save: .png, .svg or .pdf. The other arguments are as for `solve`.
     """
-    if output:
-        check_picture(Path(output))
     solvers = several(solvers) or ["auto"]
     registry = registry_with(plugins, problem, *solvers)
     specs = [spec_of(registry, solver, Solver) for solver in solvers]
@@ -181,7 +182,10 @@ def inspect(
         *chosen, time, iterations, own_rule, stop_at_optimum, reading or {}, clock, jobs
     )
     resources = Resources(jobs, jit, kill_after, memory)
-    inspected = inspections(order.plan(registry, Observer()), resources, Observer())
+    plan = order.plan(registry, Observer())
+    if output:
+        check_picture(Path(output))
+    inspected = inspections(plan, resources, Observer())
     if output:
         save_inspections(Path(output), inspected)
     return inspected

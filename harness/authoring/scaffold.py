@@ -15,7 +15,8 @@ from pathlib import Path
 from string import Template
 
 from harness.core.errors import FileError, InputError, unknown
-from harness.core.files import as_file_error
+from harness.core.files import as_file_error, make_folder
+from harness.core.outputs import write_text
 from harness.discovery.registry import Registry
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -171,10 +172,10 @@ def _write_all(folder: Path, files: dict[str, str], words: dict[str, str]) -> No
             folder.mkdir()
         except FileExistsError:
             raise FileError(folder, "exists already, and nothing is overwritten") from None
-        try:
-            for name, text in texts.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_text(text, encoding="utf-8")
-        except OSError:
-            shutil.rmtree(folder, ignore_errors=True)
-            raise
+    try:
+        for name, text in texts.items():
+            make_folder((folder / name).parent)
+            write_text(folder / name, text)
+    except FileError:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise

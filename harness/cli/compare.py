@@ -11,6 +11,7 @@ import click
 
 from harness.cli.options import PATH, F
 from harness.core.errors import InputError
+from harness.core.outputs import noting_inputs, write_text
 
 if TYPE_CHECKING:
     from harness.regression.comparison import Comparison, Thresholds
@@ -47,7 +48,6 @@ def thresholds(given: dict[str, Any]) -> "Thresholds":
 
 def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) -> None:
     """Print a comparison, write the files that were asked for, and exit with its status."""
-    from harness.core.files import write_text
     from harness.regression import report
     from harness.reports import formats
 
@@ -64,6 +64,7 @@ def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) ->
 @click.argument("base", metavar="BASE_DB", type=PATH)
 @click.argument("new", metavar="NEW_DB", type=PATH)
 @judging
+@noting_inputs()
 def command(
     base: Path, new: Path, markdown: Path | None, junit: Path | None, **limits: Any
 ) -> None:

@@ -13,6 +13,7 @@ import click
 from harness.cli import options
 from harness.cli.compare import conclude, judging, thresholds
 from harness.core.errors import InputError
+from harness.core.outputs import check_output, note_inputs, noting_inputs
 from harness.core.texts import printable
 
 if TYPE_CHECKING:
@@ -33,12 +34,14 @@ def _refresh(path: Path, order: "Order", folder: Path) -> None:
     from harness.suites.loading import Suites
 
     if path.exists():
-        read_samples(path)  # so that no other file is overwritten
+        with noting_inputs():  # it must be a baseline, but the new one does not rest on it
+            read_samples(path)
     registry, db = Registry.installed(order.plugins), folder / "runs.db"
     seeds = Suites(registry).load(order.suite).seeds
     runs_of = SuiteOrder(order.suite, seeds=RESERVE * seeds, allow_commands=order.allow_commands)
     with progress.display(False, per_run=False) as display:
         loaded, plan = runs_of.plan(registry, display)
+        check_output(path)
         with closing(run_suite(loaded, plan, db, Resources(), display)) as runs:
             failures = [run for run in runs if run.status != "ok" and run.seed < seeds]
         for run in failures:
@@ -56,35 +59,47 @@ def _judge(
     limits: "Thresholds",
     minutes: float,
     folder: Path,
+    outputs: list[Path],
 ) -> "Comparison":
     from harness.regression.baselines import read_baseline
     from harness.regression.gate import Gate
-    from harness.regression.revisions import Checkout, check_out_both
+    from harness.regression.revisions import Checkout, check_out_both, tracked_files
     from harness.regression.sides import Served, Stored
     from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.workers.machine import available_cores
 
     say = formats.console(stderr=True).print
+    sides: list[Served] = []
     with ExitStack() as stack:
 
         def served(checkout: Checkout | None) -> Served:
-            return stack.enter_context(closing(Served(order, checkout)))
+            sides.append(stack.enter_context(closing(Served(order, checkout))))
+            return sides[-1]
+
+        def check_outputs() -> None:
+            note_inputs(path for side in sides for path in side.inputs)
+            for path in outputs:
+                check_output(path)
 
         cores = range(min(available_cores(), _MOST_LANES))
         if against.endswith(".jsonl"):
             stored = Stored(*read_baseline(Path(against)))
             gate = Gate([(stored, served(None)) for _ in cores], limits)
         else:
+            note_inputs(tracked_files())
+            check_outputs()
             say(f"Building {against} and the working tree", soft_wrap=True)
             old, new = check_out_both(against, folder, build)
             gate = Gate([(served(old), served(new)) for _ in cores], limits)
+        check_outputs()
         say(
             f"Running {order.suite}, and then up to {minutes:g} min of what is in doubt",
             soft_wrap=True,
         )
         with progress.steps("Running") as advance:
             found = gate.judge(60 * minutes, advance)
+        check_outputs()
     return replace(found, plugins=tuple(map(str, order.plugins)))
 
 
@@ -109,6 +124,7 @@ def _judge(
     help="Further time for the pairings that the suite leaves in doubt.",
 )
 @judging
+@noting_inputs()
 def command(
     against: str,
     suite: str,
@@ -147,7 +163,8 @@ def command(
             if refresh:
                 _refresh(Path(against), order, Path(name))
             else:
-                result = _judge(against, order, build, limited, minutes, Path(name))
+                outputs = [path for path in (markdown, junit) if path]
+                result = _judge(against, order, build, limited, minutes, Path(name), outputs)
                 conclude(result, markdown, junit)
     except BuildFailed as error:
         print(printable(f"error: {error}"), file=sys.stderr)

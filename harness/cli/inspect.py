@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from harness.cli import options
+from harness.core.outputs import noting_inputs
 
 
 @click.command("inspect")
@@ -27,6 +28,7 @@ from harness.cli import options
 @options.interpreter
 @options.kill_after
 @options.memory
+@noting_inputs()
 def command(
     solvers: tuple[str, ...],
     as_json: bool,
@@ -48,8 +50,6 @@ def command(
     from harness.reports.terminal.inspection import print_inspection
     from harness.running.single_run import SolveOrder
 
-    for path in outputs:
-        check_picture(path)
     seeds = order["jobs"]
     resources, out = options.resources(order), formats.console(stderr=as_json)
     asked = SolveOrder(
@@ -57,6 +57,8 @@ def command(
     )
     with progress.display(as_json, per_run=False, live=resources.jit) as display:
         plan = asked.plan(Registry.installed(plugins), display)
+        for path in outputs:
+            check_picture(path)
         inspected = inspections(plan, resources, display)
     for path in outputs:
         save_inspections(path, inspected)

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from harness.cli import options
+from harness.core.outputs import noting_inputs
 
 _PRINTING = "harness.reports.terminal.solution"  # it is imported while the worker searches
 
@@ -36,6 +37,7 @@ _PRINTING = "harness.reports.terminal.solution"  # it is imported while the work
 @options.interpreter
 @options.kill_after
 @options.memory
+@noting_inputs()
 def command(
     as_json: bool, outputs: tuple[Path, ...], plugins: tuple[Path, ...], **order: Any
 ) -> None:
@@ -55,8 +57,6 @@ def command(
     from harness.reports.terminal import progress
     from harness.running.single_run import SolveOrder, best_runs
 
-    if outputs:
-        import_module(_PRINTING).check_outputs(outputs, order["instance"])
     seeds = order["jobs"]
     resources, out = options.resources(order), formats.console(stderr=as_json)
     reading = options.reading(order)
@@ -64,6 +64,8 @@ def command(
         plan = SolveOrder(reading=reading, seeds=seeds, **order).plan(
             Registry.installed(plugins), display
         )
+        if outputs:
+            import_module(_PRINTING).check_outputs(outputs)
         with ThreadPoolExecutor(1) as meanwhile:
             meanwhile.submit(import_module, _PRINTING)
             (run,) = best_runs(plan, resources, display)

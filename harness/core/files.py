@@ -1,4 +1,4 @@
-"""This module reads and writes users' files, and says where the cache and the database are.
+"""This module reads users' files, and says where the cache and the database are.
 
 All text that is read goes through `read_text`, which handles encodings and compression.
 """
@@ -147,27 +147,16 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def write_bytes(path: Path, content: bytes) -> None:
-    """Write a user's file. A failure leaves what was there before, and no cut-off file."""
-    with as_file_error(path):
-        if not path.exists():
-            _replace(path.resolve(), content)
-        elif path.is_file() and all(os.access(each, os.W_OK) for each in (path, path.parent)):
-            _replace(path.resolve(), content, path.stat().st_mode)
-        else:  # a pipe or a device, or a file that may not be replaced
-            path.write_bytes(content)
-
-
 def write_whole(path: Path, content: bytes) -> None:
-    """Write a file atomically, so that other processes see all of it or none.
+    """Write a file of the cache atomically, so that other processes see all of it or none.
 
     Its folder is created if need be, and it gets the mode that the umask allows.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    _replace(path, content)
+    replace_file(path, content)
 
 
-def _replace(path: Path, content: bytes, mode: int | None = None) -> None:
+def replace_file(path: Path, content: bytes, mode: int | None = None) -> None:
     draft = path.with_name(f".{os.urandom(8).hex()}")
     try:
         draft.write_bytes(content)
@@ -177,10 +166,6 @@ def _replace(path: Path, content: bytes, mode: int | None = None) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
-
-
-def write_text(path: Path, text: str) -> None:
-    write_bytes(path, text.encode(errors="replace"))
 
 
 def make_folder(path: Path) -> None:

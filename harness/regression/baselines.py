@@ -14,7 +14,8 @@ import msgspec
 
 from harness.core.components import Sense
 from harness.core.errors import FileError
-from harness.core.files import read_text, write_text
+from harness.core.files import read_text
+from harness.core.outputs import write_text
 from harness.core.solving import Budget
 from harness.store.database import open_store
 from harness.store.rows import Sample

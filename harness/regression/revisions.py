@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from harness.core.errors import InputError
+from harness.core.outputs import noting_inputs
 
 WORKING_TREE = "the working tree"
 
@@ -47,6 +48,10 @@ class Checkout:
             return None
         own = self.top / path.relative_to(self.origin)
         return own if os.path.lexists(own) else None
+
+    def original(self, path: Path) -> Path:
+        """The working tree's version of a file of this checkout. Any other file is its own."""
+        return self.origin / path.relative_to(self.top) if path.is_relative_to(self.top) else path
 
     def holds(self, path: Path) -> bool:
         return any(map(path.resolve().is_relative_to, (self.top, self.site)))
@@ -93,6 +98,11 @@ def _call(
 
 def _git(folder: Path, *words: str | Path) -> str:
     return _call("git", "-C", folder, *words, failure="git")
+
+
+def tracked_files() -> list[str]:
+    """All files that git tracks in this repository, any of which a build may read."""
+    return _call("git", "ls-files", "-z", ":/", failure="this is not a git checkout").split("\0")
 
 
 def _clone(original: Path, commit: str, top: Path) -> None:
@@ -184,7 +194,8 @@ def check_out_both(revision: str, folder: Path, build: str | None) -> tuple[Chec
         return Checkout(label, origin, top, top / inside, top.with_name("site"))
 
     sides = checked_out(revision, "old", commit), checked_out(WORKING_TREE, "new", "HEAD")
-    _copy_changes(origin, sides[1].top)
+    with noting_inputs():  # among the new files may be the last gate's report
+        _copy_changes(origin, sides[1].top)
     with ThreadPoolExecutor() as threads:
         list(threads.map(_prepare, sides, (build, build)))
     return sides

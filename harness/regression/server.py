@@ -4,20 +4,23 @@
 
 It is started by its path under the code of either side. A release that has this file uses its own,
 so the protocol may only gain fields. In: lines of an entry's number and a seed. Out: a line of JSON
-with the plan, and then one for each run. The variable HARNESS_GATE holds further options, as JSON.
+with the plan, and then one for each run. Each has the `inputs` that were read for it. The variable
+HARNESS_GATE holds further options, as JSON.
 """
 
 import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import closing, redirect_stdout, suppress
+from contextlib import closing, nullcontext, redirect_stdout, suppress
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TextIO
 
 try:
     from harness.core.components import nested
     from harness.core.errors import InputError, NotInstalled
+    from harness.core.outputs import noting_inputs
     from harness.discovery.registry import Registry
     from harness.running.runner import judged
     from harness.running.suite_runs import SuiteOrder
@@ -40,6 +43,7 @@ except ImportError:  # the first release has no server, and its modules lie else
         from harness.running.runner import judged
 
         NotInstalled = ()
+        noting_inputs = partial(nullcontext, set())
 
 _FIGURES = "status value iterations seconds cpu_seconds setup_seconds peak_bytes pace message"
 _FIGURES += " trace stopped_at"
@@ -66,9 +70,10 @@ def _files(subject: Any, entrant: Any) -> Iterator[str]:
                 yield str(spec.origin)
 
 
-def serve(name: str, solvers: list[str], out: TextIO) -> None:
+def serve(name: str, solvers: list[str], out: TextIO, inputs: set[str]) -> None:
     def send(message: dict[str, Any]) -> None:
-        print(json.dumps(message), file=out, flush=True)
+        print(json.dumps(message | {"inputs": list(inputs)}), file=out, flush=True)
+        inputs.clear()
 
     options = json.loads(os.environ.pop("HARNESS_GATE", "{}"))
     registry = Registry.installed(options.get("plugins", ()))
@@ -115,7 +120,7 @@ def serve(name: str, solvers: list[str], out: TextIO) -> None:
 
 if __name__ == "__main__":
     try:
-        with redirect_stdout(sys.stderr):
-            serve(sys.argv[1], sys.argv[2:], sys.__stdout__ or sys.stdout)
+        with redirect_stdout(sys.stderr), noting_inputs() as read:
+            serve(sys.argv[1], sys.argv[2:], sys.__stdout__ or sys.stdout, read)
     except InputError as error:
         sys.exit(str(error))

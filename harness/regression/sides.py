@@ -80,12 +80,14 @@ def _plugin(path: Path, checkout: Checkout | None) -> Path:
 class Served:
     """A side that makes its runs in a server process with one worker.
 
-    It runs the code of a checkout, or else the code of this process.
+    It runs the code of a checkout, or else the code of this process. `inputs` are the files that
+    it has read so far, or their originals in the working tree.
     """
 
     def __init__(self, order: Order, checkout: Checkout | None = None) -> None:
         self._order, self._checkout = order, checkout
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        self.inputs: set[Path] = set()
         self._plan: dict[str, Any] = {}
         self._entries: dict[Key, tuple[int, Sample]] = {}
         own_path = {"PYTHONPATH": os.pathsep.join(entry or "." for entry in sys.path)}
@@ -107,7 +109,10 @@ class Served:
     def _answer(self) -> dict[str, Any]:
         assert self._process.stdout
         if line := self._process.stdout.readline():
-            return json.loads(line)
+            answer = json.loads(line)
+            for path in map(Path, answer.get("inputs", ())):
+                self.inputs.add(self._checkout.original(path) if self._checkout else path)
+            return answer
         self._process.wait()
         self._errors.seek(0)
         said = self._errors.read().decode(errors="replace").strip().splitlines()[-10:]

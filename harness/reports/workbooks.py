@@ -1,12 +1,13 @@
 """Writes a solution's table as an Excel workbook."""
 
 import io
+import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from harness.core.errors import FileError, import_extra
-from harness.core.files import write_bytes
+from harness.core.outputs import OWN_WORKBOOK, write_bytes
 from harness.core.texts import printable
 
 _MOST_ROWS, _WIDEST = 2**20 - 1, 60
@@ -43,4 +44,6 @@ def write_workbook(
     sheet.auto_filter.ref = sheet.dimensions
     _fill(book.create_sheet("Summary"), list(facts.items()))
     book.save(buffer := io.BytesIO())
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.comment = OWN_WORKBOOK
     write_bytes(path, buffer.getvalue())

@@ -12,7 +12,8 @@ import msgspec
 
 from harness.core.components import Problem
 from harness.core.errors import FileError
-from harness.core.files import read_text, write_text
+from harness.core.files import read_text
+from harness.core.outputs import write_text
 from harness.core.solutions import StatedSolution
 from harness.store.records import Run
 from harness.tables import is_workbook

@@ -8,15 +8,9 @@ from itertools import takewhile
 from pathlib import Path, PurePath
 from typing import Any
 
-from harness.core.files import as_file_error, make_folder, read_text, write_bytes, write_text
+from harness.core.files import as_file_error, make_folder, read_text
+from harness.core.outputs import copy_file, write_text
 from harness.suites.loading import is_path
-
-
-def copy_file(source: Path, target: Path) -> None:
-    with as_file_error(source):
-        content = source.read_bytes()
-    make_folder(target.parent)
-    write_bytes(target, content)
 
 
 def _place(written: str, elsewhere: str) -> tuple[PurePath, PurePath]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from harness.core.errors import FileError, InputError, summarise
-from harness.core.files import as_file_error, collector_paused, write_whole
+from harness.core.files import collector_paused
+from harness.core.outputs import copy_file, note_inputs, noting_inputs
 from harness.discovery.registry import Registry
 from harness.suites.cases import Case, Generated
 from harness.suites.downloads import DownloadObserver, RemoteFile
@@ -29,6 +30,7 @@ def fetch_files(cases: Iterable[Case], observer: DownloadObserver) -> dict[Remot
     return found
 
 
+@noting_inputs()
 def fetch_suite(
     registry: Registry, suite: str | Path | None, observer: DownloadObserver, to: Path | None = None
 ) -> list[Path]:
@@ -42,8 +44,8 @@ def fetch_suite(
         for remote, path in files.items():
             if remote.path.is_absolute() or ".." in remote.path.parts:
                 raise InputError(f"{remote.path} would lie outside {to}.")
-            with as_file_error(to / remote.path):
-                write_whole(to / remote.path, path.read_bytes())
+            if (to / remote.path).resolve() != path.resolve():
+                copy_file(path, to / remote.path)
     return list(files.values())
 
 
@@ -61,6 +63,7 @@ def _blamed_on(origin: object) -> Iterator[None]:
 def read_file(case: Case) -> Any:
     """What a local file holds, before its problem has accepted it."""
     assert isinstance(case.origin, Path)
+    note_inputs([case.origin])
     with _blamed_on(case.origin), collector_paused():
         return (case.reader or case.problem).read(case.origin)
 

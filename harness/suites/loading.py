@@ -277,6 +277,20 @@ def named_cases(registry: Registry) -> list[Case]:
     return sorted((case for _, case in offers), key=order)
 
 
+def named_files(file: SuiteFile, within: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """The local files that a suite names, found without its plugins. It is `within` others."""
+    table, folder = file.table, file.path.parent
+    tables = (table.table, table.published and table.published.file)
+    yield from (folder / name for name in tables if name)
+    for entry in table.instances:
+        with suppress(InputError):
+            if entry.file or entry.files:
+                origins = (origin for _, origin in _files(file, entry))
+                yield from (origin for origin in origins if isinstance(origin, Path))
+            elif entry.suite and (other := (folder / entry.suite).resolve()) not in within:
+                yield from named_files(SuiteFile(other), within | {other})
+
+
 def _files(file: SuiteFile, entry: InstanceTable) -> list[tuple[str, Path | RemoteFile]]:
     """The name and the origin of each of an entry's instances."""
     folder = file.path.parent

@@ -8,7 +8,8 @@ from pathlib import Path
 from harness.analysis.contest import Contest
 from harness.analysis.stored import Results
 from harness.core.errors import FileError
-from harness.core.files import make_folder, write_text
+from harness.core.files import make_folder
+from harness.core.outputs import write_text
 from harness.store.records import Trace
 from harness.store.rows import Score
 

@@ -12,14 +12,15 @@ from harness.analysis.records import each_run
 from harness.analysis.stored import Results
 from harness.core.components import Solver, nested
 from harness.core.errors import FileError, HarnessWarning, InputError
-from harness.core.files import as_file_error, make_folder, write_text
+from harness.core.files import as_file_error, make_folder
+from harness.core.outputs import copy_file, write_text
 from harness.reports.exports.writing import export
 from harness.reports.formats import count
 from harness.reports.page.repeating import commands
 from harness.store.database import open_store
 from harness.store.fingerprint import Fingerprints, source_of
 from harness.store.merging import merge_databases
-from harness.suites.copying import copy_file, copy_suite
+from harness.suites.copying import copy_suite
 from harness.suites.loading import is_path
 
 _FOLDERS = re.compile(r"""(?<![\w/.])(?:[A-Za-z]:)?[/\\](?:[^\s/\\"']+[/\\])+""")

@@ -9,7 +9,7 @@ from harness.analysis.claims import claims_by_instance
 from harness.analysis.records import records
 from harness.analysis.stored import Results
 from harness.core.errors import InputError, unknown
-from harness.core.files import write_text
+from harness.core.outputs import write_text
 from harness.reports import grids, markup, published
 from harness.reports.exports.bibtex import bibtex
 from harness.reports.exports.iohprofiler import write_iohprofiler
@@ -79,13 +79,13 @@ def export(results: Results, table: str | None, format: str | None, output: Path
         raise unknown("format", format, _FORMATS)
     if table and format in (*_WITHOUT_TABLE, "iohprofiler"):
         raise InputError(f"the format {format} takes no table.")
-    if output:
-        results.refuse_as_output(output)
     if format == "iohprofiler":
         if output is None:
             raise InputError("the format iohprofiler needs -o, a new folder.")
         write_iohprofiler(results, output)
         return ""
+    if output:
+        results.check_output(output)
     text = _text(results, table, format)
     if output:
         write_text(output, text)

@@ -15,7 +15,8 @@ from harness.analysis.stored import Results
 from harness.analysis.tradeoffs import Cloud
 from harness.core.components import Figures
 from harness.core.errors import unknown
-from harness.core.files import make_folder, write_text
+from harness.core.files import make_folder
+from harness.core.outputs import write_text
 from harness.reports import formats, grids, markup, published
 from harness.reports.effects import effect_grids
 from harness.reports.exports.bibtex import bibtex
@@ -168,14 +169,14 @@ def write_report(results: Results, output: Path, folder: Path | None, kinds: Seq
     """Write the page. With a `folder`, also save each figure there in the formats `kinds`."""
     for kind in set(kinds) - set(canvas.FORMATS):
         raise unknown("figure format", kind, canvas.FORMATS)
-    results.refuse_as_output(output)
+    if folder:
+        make_folder(folder)
+    results.check_output(output)
     results = results.shortened(_LONGEST_NAME)
     suites = ", ".join(dict.fromkeys(contest.suite for contest in results.contests))
     title = escape(f"Results on {suites}" if suites else "No runs yet")
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8") + TINT_STYLES
     with canvas.styled():
-        if folder:
-            make_folder(folder)
         lines = [
             "<!doctype html><html lang=en><meta charset=utf-8>",
             f'<meta http-equiv=Content-Security-Policy content="{_POLICY}">',

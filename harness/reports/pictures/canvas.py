@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.core.errors import import_extra
-from harness.core.files import write_bytes
+from harness.core.outputs import write_bytes
 
 FORMATS = ("pdf", "svg", "png")
 

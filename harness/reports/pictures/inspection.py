@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.analysis.inspection import Inspection
 from harness.core.errors import FileError, import_extra
+from harness.core.outputs import check_output
 from harness.reports.pictures import canvas
 from harness.reports.series import SHARES, TITLES, panels
 
@@ -85,8 +86,7 @@ def check_picture(path: Path) -> None:
     """Refuse a path that the picture could not be saved to, before any search is spent."""
     if path.suffix[1:].lower() not in canvas.FORMATS:
         raise FileError(path, "end the name in .png, .svg or .pdf")
-    if not path.parent.is_dir():
-        raise FileError(path, "its folder does not exist")
+    check_output(path)
     import_extra("matplotlib", "plot")
 
 

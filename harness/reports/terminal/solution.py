@@ -9,7 +9,7 @@ from rich.text import Text
 
 from harness.core.components import Figures, Solution
 from harness.core.errors import FileError, import_extra
-from harness.core.files import write_text
+from harness.core.outputs import check_output, write_text
 from harness.reports import formats, markup
 from harness.reports.pictures import canvas
 from harness.reports.pictures.solutions import solution_picture
@@ -91,16 +91,13 @@ def print_verification(out: Console, case: Case, instance: Any, result: Verifica
         out.print(f"Feasible{stated}.{beats}", style="bold green")
 
 
-def check_outputs(paths: Sequence[Path], source: str | Path) -> None:
+def check_outputs(paths: Sequence[Path]) -> None:
     """Refuse paths that the solution could not be saved to, before any search is spent."""
     for path in paths:
         kind = path.suffix[1:].lower()
         if kind not in (*canvas.FORMATS, "csv", "xlsx", "json"):
             raise FileError(path, "end the name in .png, .svg or .pdf, .csv or .xlsx, or .json")
-        if not path.parent.is_dir():
-            raise FileError(path, "its folder does not exist")
-        if path.exists() and Path(source).exists() and path.samefile(source):
-            raise FileError(path, "is the instance itself, which is not overwritten")
+        check_output(path)
         if kind in canvas.FORMATS:
             import_extra("matplotlib", "plot")
         if kind == "xlsx":

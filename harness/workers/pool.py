@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 from harness.core.errors import HarnessWarning
+from harness.core.outputs import note_inputs
 from harness.core.signals import ENDINGS
 from harness.store.fingerprint import Manifest
 from harness.store.records import Outcome
@@ -201,6 +202,8 @@ class Pool:
         elif isinstance(event, bool):
             work.watch.clock(event)
             observer.working(work.number, work.task.label, event)
+        elif isinstance(event, set):
+            note_inputs(event)
         else:
             work.watch.progressed()
         return None

@@ -1,7 +1,8 @@
 """The program of a worker process: it reads parcels from its standard input, and runs each.
 
 A parcel without an instance uses the previous one. The worker writes True or False as the search
-clock starts and pauses, `PROGRESS` now and then while iterations go by, and at last the `Outcome`.
+clock starts and pauses, `PROGRESS` now and then while iterations go by, the set of files that the
+run has read, and at last the `Outcome`.
 """
 
 import ctypes
@@ -23,6 +24,7 @@ from pkgutil import resolve_name
 from typing import Any, BinaryIO
 
 from harness.core.components import nested
+from harness.core.outputs import noting_inputs
 from harness.core.texts import printable, storable
 from harness.search.recorder import exclude_imports
 from harness.store.records import Outcome
@@ -104,7 +106,7 @@ def serve(lifeline: int, stacks: int, steps: Sequence[str] = ()) -> None:
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(source, inbox), daemon=True).start()
 
-    def send(message: bool | str | Outcome) -> None:
+    def send(message: bool | str | set[str] | Outcome) -> None:
         try:
             sink.write(pickle.dumps(message))  # in one piece: a solver may have threads
             sink.flush()
@@ -124,12 +126,15 @@ def serve(lifeline: int, stacks: int, steps: Sequence[str] = ()) -> None:
         parcel = inbox.get()
         instance = parcel.instance or instance
         try:
-            job, load = parcel.job(), partial(pickle.loads, instance)
-            state.watch([*nested(job.problem), *nested(job.solver)])
-            meter.begin()
-            before, outcome = pace(), execute(job, load, on_clock, partial(send, PROGRESS))
+            with noting_inputs() as inputs:
+                job, load = parcel.job(), partial(pickle.loads, instance)
+                state.watch([*nested(job.problem), *nested(job.solver)])
+                meter.begin()
+                before, outcome = pace(), execute(job, load, on_clock, partial(send, PROGRESS))
             peak = None if job.solver.runs_programs else meter.peak  # it is not the program's
             outcome = replace(outcome, peak_bytes=peak, pace=(before + pace()) / 2)
+            if inputs:
+                send(inputs)
             send(_with_leftovers(outcome, state))
         except Exception as error:  # the job's plugin does not import here
             send(Outcome("error", storable(describe_error(error))))

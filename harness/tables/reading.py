@@ -11,6 +11,7 @@ from typing import Any
 
 from harness.core.errors import FileError, unknown
 from harness.core.files import as_file_error, read_text
+from harness.core.outputs import note_inputs
 from harness.tables.account import Account
 from harness.tables.blocks import blocks
 from harness.tables.numbers import Decimal
@@ -106,6 +107,7 @@ def read_tables(
     with as_file_error(path):
         status = path.stat()
     stamp = (status.st_dev, status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+    note_inputs([path])
     found, caught = _cached(path, encoding, stamp)
     if isinstance(found, FileError):
         raise found

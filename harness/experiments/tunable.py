@@ -5,7 +5,7 @@ from typing import Any
 
 from harness.core import specs
 from harness.core.components import Problem, Solver
-from harness.core.errors import unknown
+from harness.core.errors import InputError, Unsupported, unknown
 from harness.discovery.registry import Registry
 from harness.experiments.tuning_ranges import Dimension, dimensions, with_values
 
@@ -23,7 +23,7 @@ class Tunable:
 
     `parameters` is a list of dictionaries, each with a `name`, a `default` and a `type`. One of the
     type `choice` also has `choices`. An `int` or a `float` also has `low`, `high` and `log`, which
-    is true if its range is best searched on a log scale.
+    is true if its range is best searched on a log scale. `sense` is the problem's, `min` or `max`.
 
     For example:
 
@@ -39,12 +39,19 @@ class Tunable:
         found = dimensions(self._solver, solver if self._solver is given else "", ())
         self._dimensions = {dimension.path: dimension for dimension in found}
         self.parameters = list(map(_described, found))
+        self.sense = on.sense
 
     def spec(self, values: Mapping[str, Any]) -> str:
-        """The spec of the solver with these values, by parameter name. A value may be text."""
+        """The spec of the solver with these values, by parameter name. A value may be text.
+
+        Values that are each valid, but contradict each other, raise `Unsupported`.
+        """
         checked = {}
         for name, value in values.items():
             if name not in self._dimensions:
                 raise unknown("parameter", name, self._dimensions)
             checked[name] = self._dimensions[name].parameter.check(value, self._solver.name)
-        return self._registry.spec_of(with_values(self._solver, checked))
+        try:
+            return self._registry.spec_of(with_values(self._solver, checked))
+        except InputError as error:
+            raise Unsupported(str(error)) from None

@@ -169,6 +169,9 @@ def _notes(
         yield "An average in brackets lacks some instances."
     if any(row[1].startswith("(") for row in rows):
         yield "A best-known value in brackets is our best run."
+    references = {name: case.reference for name, case in contest.cases.items()}
+    if own := [name for name, known in references.items() if known and known.standing == "ours"]:
+        yield f"The best-known value is the suite's own, and not published, on {', '.join(own)}."
 
 
 def _grid(

@@ -19,6 +19,7 @@ import harness
 from harness.core.errors import InputError
 from harness.discovery.registry import Registry
 from harness.regression.asv_versions import Benchmarks, as_discovered
+from harness.reports.exports.trackers import COST_UNITS, index_of
 from harness.running.planning import Entrant, Plan, Subject
 from harness.running.suite_runs import SuiteOrder
 from harness.store.records import Outcome
@@ -82,13 +83,14 @@ class _Tracked:
             yield subject.case, outcome.value or 0
 
     def quality(self) -> float:
-        """1 + the mean gap in percent. It is positive, and a rise by a tenth is a real loss."""
+        """The index of the mean gap in percent, in which a rise by a tenth is a real loss."""
         gaps = (c.reference.gap(x, c.problem.sense) for c, x in self._values() if c.reference)
-        return 1 + max(fmean(gaps), 0)
+        return index_of(fmean(gaps))
 
     def cost(self) -> float:
-        """The mean value, negated if it is maximised, since asv takes less for better."""
-        return fmean(x if case.problem.sense == "min" else -x for case, x in self._values())
+        """The index of the mean value, which is negated if it is maximised."""
+        costs = (x if case.problem.sense == "min" else -x for case, x in self._values())
+        return index_of(fmean(costs))
 
     def compile(self) -> None:
         """Compile the solver in another process, so that the compiler's memory is not measured."""
@@ -165,8 +167,7 @@ def suite_benchmarks(suite: str | Path, *, allow_commands: bool = False) -> Benc
                 shared = {"unit": "1 + gap %", "version": tracked.version}
                 benchmarks |= _benchmark(f"{stem}.track_quality", tracked.quality, **shared)
             else:
-                unit = "value" if problem.sense == "min" else "-value"
-                shared = {"unit": unit, "version": tracked.version}
+                shared = {"unit": COST_UNITS[problem.sense], "version": f"{tracked.version}-index"}
                 benchmarks |= _benchmark(f"{stem}.track_value", tracked.cost, **shared)
             shared = {"version": tracked.version + _METHOD}
             benchmarks |= _benchmark(

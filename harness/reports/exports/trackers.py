@@ -9,12 +9,22 @@ from harness.analysis.contest import Contest
 from harness.analysis.ranking import Rank
 from harness.analysis.stored import Results
 
+COST_UNITS = {"min": "1 + value", "max": "1 / (1 + value)"}
+
 
 class _Figure(NamedTuple):
     measure: str
     unit: str
     value: float
     interval: tuple[float, float] | None = None
+
+
+def index_of(cost: float) -> float:
+    """A positive figure that rises with a gap or a cost of either sign, and is 1 at 0.
+
+    Trackers divide the new figure by the old one, so a negative figure would invert their alerts.
+    """
+    return 1 + cost if cost >= 0 else 1 / (1 - cost)
 
 
 def _figures(contest: Contest, row: Rank) -> Iterator[tuple[str, _Figure]]:
@@ -28,12 +38,14 @@ def _figures(contest: Contest, row: Rank) -> Iterator[tuple[str, _Figure]]:
         if (ok := [run for run in runs if run.status == "ok"])
     }
     if gaps := [row.gaps[name] for name in valid if contest.cases[name].reference]:
-        interval = row.interval if len(gaps) == len(valid) else None
-        yield "", _Figure("mean-gap", "%", fmean(gaps), interval)
+        ends = row.interval if len(gaps) == len(valid) else None
+        interval = ends and (index_of(ends[0]), index_of(ends[1]))
+        yield "", _Figure("gap-index", "1 + gap %", index_of(fmean(gaps)), interval)
     for name in (name for name in valid if not contest.cases[name].reference):
         mean = fmean(run.value or 0 for run in valid[name])
-        is_cost = contest.cases[name].sense == "min"
-        yield name, _Figure("cost", "value" if is_cost else "-value", mean if is_cost else -mean)
+        sense = contest.cases[name].sense
+        cost = mean if sense == "min" else -mean
+        yield name, _Figure("cost-index", COST_UNITS[sense], index_of(cost))
     if seconds := [run.seconds for runs in valid.values() for run in runs]:
         yield "", _Figure("latency", "ns", 1e9 * fmean(seconds))
     yield "", _Figure("failed-runs", "runs", row.failed)

@@ -33,7 +33,7 @@ from harness.cli import (
 )
 from harness.core.errors import InputError
 from harness.core.signals import ending_as_on_interrupt
-from harness.core.texts import printable
+from harness.core.texts import printable, without_secrets
 
 _COMMANDS = [
     *(
@@ -73,7 +73,7 @@ def _harness() -> None:
 
 @cache
 def _say_once(line: str) -> None:
-    print(printable(line), file=sys.stderr)
+    print(printable(without_secrets(line)), file=sys.stderr)
 
 
 def _print_warning(message: Any, *details: Any, **more: Any) -> None:
@@ -92,7 +92,7 @@ def main() -> None:
         with ending_as_on_interrupt():
             _harness(arguments, prog_name="harness", windows_expand_args=False)
     except InputError as error:
-        print(printable(f"error: {error}"), file=sys.stderr)
+        print(printable(without_secrets(f"error: {error}")), file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()  # the collections at exit would free nothing that matters

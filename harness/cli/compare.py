@@ -12,6 +12,7 @@ import click
 from harness.cli.options import PATH, F
 from harness.core.errors import InputError
 from harness.core.outputs import noting_inputs, write_text
+from harness.core.texts import without_secrets
 
 if TYPE_CHECKING:
     from harness.regression.comparison import Comparison, Thresholds
@@ -54,7 +55,7 @@ def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) ->
     report.print_comparison(formats.console(), result)
     for path, render in ((markdown, report.markdown), (junit, report.junit)):
         if path:
-            write_text(path, render(result))
+            write_text(path, without_secrets(render(result)))
     if not result.judged:
         raise InputError("nothing could be judged. It takes more runs, or a larger threshold.")
     sys.exit(1 if result.regressed else 0)

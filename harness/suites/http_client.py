@@ -17,6 +17,7 @@ from urllib3.util import Retry
 
 from harness.core.errors import InputError
 from harness.core.files import MAX_FILE_BYTES
+from harness.core.texts import without_secrets
 
 _CONNECT_SECONDS, _READ_SECONDS = 3, 10
 _FIRST_PAUSE, _LONGEST_PAUSE, _LONGEST_WAIT = 0.1, 4.0, 120
@@ -87,15 +88,16 @@ class Client:
                 return self._attempt(url, left[url], sha256)
             except _Failure as failure:
                 failures[url] += 1
-                times = f", in {failures[url]} tries" * (failures[url] > 1)
-                reasons[url] = f"  {url}: {failure.reason}{times}"
+                reasons[url] = f"  {url.partition('?')[0]}: {failure.reason}"
+                if failures[url] > 1:
+                    reasons[url] += f", in {failures[url]} tries"
                 if failures[url] >= failure.tries:
                     del left[url]
                 else:  # at random, so that the jobs of an array do not all come back together
                     pause = min(_FIRST_PAUSE * 2 ** failures[url], _LONGEST_PAUSE)
                     pause = max(failure.wait, random.SystemRandom().uniform(pause / 2, pause))
                     self._not_before[_host(url)] = time.monotonic() + pause
-        raise InputError("\n".join(reasons.values()))
+        raise InputError(without_secrets("\n".join(reasons.values())))
 
     def _attempt(self, url: str, content: bytearray, sha256: str) -> bytes:
         """Try one address once. `content` holds what has arrived before, and gets the rest."""

@@ -5,6 +5,7 @@ import shlex
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,16 +15,18 @@ from harness.core.components import Solver, nested
 from harness.core.errors import FileError, HarnessWarning, InputError
 from harness.core.files import as_file_error, make_folder
 from harness.core.outputs import copy_file, write_text
+from harness.core.texts import without_secrets
 from harness.reports.exports.writing import export
 from harness.reports.formats import count
 from harness.reports.page.repeating import commands
 from harness.store.database import open_store
 from harness.store.fingerprint import Fingerprints, source_of
 from harness.store.merging import merge_databases
+from harness.store.rows import StoredCase
 from harness.suites.copying import copy_suite
 from harness.suites.loading import is_path
 
-_FOLDERS = re.compile(r"""(?<![\w/.])(?:[A-Za-z]:)?[/\\](?:[^\s/\\"']+[/\\])+""")
+_NO_MESSAGE = "its message is not in the pack"  # it may hold all that a program has printed
 _README = """\
 # The study {suite}
 
@@ -44,7 +47,7 @@ This folder holds {runs} and what is needed to make them again with tabu-harness
 At a budget of iterations, each run gives the value that `results.csv` lists for it. At a budget of
 time, the values depend on the machine. The author's was: {cpus}.
 
-Instances with an address are downloaded, and generated ones are made anew.
+Instances with a public address are downloaded, and generated ones are made anew.
 """
 _MISSING = """
 These files are not included. Before step 2, put them at these places:
@@ -106,6 +109,12 @@ def _describe(results: Results, plugins: Sequence[Path], folder: Path) -> str:
     elif is_path(address):
         raise FileError(Path(address), "cannot be read as a suite")
     _copy_plugins(plugins, {module for _, own in solvers for module in own}, folder)
+    for path in folder.rglob("*.py"):
+        _refuse_secrets(str(path.relative_to(folder)), path.read_bytes().decode(errors="replace"))
+    for contest in results.contests:
+        _refuse_secrets(
+            "a spec", " ".join([contest.problem, *map(contest.spec_of, contest.entries)])
+        )
     parts = [part for solver, _ in solvers for part in nested(solver) if isinstance(part, Solver)]
     files = {place.relative_to(folder).as_posix(): digest for place, digest in needed.items()}
     files |= {path.name: "a solver's program" for part in parts for path in part.files()}
@@ -124,6 +133,21 @@ def _describe(results: Results, plugins: Sequence[Path], folder: Path) -> str:
     write_text(folder / "README.md", text)
     write_text(folder / "versions.txt", "".join(f"{n}=={each}\n" for n, each in versions.items()))
     return command
+
+
+def _with_public_source(case: StoredCase) -> StoredCase:
+    if known := case.reference:
+        return replace(case, reference=replace(known, source=without_secrets(known.source)))
+    return case
+
+
+def _refuse_secrets(place: str, text: str) -> None:
+    """Refuse what could not be packed without its secret, since it would then run differently."""
+    if without_secrets(text) != text:
+        raise InputError(
+            f"{place} holds an address with a password or a token, which a pack would pass on. "
+            "Take that from an environment variable instead."
+        )
 
 
 def _refuse_paths(folder: Path, near: Sequence[Path]) -> None:
@@ -159,12 +183,13 @@ def write_pack(
         draft = Path(scratch, "pack")
         merge_databases([db], draft / "results.db")
         with results_in(draft / "results.db") as results:
-            command, messages = _describe(results, plugins, draft), {}
-            for _, run in each_run(results):
-                message = results.store.details(run.id).message
-                messages[run.id] = message and _FOLDERS.sub("", message)
+            command = _describe(results, plugins, draft)
+            runs = (run for _, run in each_run(results))
+            messages = {run.id: None if run.status == "ok" else _NO_MESSAGE for run in runs}
             suite, registry = results.contests[0].suite, results.registry
         with open_store(draft / "results.db", True, registry) as store:
+            cases = list(map(_with_public_source, store.cases(suite)))
+            store.describe_suite(suite, [(case.problem, case.instance) for case in cases], cases)
             store.keep_only(suite, messages)
         with results_in(draft / "results.db") as results:
             export(results, "runs", "csv", draft / "results.csv")

@@ -10,6 +10,7 @@ from harness.analysis.records import records
 from harness.analysis.stored import Results
 from harness.core.errors import InputError, unknown
 from harness.core.outputs import write_text
+from harness.core.texts import without_secrets
 from harness.reports import grids, markup, published
 from harness.reports.exports.bibtex import bibtex
 from harness.reports.exports.iohprofiler import write_iohprofiler
@@ -86,7 +87,7 @@ def export(results: Results, table: str | None, format: str | None, output: Path
         return ""
     if output:
         results.check_output(output)
-    text = _text(results, table, format)
+    text = without_secrets(_text(results, table, format))
     if output:
         write_text(output, text)
     return text

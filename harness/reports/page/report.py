@@ -17,6 +17,7 @@ from harness.core.components import Figures
 from harness.core.errors import unknown
 from harness.core.files import make_folder
 from harness.core.outputs import write_text
+from harness.core.texts import without_secrets
 from harness.reports import formats, grids, markup, published
 from harness.reports.effects import effect_grids
 from harness.reports.exports.bibtex import bibtex
@@ -184,4 +185,4 @@ def write_report(results: Results, output: Path, folder: Path | None, kinds: Seq
             f"<title>{title}</title><style>{style}</style><h1>{title}</h1>",
             *_body(results, folder, kinds or ["pdf"]),
         ]
-    write_text(output, "\n".join(lines) + "\n")
+    write_text(output, without_secrets("\n".join(lines)) + "\n")

@@ -17,10 +17,16 @@ from string import Template
 from harness.core.errors import FileError, InputError, unknown
 from harness.core.files import as_file_error, make_folder
 from harness.core.outputs import write_text
+from harness.core.texts import without_secrets
 from harness.discovery.registry import Registry
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _SELF = "tabu-harness"
+_LOCAL = "requirements.local.txt"
+_IF_LOCAL = f"""\
+# That was a local folder, which CI cannot reach, so only a file that git ignores names it.
+# Before you push, put "{_SELF} @ git+ADDRESS" in place of the next line.
+-r {_LOCAL}"""
 
 
 @dataclass(frozen=True)
@@ -158,12 +164,15 @@ def write_bundle(registry: Registry, name: str, kind: str, parent: Path) -> Path
 
 def _write_all(folder: Path, files: dict[str, str], words: dict[str, str]) -> None:
     launch = "forkserver" if sys.platform == "linux" else "spawn"
-    words = words | {"requirement": _requirement(), "launch": launch}
+    requirement, own = without_secrets(_requirement()), {"benchmarks/__init__.py": ""}
+    if "file:" in requirement:  # a path of this machine
+        own[_LOCAL], requirement = f"{requirement}\n", _IF_LOCAL
+    words = words | {"requirement": requirement, "launch": launch}
 
     def fill(text: str) -> str:
         return Template(text).substitute(words)
 
-    texts = {"benchmarks/__init__.py": ""} | {
+    texts = own | {
         fill(target): fill((_TEMPLATES / f"{fill(source)}.in").read_text(encoding="utf-8"))
         for source, target in files.items()
     }

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
 from harness.core.components import InstanceGenerator, Solver
-from harness.core.files import DEFAULT_DATABASE
+from harness.core.files import DEFAULT_DATABASE, scratch_folder
 from harness.experiments import tuning
 from harness.experiments.findings import Trial
 from harness.experiments.trials import TrialOrder, Trials
@@ -97,7 +96,7 @@ def tune(
     registry = registry_with(plugins, suite, solver)
     chosen = ([spec_of(registry, solver, Solver)], several(instances))
     order = SuiteOrder(suite_of(registry, suite), *chosen, seeds, time, iterations, clock=clock)
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(db or Path(folder, DEFAULT_DATABASE))
         return tuning.tune(
             registry, order, several(parameters), trials, seed, path, Resources(jobs)

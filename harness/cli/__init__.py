@@ -31,7 +31,7 @@ from harness.cli import (
     tune,
     verify,
 )
-from harness.core.errors import InputError
+from harness.core.errors import InputError, hide_numerical_warnings
 from harness.core.signals import ending_as_on_interrupt
 from harness.core.texts import printable, without_secrets
 
@@ -86,12 +86,13 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a legacy code page has no × or Σ
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     warnings.showwarning = _print_warning
+    hide_numerical_warnings()
     # On Windows click would expand `-i 'tai1*'` to files. Only the home folder is expanded here.
     arguments = [*map(os.path.expanduser, sys.argv[1:])] if os.name == "nt" else None
     try:
         with ending_as_on_interrupt():
             _harness(arguments, prog_name="harness", windows_expand_args=False)
-    except InputError as error:
+    except (InputError, OSError) as error:  # the second may be a full disk behind the output
         print(printable(without_secrets(f"error: {error}")), file=sys.stderr)
         sys.exit(2)
     finally:

@@ -2,7 +2,6 @@
 
 import math
 import sys
-import tempfile
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ import click
 from harness.cli import options
 from harness.cli.compare import conclude, judging, thresholds
 from harness.core.errors import InputError
+from harness.core.files import scratch_folder
 from harness.core.outputs import check_output, note_inputs, noting_inputs
 from harness.core.texts import printable
 
@@ -159,13 +159,12 @@ def command(
     try:
         if build and is_file:
             build_here(build)
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        with scratch_folder() as folder:
             if refresh:
-                _refresh(Path(against), order, Path(name))
-            else:
-                outputs = [path for path in (markdown, junit) if path]
-                result = _judge(against, order, build, limited, minutes, Path(name), outputs)
-                conclude(result, markdown, junit)
+                return _refresh(Path(against), order, folder)
+            outputs = [path for path in (markdown, junit) if path]
+            result = _judge(against, order, build, limited, minutes, folder, outputs)
+        conclude(result, markdown, junit)
     except BuildFailed as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(_CANNOT_BE_TESTED)

@@ -3,6 +3,7 @@
 import importlib
 import sys
 import traceback
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -60,6 +61,14 @@ class RunFailed(Exception):
 
 class HarnessWarning(UserWarning):
     """A warning of a fault that does not stop the work, such as a bundle that failed to load."""
+
+
+def hide_numerical_warnings() -> None:
+    """Hide NumPy's warnings in a process of our own, unless `PYTHONWARNINGS` asks for them.
+
+    Compiled code overflows in silence, as a hash must, and so shall the same code when interpreted.
+    """
+    warnings.filterwarnings("ignore", category=RuntimeWarning, append=True)
 
 
 def plugin_frames(error: BaseException) -> list[traceback.FrameSummary]:

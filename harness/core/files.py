@@ -133,6 +133,17 @@ def as_file_error(path: Path) -> Iterator[None]:
 
 
 @contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder for this block, in which an `OSError` such as a full disk is explained."""
+    from tempfile import TemporaryDirectory
+
+    with as_file_error(Path("the folder for temporary files")):
+        scratch = TemporaryDirectory(ignore_cleanup_errors=True)
+    with scratch as name, as_file_error(Path(name)):
+        yield Path(name)
+
+
+@contextmanager
 def collector_paused() -> Iterator[None]:
     """Turn the garbage collector off inside this block.
 

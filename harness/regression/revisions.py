@@ -5,11 +5,14 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from harness.core import processes
 from harness.core.errors import InputError
 from harness.core.outputs import noting_inputs
 
@@ -75,18 +78,24 @@ class Checkout:
 
 
 def _call(
-    *command: str | Path, failure: str, checkout: Checkout | None = None, shell: bool = False
+    *command: str | Path,
+    failure: str,
+    checkout: Checkout | None = None,
+    lifeline: int | None = None,
 ) -> str:
-    """Run a command in the checkout, or else in the current folder, and return what it prints."""
+    """Run a command in the checkout, or else in the current folder, and return what it prints.
+
+    A long one gets a `lifeline`. It is killed with all that it has started when that closes.
+    """
+    keeper = () if lifeline is None else (sys.executable, "-P", processes.__file__)
     try:
         done = subprocess.run(
-            command[0] if shell else command,
-            shell=shell,
+            [*keeper, *command],
             cwd=checkout.folder if checkout else None,
             env=checkout.environment() if checkout else _variables(),
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.DEVNULL if lifeline is None else lifeline,
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT if shell else subprocess.PIPE,
+            stderr=subprocess.STDOUT if keeper else subprocess.PIPE,
         )
     except OSError as error:
         raise InputError(f"{failure}: {command[0]}: {error.strerror}") from None
@@ -157,21 +166,34 @@ def _needs_installing(folder: Path, is_built: bool) -> bool:
     return bool(settings.keys() & {"project", "build-system"}) or (folder / "setup.py").exists()
 
 
+def _at_once(*jobs: Callable[[int], None]) -> None:
+    """Do jobs in threads. Each gets a lifeline, which closes at an error, a signal or a kill."""
+    held, own = os.pipe()
+    with os.fdopen(held), ThreadPoolExecutor() as threads, os.fdopen(own, "w"):
+        list(threads.map(lambda job: job(held), jobs))
+
+
+def _build(command: str, side: Checkout | None, lifeline: int) -> None:
+    failure = f"the build of {side.label if side else WORKING_TREE} failed"
+    _call("--shell", command, failure=failure, checkout=side, lifeline=lifeline)
+
+
 def build_here(command: str) -> None:
     """Build the working tree in place."""
     try:
-        _call(command, shell=True, failure=f"the build of {WORKING_TREE} failed")
+        _at_once(partial(_build, command, None))
     except InputError as error:
         raise BuildFailed(error) from None
 
 
-def _prepare(side: Checkout, build: str | None) -> None:
+def _prepare(side: Checkout, build: str | None, lifeline: int) -> None:
     try:
         if build:
-            _call(build, shell=True, checkout=side, failure=f"the build of {side.label} failed")
+            _build(build, side, lifeline)
         if _needs_installing(side.folder, bool(build)):
             install = (*_installer(side.site.with_name("pip")), "--quiet", "--no-deps", "--target")
-            _call(*install, side.site, side.folder, failure=f"cannot install {side.label}")
+            failure = f"cannot install {side.label}"
+            _call(*install, side.site, side.folder, failure=failure, lifeline=lifeline)
     except InputError as error:
         raise (BuildFailed if side.label == WORKING_TREE else InputError)(error) from None
 
@@ -196,6 +218,5 @@ def check_out_both(revision: str, folder: Path, build: str | None) -> tuple[Chec
     sides = checked_out(revision, "old", commit), checked_out(WORKING_TREE, "new", "HEAD")
     with noting_inputs():  # among the new files may be the last gate's report
         _copy_changes(origin, sides[1].top)
-    with ThreadPoolExecutor() as threads:
-        list(threads.map(_prepare, sides, (build, build)))
+    _at_once(*(partial(_prepare, side, build) for side in sides))
     return sides

@@ -10,7 +10,9 @@ HARNESS_GATE holds further options, as JSON.
 
 import json
 import os
+import queue
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import closing, nullcontext, redirect_stdout, suppress
 from functools import partial
@@ -70,11 +72,20 @@ def _files(subject: Any, entrant: Any) -> Iterator[str]:
                 yield str(spec.origin)
 
 
+def _listen(requests: "queue.SimpleQueue[str]") -> None:
+    """Exit, even in the middle of a run, once the gate is gone. The worker then ends too."""
+    for line in os.fdopen(os.dup(0)):  # Python cannot exit while a thread reads `sys.stdin`
+        requests.put(line)
+    os._exit(0)
+
+
 def serve(name: str, solvers: list[str], out: TextIO, inputs: set[str]) -> None:
     def send(message: dict[str, Any]) -> None:
         print(json.dumps(message | {"inputs": list(inputs)}), file=out, flush=True)
         inputs.clear()
 
+    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     options = json.loads(os.environ.pop("HARNESS_GATE", "{}"))
     registry = Registry.installed(options.get("plugins", ()))
     order = SuiteOrder(name, solvers, allow_commands=options.get("allow_commands", False))
@@ -108,8 +119,8 @@ def serve(name: str, solvers: list[str], out: TextIO, inputs: set[str]) -> None:
     offer = {"seeds": len(plan.seeds), "entries": described, "files": files}
     send(offer | {"cases": cases, "left_out": left_out})
     with closing(Pool(1)) as pool:
-        for line in sys.stdin:
-            number, seed = map(int, line.split())
+        while True:
+            number, seed = map(int, requests.get().split())
             subject, entrant = entries[number]
             job = Job(subject.case.problem, entrant.solver, seed, budget_of(subject, entrant))
             task = Task(None, "", Parcel.of(job, subject.instance, entrant.packed))

@@ -5,14 +5,13 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import msgspec
 
 from harness.core.components import Problem
 from harness.core.errors import FileError
-from harness.core.files import read_text
+from harness.core.files import read_text, scratch_folder
 from harness.core.outputs import write_text
 from harness.core.solutions import StatedSolution
 from harness.store.records import Run
@@ -73,7 +72,7 @@ def _of_printout(problem: Problem, instance: Any, path: Path, text: str) -> Stat
     """Read the solution from saved output of `harness solve`, whose last paragraphs hold it."""
     head, *paragraphs = _TRAILER.sub("", text).strip().split("\n\n")
     value = _VALUE.search(head)
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         for start in reversed(range(len(paragraphs))):
             write_text(copy := Path(folder, path.name), "\n\n".join(paragraphs[start:]) + "\n")
             with suppress(FileError):

@@ -1,5 +1,6 @@
 """Starts worker processes, either anew or as forks of a process that is ready for work."""
 
+import atexit
 import os
 import subprocess
 import sys
@@ -43,7 +44,10 @@ _ready: defaultdict[frozenset[tuple[str, str]], list[Started]] = defaultdict(lis
 
 
 def python_process(
-    arguments: list[str], variables: Mapping[str, str], shared: tuple[int, ...] = ()
+    arguments: list[str],
+    variables: Mapping[str, str],
+    shared: tuple[int, ...] = (),
+    inherited: Mapping[str, str] = os.environ,
 ) -> "subprocess.Popen[bytes]":
     """A Python that finds the same modules as this one, with pipes for its input and output."""
     search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
@@ -51,7 +55,7 @@ def python_process(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={**ONE_THREAD, **os.environ, **variables, "PYTHONPATH": search_path},
+        env={**ONE_THREAD, **inherited, **variables, "PYTHONPATH": search_path},
         pass_fds=shared if os.name == "posix" else (),
         # Ctrl-C is for the host, which then stops its workers.
         start_new_session=True,
@@ -82,6 +86,15 @@ def start_early(count: int = 1, compiling: bool = False) -> None:
     """
     step = "build:prepare" if compiling else "machine_code:define_symbols"
     _ready[frozenset()] += (_start({}, f"harness.search.compiler.{step}") for _ in range(count))
+
+
+@atexit.register
+def _dismiss_unused() -> None:
+    """End the workers that were started early for a command that then had no use for them."""
+    for started in _ready[frozenset()]:
+        if isinstance(started.process, subprocess.Popen):
+            with started.process:
+                started.process.kill()
 
 
 def fork_early(variables: Mapping[str, str]) -> None:

@@ -5,7 +5,6 @@ clock starts and pauses, `PROGRESS` now and then while iterations go by, the set
 run has read, and at last the `Outcome`.
 """
 
-import ctypes
 import faulthandler
 import gc
 import os
@@ -24,7 +23,9 @@ from pkgutil import resolve_name
 from typing import Any, BinaryIO
 
 from harness.core.components import nested
+from harness.core.errors import hide_numerical_warnings
 from harness.core.outputs import noting_inputs
+from harness.core.processes import adopt_orphans
 from harness.core.texts import printable, storable
 from harness.search.recorder import exclude_imports
 from harness.store.records import Outcome
@@ -33,8 +34,6 @@ from harness.workers.gauges import MemoryMeter, pace
 from harness.workers.leftovers import PluginState
 
 PROGRESS = "progress"
-
-_SET_CHILD_SUBREAPER = 36
 
 
 def _leave() -> None:
@@ -59,8 +58,7 @@ def _arrange_with_linux(lifeline: int) -> None:
     fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
     fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
     fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-    # Orphans of an outside program become our children, so that they can be found and killed.
-    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    adopt_orphans()
     with suppress(OSError):  # when memory runs out, a worker goes before the host
         Path("/proc/self/oom_score_adj").write_text("1000")
 
@@ -87,6 +85,7 @@ def take_over_pipes() -> tuple[BinaryIO, BinaryIO]:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     warnings.formatwarning = lambda message, *_, **__: printable(f"warning: {message}\n")
+    hide_numerical_warnings()
     return source, sink
 
 

@@ -4,16 +4,17 @@ import atexit
 import linecache
 import os
 import pickle
-import signal
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from harness.core.errors import FileError, InputError
-from harness.scoring.orders import Score, ScoreOrder, Stage, rejection
+from harness.core.files import scratch_folder
+from harness.core.processes import kill_descendants
+from harness.scoring.orders import NotDownloaded, Score, ScoreOrder, Stage, rejection
+from harness.scoring.surroundings import variables
 from harness.workers.stacks import last_line
 from harness.workers.starting import python_process
 
@@ -22,31 +23,34 @@ LOADING_SECONDS = 5
 
 class _Server:
     def __init__(self) -> None:
-        self.owner, self._process = (
-            os.getpid(),
-            python_process(["-m", "harness.scoring.server"], {}),
-        )
+        self.owner = os.getpid()
+        arguments = ["-m", "harness.scoring.server", str(self.owner)]
+        self._process = python_process(arguments, {}, inherited=variables())
         atexit.register(self.close)
 
     @property
     def is_ready(self) -> bool:
         return self.owner == os.getpid() and self._process.poll() is None
 
-    def carry_out(self, folder: Path) -> None:
-        """Tell the server to answer the order in `folder`, and wait until it has."""
+    def answer(self, order: ScoreOrder, folder: Path) -> Score | Exception | None:
+        """The answer to an order, or None if the process that worked on it has died."""
         assert self._process.stdin
         assert self._process.stdout
-        with suppress(OSError):
-            self._process.stdin.write(pickle.dumps((folder, Path.cwd(), {**os.environ}, sys.path)))
+        modules, answer = [str(Path(entry).absolute()) for entry in sys.path], None
+        with suppress(OSError, EOFError):
+            self._process.stdin.write(pickle.dumps((order, folder, variables(), modules)))
             self._process.stdin.flush()
-            self._process.stdout.read(1)
+            while (message := pickle.load(self._process.stdout)) is not None:
+                answer = message
+        return answer
 
     def close(self) -> None:
         if self.is_ready:
-            with suppress(OSError, AttributeError):
-                os.killpg(self._process.pid, signal.SIGKILL)
+            kill_descendants(self._process.pid)
             self._process.kill()
-            self._process.communicate()
+        if self.owner == os.getpid():
+            with suppress(OSError), self._process:  # it closes the pipes, and waits
+                atexit.unregister(self.close)
 
 
 _idle: list[_Server] = []
@@ -56,7 +60,7 @@ def _ready_server() -> _Server:
     """An idle server, or a new one. Concurrent threads and forked children never share one."""
     with suppress(IndexError):
         while not (server := _idle.pop()).is_ready:
-            pass
+            server.close()
         return server
     return _Server()
 
@@ -97,7 +101,7 @@ def score(
     those of `trial`, but the budget is by default 0.02 s.
 
     A fault in the file is a result, and raises nothing. The first call starts a process that stays
-    ready for the next ones.
+    ready for the next ones. The file runs in a scratch folder, with few of the caller's variables.
     """
     if not Path(file).is_file():
         raise FileError(Path(file), "there is no such file")
@@ -113,8 +117,17 @@ def score(
     trial |= {name: _listed(given) for name, given in lists.items()}
     trial |= {"margin": margin, "clock": clock, "fresh": fresh}
     until: Stage = "confirm" if confirm else "check" if check_only else "trial"
-    others, kept = list(map(str, _listed(plugins))), Path(db) if db else None
-    return _answer_to(ScoreOrder(Path(file).resolve(), trial, others, until, kept, jobs, memory))
+    others = [str(Path(each).absolute()) for each in _listed(plugins)]
+    kept = Path(db).absolute() if db else None
+    order = ScoreOrder(Path(file).resolve(), trial, others, until, kept, jobs, memory, Path.cwd())
+    try:
+        return _answer_to(order)
+    except NotDownloaded as missing:
+        from harness.suites.downloads import DownloadObserver
+        from harness.suites.instances import fetch
+
+        fetch(missing.args, DownloadObserver())
+    return _answer_to(order)
 
 
 def _listed(given: Any) -> list[Any]:
@@ -123,25 +136,24 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _answer_to(order: ScoreOrder) -> Score:
-    server = _ready_server()
-    with TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "order").write_bytes(pickle.dumps(order))
+    with scratch_folder() as folder:
         (folder / "stacks").touch()
+        server = _ready_server()
         try:
-            server.carry_out(folder)
+            answer = server.answer(order, folder)
         except BaseException:
             server.close()
             raise
         if hasattr(os, "fork"):
             _idle.append(server)
-        if not (folder / "answer").exists():
+        else:
+            server.close()
+        if answer is None:
             dump = (folder / "stacks").read_text(errors="replace")
             if not dump.startswith("loading"):
                 raise RuntimeError("the process that scores has failed before it loaded the file")
             linecache.clearcache()
             return rejection("load", _why_it_died(order.file, dump.removeprefix("loading")))
-        answer: Any = pickle.loads((folder / "answer").read_bytes())
-    if isinstance(answer, BaseException):
+    if isinstance(answer, Exception):
         raise answer
     return answer

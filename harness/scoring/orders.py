@@ -16,7 +16,10 @@ LEAST_VALID = 0.001
 
 @dataclass(frozen=True)
 class ScoreOrder:
-    """The arguments of `harness.score`. `trial` holds those that go into a `TrialOrder`."""
+    """The arguments of `harness.score`. `trial` holds those that go into a `TrialOrder`.
+
+    A path in `trial` may be relative to the `callers_folder`. The other paths are absolute.
+    """
 
     file: Path
     trial: dict[str, Any]
@@ -25,6 +28,7 @@ class ScoreOrder:
     db: Path | None
     jobs: int | None
     memory: float
+    callers_folder: Path
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,10 @@ class Score:
 
 class Rejected(Exception):
     """The error that declares a candidate not valid. Its message becomes the feedback."""
+
+
+class NotDownloaded(Exception):
+    """Asks the caller for the remote files in `args`, since only it has the proxies and logins."""
 
 
 def rejection(stage: Stage, feedback: str) -> Score:

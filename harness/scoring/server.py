@@ -1,17 +1,20 @@
 """The server process of `score`, which stays ready between candidates and forks a copy for each.
 
-It reads the folder of an order from its standard input, with the caller's working folder,
-environment and module path. It writes one byte when the answer is in that folder. Without `fork`,
-it answers one order itself and ends.
+It reads an order from its standard input, with a scratch folder, the variables and the module path
+for it. It writes the answer, if there is one, and then None. Without `fork`, it answers one order
+itself and ends.
 """
 
 import faulthandler
 import gc
 import os
 import pickle
+import shutil
+import signal
 import sys
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -21,14 +24,20 @@ import psutil
 
 from harness.authoring.check_runs import BOUNDS_CHECKED, INTERPRETED
 from harness.core.errors import InputError
+from harness.core.files import as_file_error
+from harness.core.processes import adopt_orphans, end_with, kill_descendants
+from harness.core.signals import ending_as_on_interrupt
 from harness.discovery.registry import Registry
 from harness.scoring.client import LOADING_SECONDS
-from harness.scoring.orders import ScoreOrder
+from harness.scoring.orders import NotDownloaded, Score, ScoreOrder
 from harness.scoring.stages import examine
+from harness.scoring.surroundings import move_into
 from harness.search.compiler.build import warm_up
 from harness.workers.machine import available_cores
 from harness.workers.starting import fork_early
 from harness.workers.worker import take_over_pipes
+
+_GLANCE_SECONDS = 0.01
 
 
 @contextmanager
@@ -52,52 +61,73 @@ def _limited(stacks: TextIO, gigabytes: float) -> Iterator[None]:
             process.rlimit(psutil.RLIMIT_DATA, before)
 
 
-def _answer(folder: Path) -> None:
-    order: ScoreOrder = pickle.loads((folder / "order").read_bytes())
+def _examine(order: ScoreOrder, folder: Path, variables: dict[str, str]) -> Score:
+    move_into(folder / "home", variables)
     if hasattr(os, "fork"):
         timed: list[dict[str, str]] = [{}] * (order.jobs or available_cores())
-        for variables in [INTERPRETED] * 3 + [BOUNDS_CHECKED] * 2 + timed:
-            fork_early(variables)
-    answer: object
+        for own in [INTERPRETED] * 3 + [BOUNDS_CHECKED] * 2 + timed:
+            fork_early(own)
     with (folder / "stacks").open("w") as stacks:
-        try:
-            answer = examine(order, folder, partial(_limited, stacks, order.memory))
-        except InputError as error:
-            answer = error
-        except Exception:
-            answer = RuntimeError(traceback.format_exc())
-    (folder / "answer").write_bytes(pickle.dumps(answer))
+        return examine(order, folder, partial(_limited, stacks, order.memory))
 
 
-def _answer_in_a_copy(folder: Path) -> None:
-    if pid := os.fork():
-        os.waitpid(pid, 0)
-        return
+def _answer(order: ScoreOrder, folder: Path, variables: dict[str, str]) -> Score | Exception:
     try:
-        _answer(folder)
-    except BaseException:
-        traceback.print_exc()
+        with as_file_error(folder):
+            return _examine(order, folder, variables)
+    except (InputError, NotDownloaded) as error:
+        return error
+    except Exception:
+        return RuntimeError(traceback.format_exc())
+
+
+def _in_a_copy(work: Callable[[], None], caller: int) -> None:
+    """Do the work in a fork, until it is done or the caller is gone. Then end all that it began."""
+    if not (copy := os.fork()):
+        try:
+            os.setsid()
+            work()
+        finally:
+            os._exit(0)
+    try:
+        while os.getppid() == caller and not os.waitpid(copy, os.WNOHANG)[0]:
+            time.sleep(_GLANCE_SECONDS)
     finally:
-        os._exit(0)
+        with suppress(OSError):  # where orphans are not adopted, only their group finds them
+            os.killpg(copy, signal.SIGKILL)
+        kill_descendants()
+        with suppress(ChildProcessError):
+            while True:
+                os.wait()
 
 
-def main() -> None:
+def main(caller: int) -> None:
     source, sink = take_over_pipes()
+
+    def send(message: object) -> None:
+        sink.write(pickle.dumps(message))
+        sink.flush()
+
+    def answer() -> None:
+        send(_answer(order, folder, variables))
+
+    adopt_orphans()
     gc.set_threshold(100_000)
     Registry.installed()
     warm_up()
     gc.freeze()
-    with suppress(EOFError, BrokenPipeError):
+    with suppress(EOFError, BrokenPipeError), ending_as_on_interrupt():
         while True:
-            folder, working_folder, variables, sys.path[:] = pickle.load(source)
-            os.chdir(working_folder)
-            os.environ.clear()
-            os.environ.update(variables)
+            order, folder, variables, sys.path[:] = pickle.load(source)
             if not hasattr(os, "fork"):
-                return _answer(folder)
-            _answer_in_a_copy(folder)
-            os.write(sink.fileno(), b".")
+                end_with(source)
+                answer()
+                return kill_descendants()
+            _in_a_copy(answer, caller)
+            if os.getppid() != caller:
+                return shutil.rmtree(folder, ignore_errors=True)
+            send(None)
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]))

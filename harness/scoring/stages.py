@@ -20,6 +20,7 @@ from harness.authoring.check_runs import CheckRun, CheckRunner
 from harness.authoring.checking import Checker
 from harness.authoring.examples import Example, Examples
 from harness.authoring.findings import FAULTS, Fault
+from harness.core.components import Solver
 from harness.core.errors import InputError, Unsupported, summarise
 from harness.core.solving import Budget
 from harness.discovery.registry import Registry
@@ -37,10 +38,21 @@ from harness.running.runner import carry_out
 from harness.scoring import feedback
 from harness.scoring.fairness import fair_pair, refuse_overruns
 from harness.scoring.holding_out import narrowed
-from harness.scoring.orders import LEAST_VALID, Rejected, Score, ScoreOrder, Stage, rejection
+from harness.scoring.orders import (
+    LEAST_VALID,
+    NotDownloaded,
+    Rejected,
+    Score,
+    ScoreOrder,
+    Stage,
+    rejection,
+)
+from harness.scoring.surroundings import link_programs
 from harness.store.database import open_store
 from harness.store.fingerprint import Fingerprints
 from harness.store.records import Run
+from harness.suites.downloads import RemoteFile
+from harness.suites.loading import is_path
 from harness.workers.observer import Observer, Stopped, Stopping
 from harness.workers.pool import Executor
 
@@ -60,7 +72,10 @@ def examine(
         {} if order.trial["time"] or order.trial["iterations"] else {"time": [USUAL_SECONDS]}
     )
     db, files = order.db or folder / "runs.db", [*order.plugins, str(order.file)]
-    examination = _Examination(order, TrialOrder(**order.trial | budgets, db=db, files=files))
+    trial = TrialOrder(**order.trial | budgets, db=db, files=files)
+    if trial.suite and is_path(trial.suite):
+        trial = replace(trial, suite=order.callers_folder / trial.suite)
+    examination = _Examination(order, trial)
     try:
         examination.load(limited)
         return examination.carry_out()
@@ -85,6 +100,9 @@ class _Examination:
         `InputError`.
         """
         others = Registry.installed(self._order.plugins)
+        if self._trial.against:
+            with suppress(InputError):  # it may name a part of the candidate's
+                link_programs(others.build(Solver, self._trial.against), self._order.callers_folder)
         try:
             with limited():
                 self._registry = Registry.installed(self._trial.files)
@@ -107,6 +125,9 @@ class _Examination:
         self._fingerprints = Fingerprints(self._registry.packages)
         confirming = self._order.until == "confirm"
         self._questions = [replace(q, testbed=narrowed(q.testbed, confirming)) for q in questions]
+        origins = [case.origin for question in self._questions for case in question.testbed.cases]
+        if missing := [own for own in origins if isinstance(own, RemoteFile) and not own.local()]:
+            raise NotDownloaded(*missing)
         self._subjects = [load_subjects(q.testbed.cases, Observer()) for q in self._questions]
 
     def carry_out(self) -> Score:

@@ -17,7 +17,11 @@ from harness.suites.loading import Suites, readable_suites
 
 def fetch_files(cases: Iterable[Case], observer: DownloadObserver) -> dict[RemoteFile, Path]:
     """The local path of each remote file among these cases, downloaded if need be."""
-    remotes = dict.fromkeys(case.origin for case in cases if isinstance(case.origin, RemoteFile))
+    return fetch([case.origin for case in cases if isinstance(case.origin, RemoteFile)], observer)
+
+
+def fetch(files: Iterable[RemoteFile], observer: DownloadObserver) -> dict[RemoteFile, Path]:
+    remotes = dict.fromkeys(files)
     found = {remote: path for remote in remotes if (path := remote.local())}
     missing = [remote for remote in remotes if remote not in found]
     if missing:

@@ -47,6 +47,16 @@ def test_the_target_runner_prints_the_parameters_and_a_value(workspace):
     assert 224416 <= int(value) < 240000
 
 
+def test_the_target_runner_negates_a_maximised_value_and_stops_at_a_mistake(workspace):
+    text = (EXAMPLES / "irace/target-runner").read_text()
+    text = text.replace('"taillard[tabu=robust-cubic]", "qap"', '"anneal", "max-cut"')
+    given = (workspace.write("runner", text), 1, 1, 1, workspace.write("g", "3 2\n1 2 4\n2 3 5"))
+    assert workspace.python(*given).stdout == "-9\n"
+    assert workspace.python(*given, "hot=0.01", "cold=0.1").stdout == "Inf\n"
+    assert "Did you mean hot" in workspace.python(*given, "hott=1", status=1).stderr
+    assert "warm" in workspace.python(*given, "hot=warm", status=1).stderr
+
+
 @pytest.mark.exhaustive
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R with the package irace")
 def test_irace_tunes_a_solver(tmp_path):

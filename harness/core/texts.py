@@ -8,7 +8,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _UNDECODED = re.compile(r"[\udc80-\udcff]")
 # These two also fit an address that is escaped for JSON, HTML, Markdown or LaTeX. The user git and
 # a placeholder such as ${TOKEN} are no secrets.
-_LOGIN = re.compile(r'(?<=://)(?!git@|[${])(?:[^\s/"<>]*|[^\s/:"<>]*:(?!\d*/)[^\s"<>]*)@')
+_LOGIN = re.compile(r'(?<=://)(?!git\\?@|[${])(?:[^\s/"<>]*|[^\s/:"<>]*:(?!\d*/)[^\s"<>]*)@')
 _TOKEN = re.compile(
     r"(?i)([?&](?:amp;)?[\w\\.-]*(?:token|key|sig|signature|secret|password|pwd|auth|credential)=)"
     r"""(?!\$)(?:[\w%+/=.~:-]|\\[_%]|\{\}|\\textasciitilde)+"""

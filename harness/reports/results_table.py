@@ -171,7 +171,8 @@ def _notes(
         yield "A best-known value in brackets is our best run."
     references = {name: case.reference for name, case in contest.cases.items()}
     if own := [name for name, known in references.items() if known and known.standing == "ours"]:
-        yield f"The best-known value is the suite's own, and not published, on {', '.join(own)}."
+        names = "all instances" if len(own) == len(references) else ", ".join(own)
+        yield f"On {names}, the best-known value is the suite's own, and not from the literature."
 
 
 def _grid(

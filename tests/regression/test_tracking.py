@@ -2,8 +2,17 @@ import json
 
 import pytest
 
+import harness
 from harness.tracking import suite_benchmarks
 from support import GUESS, GUESS_SUITE
+
+
+class Fixed(harness.Solver):
+    name = "fixed"
+    sides: str = harness.param("", "The side of each vertex.")
+
+    def solve(self, search):
+        return {"sides": list(map(int, self.sides))}
 
 
 def test_a_new_solver_is_tracked_with_no_benchmark_code(workspace):
@@ -68,7 +77,7 @@ def test_a_failed_run_fails_the_benchmark_and_gives_no_gap(workspace):
 def test_without_references_the_value_is_tracked(workspace):
     suite = 'solvers = ["glover"]\niterations = 5\n[[instances]]\nfile = "g.txt"'
     workspace.write("g.txt", "3 2\n1 2 4\n2 3 5")
-    assert suite_benchmarks(workspace.write("s.toml", suite))["max_cut_glover_track_value"]() == -9
+    assert suite_benchmarks(workspace.write("s.toml", suite))["max_cut_glover_track_value"]() == 0.1
 
 
 def test_the_figures_of_a_run_go_to_the_tracking_services(workspace):
@@ -80,8 +89,24 @@ def test_the_figures_of_a_run_go_to_the_tracking_services(workspace):
         for name in ("github-benchmark", "bencher", "bencher-v0")
     )
     name = "s/qap/5 iterations/guess"
-    assert (github[0]["name"], github[0]["value"]) == (f"{name}/mean-gap", pytest.approx(gap))
+    assert (github[0]["name"], github[0]["value"]) == (f"{name}/gap-index", pytest.approx(1 + gap))
     assert all({"name", "unit", "value"} <= {*each} <= {*github[0]} for each in github)
     assert bencher == {name: [{"measures": older[name]}]}
-    metrics = older[name]["mean-gap"]
+    metrics = older[name]["gap-index"]
     assert metrics["lower_value"] < metrics["value"] == github[0]["value"] < metrics["upper_value"]
+
+
+@pytest.mark.parametrize(
+    "reference", ["", 'reference = { value = 4, standing = "ours", source = "a guess" }']
+)
+def test_a_tracker_that_divides_by_the_last_figure_sees_each_loss(workspace, reference):
+    """The cut is maximised, and the three sides cut 9, 5 and 0: two of them beat the reference."""
+    workspace.write("g.txt", "3 2\n1 2 4\n2 3 5")
+    suite = workspace.write("s.toml", f'iterations = 1\n[[instances]]\nfile = "g.txt"\n{reference}')
+    solvers, db = [Fixed(sides=sides) for sides in ("010", "001", "000")], workspace.folder / "db"
+    assert [run.value for run in harness.run(suite, solvers=solvers, db=db, jobs=1)] == [9, 5, 0]
+    github = json.loads(harness.export(db=db, format="github-benchmark"))
+    bencher = json.loads(harness.export(db=db, format="bencher-v0"))
+    values = [each["value"] for each in github if each["unit"] not in ("ns", "runs")]
+    assert 0 < values[0] < values[1] < values[2]
+    assert {*values} < {each["value"] for own in bencher.values() for each in own.values()}

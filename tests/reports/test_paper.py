@@ -181,6 +181,11 @@ def page(tmp_path_factory):
     return workspace.folder / "report.html", figures
 
 
+def test_the_table_of_results_says_which_references_are_not_published(study):
+    table = study.harness("export", *PLUGGED, "--table=results", "--format=markdown").stdout
+    assert "On b, d, the best-known value is the suite's own" in table
+
+
 def test_the_page_says_who_won_and_what_its_words_mean(study):
     study.harness("report", *PLUGGED, "--figures", "figures")
     text = (study.folder / "report.html").read_text(encoding="utf-8")

@@ -10,6 +10,7 @@ from harness.analysis.stored import Results
 from harness.core.errors import FileError
 from harness.core.files import make_folder
 from harness.core.outputs import write_text
+from harness.core.texts import without_secrets
 from harness.store.records import Trace
 from harness.store.rows import Score
 
@@ -81,7 +82,7 @@ def _write_files(results: Results, folder: Path) -> None:
             "function_id": number,
             "function_name": name,
             "maximization": contest.cases[name].sense == "max",
-            "algorithm": {"name": solver, "info": str(contest.budget)},
+            "algorithm": {"name": without_secrets(solver), "info": str(contest.budget)},
             "attributes": ["evaluations", "raw_y"],
             "run_attributes": ["seed"],
             "scenarios": [{"dimension": 1, "path": data, "runs": index}],

@@ -112,9 +112,8 @@ def _describe(results: Results, plugins: Sequence[Path], folder: Path) -> str:
     for path in folder.rglob("*.py"):
         _refuse_secrets(str(path.relative_to(folder)), path.read_bytes().decode(errors="replace"))
     for contest in results.contests:
-        _refuse_secrets(
-            "a spec", " ".join([contest.problem, *map(contest.spec_of, contest.entries)])
-        )
+        for spec in (contest.problem, *map(contest.spec_of, contest.entries)):
+            _refuse_secrets(without_secrets(spec), spec)
     parts = [part for solver, _ in solvers for part in nested(solver) if isinstance(part, Solver)]
     files = {place.relative_to(folder).as_posix(): digest for place, digest in needed.items()}
     files |= {path.name: "a solver's program" for part in parts for path in part.files()}

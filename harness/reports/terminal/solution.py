@@ -1,6 +1,7 @@
 """Prints the results of `harness solve` and `harness verify`, and saves solutions to files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from rich.text import Text
 from harness.core.components import Figures, Solution
 from harness.core.errors import FileError, import_extra
 from harness.core.outputs import check_output, write_text
+from harness.core.texts import without_secrets
 from harness.reports import formats, markup
 from harness.reports.pictures import canvas
 from harness.reports.pictures.solutions import solution_picture
@@ -106,6 +108,7 @@ def check_outputs(paths: Sequence[Path]) -> None:
 
 def save_solution(path: Path, case: Case, instance: Any, run: Run) -> None:
     problem, solution, kind = case.problem, run.solution or {}, path.suffix.lower()
+    run = replace(run, solver=without_secrets(run.solver))
     if kind == ".json":
         write_solution_file(
             path, run, str(case.reader if isinstance(case.origin, Path) else problem)

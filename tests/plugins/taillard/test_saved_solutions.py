@@ -1,4 +1,4 @@
-"""The solutions in `suites/solutions` beat the listed values, by a sum made here."""
+"""The solutions in `suites/solutions` have their stated values, by a sum made here."""
 
 import json
 import tomllib
@@ -8,15 +8,21 @@ import numpy as np
 import pytest
 
 SUITES = Path(__file__).parents[3] / "suites"
+SAVED = sorted(SUITES.glob("solutions/*.json"))
 
 
-@pytest.mark.parametrize("path", sorted(SUITES.glob("solutions/*.json")), ids=lambda p: p.stem)
-def test_a_saved_solution_beats_the_listed_value(path, suite_files):
+@pytest.mark.parametrize("path", SAVED, ids=lambda p: p.stem)
+def test_a_saved_solution_has_its_value(path, suite_files):
     saved, name = json.loads(path.read_text()), f"taillard-e/{path.stem}.dat"
     size, *numbers = map(int, (suite_files / name).read_text().split())
     flows, distances = np.reshape(numbers, (2, size, size))
     places = saved["solution"]["permutation"]
-    suite = tomllib.loads((SUITES / "harness_suites" / "taillard-e.toml").read_text())
-    (listed,) = (each["reference"]["value"] for each in suite["instances"] if each["file"] == name)
     assert sorted(places) == list(range(size))
-    assert (flows * distances[np.ix_(places, places)]).sum() == saved["value"] < listed
+    assert (flows * distances[np.ix_(places, places)]).sum() == saved["value"]
+
+
+def test_the_saved_solutions_are_the_references_and_count_as_ours():
+    suite = tomllib.loads((SUITES / "harness_suites" / "taillard-e.toml").read_text())
+    references = {Path(each["file"]).stem: each["reference"] for each in suite["instances"]}
+    ours = {name: each["value"] for name, each in references.items() if each["standing"] == "ours"}
+    assert ours == {path.stem: json.loads(path.read_text())["value"] for path in SAVED}

@@ -53,6 +53,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:  # click would exit with 1, which means a failed run
             print("Interrupted.", file=sys.stderr)
             sys.exit(130)
+        finally:
+            sys.stdout.flush()  # at exit, a full disk would be reported as an ignored exception
 
 
 @click.group(
@@ -92,7 +94,8 @@ def main() -> None:
     try:
         with ending_as_on_interrupt():
             _harness(arguments, prog_name="harness", windows_expand_args=False)
-    except (InputError, OSError) as error:  # the second may be a full disk behind the output
+    except (InputError, OSError) as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a full disk has refused is dropped
         print(printable(without_secrets(f"error: {error}")), file=sys.stderr)
         sys.exit(2)
     finally:

@@ -46,9 +46,8 @@ def test_relative_paths_and_the_callers_logins_still_serve(workspace, monkeypatc
 
     class Handler(SimpleHTTPRequestHandler):
         def translate_path(self, path):
-            return str(
-                workspace.write("served", instance if "Authorization" in self.headers else "")
-            )
+            content = instance if "Authorization" in self.headers else ""
+            return str(workspace.write("served", content))
 
     workspace.write("bin/rival", "#!/bin/sh\necho '{\"permutation\": [0, 1]}'").chmod(0o755)
     workspace.write("other.py", candidates.LIST.replace('"mine"', '"other"'))

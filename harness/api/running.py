@@ -8,7 +8,7 @@ from harness.analysis.inspection import Inspection, inspections
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
 from harness.core.components import InstanceGenerator, Problem, Solver
 from harness.core.files import DEFAULT_DATABASE
-from harness.core.outputs import noting_inputs
+from harness.core.outputs import check_output, noting_inputs
 from harness.discovery.registry import Registry
 from harness.reports.pictures.inspection import check_picture, save_inspections
 from harness.reports.terminal.solution import check_outputs, save_solution
@@ -124,6 +124,7 @@ def solve(
     arguments are as for `run`.
     """
     paths = list(map(Path, several(output)))
+    check_outputs(paths)
     registry = registry_with(plugins, problem, solver)
     specs = (
         spec_of(registry, problem, Problem) if problem else None,
@@ -143,7 +144,8 @@ def solve(
     )
     resources = Resources(jobs, jit, kill_after, memory)
     plan = order.plan(registry, Observer())
-    check_outputs(paths)
+    for path in paths:  # now that the inputs are known
+        check_output(path)
     (result,), (subject,) = best_runs(plan, resources, Observer()), plan.subjects
     for path in paths if result.status == "ok" else ():
         save_solution(path, subject.case, subject.load(), result)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from harness.cli import options
-from harness.core.outputs import noting_inputs
+from harness.core.outputs import check_output, noting_inputs
 
 _PRINTING = "harness.reports.terminal.solution"  # it is imported while the worker searches
 
@@ -57,6 +57,8 @@ def command(
     from harness.reports.terminal import progress
     from harness.running.single_run import SolveOrder, best_runs
 
+    if outputs:
+        import_module(_PRINTING).check_outputs(outputs)
     seeds = order["jobs"]
     resources, out = options.resources(order), formats.console(stderr=as_json)
     reading = options.reading(order)
@@ -64,8 +66,8 @@ def command(
         plan = SolveOrder(reading=reading, seeds=seeds, **order).plan(
             Registry.installed(plugins), display
         )
-        if outputs:
-            import_module(_PRINTING).check_outputs(outputs)
+        for path in outputs:  # now that the inputs are known
+            check_output(path)
         with ThreadPoolExecutor(1) as meanwhile:
             meanwhile.submit(import_module, _PRINTING)
             (run,) = best_runs(plan, resources, display)

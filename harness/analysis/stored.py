@@ -21,7 +21,8 @@ from harness.running.planning import Plan
 from harness.store.database import Store, open_store
 from harness.store.rows import StoredCase
 from harness.suites.cases import chosen_names
-from harness.suites.loading import Suite, Suites, is_path, named_files, readable_suites
+from harness.suites.loading import Suite, Suites, is_path, readable_suites
+from harness.suites.origins import named_files
 from harness.suites.published import Published, read_published
 from harness.suites.suite_file import SuiteFile
 

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
+from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,9 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         path, _, flags = arguments
         if not (isinstance(path, int) or flags & os.O_WRONLY):
             note_inputs([path])
+            if isinstance(path, str) and path.endswith(".pyc"):
+                with suppress(ValueError):  # it has no source
+                    note_inputs([source_from_cache(path)])
     elif event == "sqlite3.connect":
         note_inputs(arguments)
 

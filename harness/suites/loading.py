@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from harness.core import specs
 from harness.core.components import InstanceGenerator, Problem, Solver, spec_with
@@ -30,6 +29,7 @@ from harness.suites.claim_tables import claim_tables
 from harness.suites.detection import detect_problem, settled
 from harness.suites.downloads import RemoteFile
 from harness.suites.fact_table import with_facts
+from harness.suites.origins import origins_of
 from harness.suites.references import Reference, stated_value
 from harness.suites.suite_file import ClaimsTable, InstanceTable, ReferenceTable, SuiteFile
 
@@ -179,7 +179,7 @@ class Suites:
             spec = entry.problem or file.table.problem
             cases = [
                 file_case(entry.name or name_in(stem, own), own, origin)
-                for stem, origin in _files(file, entry)
+                for stem, origin in origins_of(file, entry)
                 for own in self._readers(problem, spec, origin)
             ]
         if len(cases) > 1 and (entry.reference or (entry.name and (entry.files or entry.file))):
@@ -275,46 +275,6 @@ def named_cases(registry: Registry) -> list[Case]:
         return -ranks[case.origin], not case.reference, len(str(case.problem))
 
     return sorted((case for _, case in offers), key=order)
-
-
-def named_files(file: SuiteFile, within: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    """The local files that a suite names, found without its plugins. It is `within` others."""
-    table, folder = file.table, file.path.parent
-    tables = (table.table, table.published and table.published.file)
-    yield from (folder / name for name in tables if name)
-    for entry in table.instances:
-        with suppress(InputError):
-            if entry.file or entry.files:
-                origins = (origin for _, origin in _files(file, entry))
-                yield from (origin for origin in origins if isinstance(origin, Path))
-            elif entry.suite and (other := (folder / entry.suite).resolve()) not in within:
-                yield from named_files(SuiteFile(other), within | {other})
-
-
-def _files(file: SuiteFile, entry: InstanceTable) -> list[tuple[str, Path | RemoteFile]]:
-    """The name and the origin of each of an entry's instances."""
-    folder = file.path.parent
-    if entry.files:
-        pattern = Path(entry.files)
-        root = Path(pattern.anchor) if pattern.anchor else folder
-        paths = sorted(filter(Path.is_file, root.glob(entry.files.removeprefix(pattern.anchor))))
-        if not paths:
-            raise InputError(f"no file matches '{entry.files}'")
-        return [(plain_name(path).stem, path) for path in paths]
-    relative = PurePosixPath(entry.file or "")
-    name = plain_name(Path(relative.name)).stem
-    url = file.table.url if entry.url is None else entry.url
-    if not url:
-        if entry.sha256:
-            raise InputError("sha256 is for a file with a url")
-        return [(name, folder / relative)]
-    if not entry.sha256:
-        raise InputError("a file with a url needs its sha256")
-    mirror = file.table.mirror if entry.mirror is None else entry.mirror
-    urls = tuple(each.replace("{file}", quote(relative.name)) for each in (url, mirror) if each)
-    if not all(each.startswith(("http://", "https://")) for each in urls):
-        raise InputError("a url or mirror must begin with https:// or http://")
-    return [(name, RemoteFile(relative, urls, entry.sha256.lower()))]
 
 
 def _reference(table: ReferenceTable, sources: dict[str, str]) -> Reference:

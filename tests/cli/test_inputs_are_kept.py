@@ -1,6 +1,7 @@
 """No command replaces a file that it has read, a database, or another program's workbook."""
 
 import os
+import py_compile
 import shutil
 import sqlite3
 import subprocess
@@ -187,3 +188,12 @@ def test_a_later_call_may_write_what_an_earlier_one_wrote_or_read(tmp_path):
     book["Solution"]["D1"] = "The planner's remark"
     book.save(outputs[2])
     check_is_kept(outputs[2], lambda: solve(outputs[2]))
+
+
+def test_a_module_that_a_worker_loads_from_its_bytecode_is_kept(study):
+    py_compile.compile(study.write("late.py", "LATE = 0"))
+    late = FILES["kept.py"].replace('Path("has-run").touch()', '__import__("late")')
+    study.write("lazy.py", late)
+    Path("late.json").symlink_to("late.py")
+    line = f"solve {ON_FLOWS.replace('kept.py', 'lazy.py')} -o late.json"
+    check_is_kept("late.py", lambda: command(line))

@@ -84,10 +84,12 @@ def test_an_output_that_cannot_be_saved_is_refused_before_the_search(tmp_path):
     for name, said in (
         ("a.doc", "end the name in"),
         ("no/a.png", "folder"),
-        ("plant.csv", "itself"),
+        ("plant.csv", "is an input"),
     ):
         with pytest.raises(harness.InputError, match=said):
-            harness.solve(tmp_path / "plant.csv", output=tmp_path / name, time=1e6)
+            harness.solve(
+                tmp_path / "plant.csv", problem="cell-efficacy", output=tmp_path / name, time=1e6
+            )
 
 
 def test_the_live_leaderboard_keeps_to_its_height():

@@ -31,9 +31,9 @@ from harness.cli import (
     tune,
     verify,
 )
-from harness.core.errors import InputError
+from harness.core.errors import InputError, hide_numerical_warnings
 from harness.core.signals import ending_as_on_interrupt
-from harness.core.texts import printable
+from harness.core.texts import printable, without_secrets
 
 _COMMANDS = [
     *(
@@ -53,6 +53,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:  # click would exit with 1, which means a failed run
             print("Interrupted.", file=sys.stderr)
             sys.exit(130)
+        finally:
+            sys.stdout.flush()  # at exit, a full disk would be reported as an ignored exception
 
 
 @click.group(
@@ -73,7 +75,7 @@ def _harness() -> None:
 
 @cache
 def _say_once(line: str) -> None:
-    print(printable(line), file=sys.stderr)
+    print(printable(without_secrets(line)), file=sys.stderr)
 
 
 def _print_warning(message: Any, *details: Any, **more: Any) -> None:
@@ -86,13 +88,15 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a legacy code page has no × or Σ
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     warnings.showwarning = _print_warning
+    hide_numerical_warnings()
     # On Windows click would expand `-i 'tai1*'` to files. Only the home folder is expanded here.
     arguments = [*map(os.path.expanduser, sys.argv[1:])] if os.name == "nt" else None
     try:
         with ending_as_on_interrupt():
             _harness(arguments, prog_name="harness", windows_expand_args=False)
-    except InputError as error:
-        print(printable(f"error: {error}"), file=sys.stderr)
+    except (InputError, OSError) as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a full disk has refused is dropped
+        print(printable(without_secrets(f"error: {error}")), file=sys.stderr)
         sys.exit(2)
     finally:
         gc.freeze()  # the collections at exit would free nothing that matters

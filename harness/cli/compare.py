@@ -11,6 +11,8 @@ import click
 
 from harness.cli.options import PATH, F
 from harness.core.errors import InputError
+from harness.core.outputs import noting_inputs, write_text
+from harness.core.texts import without_secrets
 
 if TYPE_CHECKING:
     from harness.regression.comparison import Comparison, Thresholds
@@ -47,14 +49,13 @@ def thresholds(given: dict[str, Any]) -> "Thresholds":
 
 def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) -> None:
     """Print a comparison, write the files that were asked for, and exit with its status."""
-    from harness.core.files import write_text
     from harness.regression import report
     from harness.reports import formats
 
     report.print_comparison(formats.console(), result)
     for path, render in ((markdown, report.markdown), (junit, report.junit)):
         if path:
-            write_text(path, render(result))
+            write_text(path, without_secrets(render(result)))
     if not result.judged:
         raise InputError("nothing could be judged. It takes more runs, or a larger threshold.")
     sys.exit(1 if result.regressed else 0)
@@ -64,6 +65,7 @@ def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) ->
 @click.argument("base", metavar="BASE_DB", type=PATH)
 @click.argument("new", metavar="NEW_DB", type=PATH)
 @judging
+@noting_inputs()
 def command(
     base: Path, new: Path, markdown: Path | None, junit: Path | None, **limits: Any
 ) -> None:

@@ -101,8 +101,6 @@ class Bundles:
             warnings.warn(line, HarnessWarning, stacklevel=2)
         return found
 
-    packages = None  # until the last callers are moved
-
     def is_shipped(self, component: object) -> bool:
         return any(e.target is type(component) and e.rank == SHIPPED for e in self.entries)
 

@@ -123,9 +123,7 @@ class Gate:
             return not finding.broken and bool(finding.quality and finding.quality.basis == ONE_RUN)
         if looks >= _LOOKS_AT_COSTS:  # a cost that is still undecided lies at the threshold
             return bool(finding.quality and finding.quality.verdict == "not judged")
-        is_early = looks < _CONFIRMING_LOOKS
-        old, new = (side.entries[self._keys[pairing][0]] for side in (self._old, self._new))
-        return not finding.judged or (is_early and old.fingerprint not in ("", new.fingerprint))
+        return not finding.judged or (finding.edited and looks < _CONFIRMING_LOOKS)
 
     def _wave(self, comparison: Comparison, length: float, left: float) -> Iterator[Pairing]:
         """The pairings to look at next: about `length` seconds of runs, and at most `left`.

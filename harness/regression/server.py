@@ -4,20 +4,26 @@
 
 It is started by its path under the code of either side. A release that has this file uses its own,
 so the protocol may only gain fields. In: lines of an entry's number and a seed. Out: a line of JSON
-with the plan, and then one for each run. The variable HARNESS_GATE holds further options, as JSON.
+with the plan, and then one for each run. Each has the `inputs` that were read for it. The variable
+HARNESS_GATE holds further options, as JSON.
 """
 
+import hashlib
 import json
 import os
+import queue
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import closing, redirect_stdout, suppress
+from contextlib import closing, nullcontext, redirect_stdout, suppress
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TextIO
 
 try:
     from harness.core.components import nested
     from harness.core.errors import InputError, NotInstalled
+    from harness.core.outputs import noting_inputs
     from harness.discovery.registry import Registry
     from harness.running.runner import judged
     from harness.running.suite_runs import SuiteOrder
@@ -40,6 +46,7 @@ except ImportError:  # the first release has no server, and its modules lie else
         from harness.running.runner import judged
 
         NotInstalled = ()
+        noting_inputs = partial(nullcontext, set())
 
 _FIGURES = "status value iterations seconds cpu_seconds setup_seconds peak_bytes pace message"
 _FIGURES += " trace stopped_at"
@@ -66,10 +73,20 @@ def _files(subject: Any, entrant: Any) -> Iterator[str]:
                 yield str(spec.origin)
 
 
-def serve(name: str, solvers: list[str], out: TextIO) -> None:
-    def send(message: dict[str, Any]) -> None:
-        print(json.dumps(message), file=out, flush=True)
+def _listen(requests: "queue.SimpleQueue[str]") -> None:
+    """Exit, even in the middle of a run, once the gate is gone. The worker then ends too."""
+    for line in os.fdopen(os.dup(0)):  # Python cannot exit while a thread reads `sys.stdin`
+        requests.put(line)
+    os._exit(0)
 
+
+def serve(name: str, solvers: list[str], out: TextIO, inputs: set[str]) -> None:
+    def send(message: dict[str, Any]) -> None:
+        print(json.dumps(message | {"inputs": list(inputs)}), file=out, flush=True)
+        inputs.clear()
+
+    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     options = json.loads(os.environ.pop("HARNESS_GATE", "{}"))
     registry = Registry.installed(options.get("plugins", ()))
     order = SuiteOrder(name, solvers, allow_commands=options.get("allow_commands", False))
@@ -103,19 +120,21 @@ def serve(name: str, solvers: list[str], out: TextIO) -> None:
     offer = {"seeds": len(plan.seeds), "entries": described, "files": files}
     send(offer | {"cases": cases, "left_out": left_out})
     with closing(Pool(1)) as pool:
-        for line in sys.stdin:
-            number, seed = map(int, line.split())
+        while True:
+            number, seed = map(int, requests.get().split())
             subject, entrant = entries[number]
             job = Job(subject.case.problem, entrant.solver, seed, budget_of(subject, entrant))
             task = Task(None, "", Parcel.of(job, subject.instance, entrant.packed))
             ((_, outcome),) = pool.run([task], Observer())
             outcome = judged(outcome, subject.case)
-            send({figure: getattr(outcome, figure, None) for figure in _FIGURES.split()})
+            figures = {figure: getattr(outcome, figure, None) for figure in _FIGURES.split()}
+            code = entrant.manifest.fingerprint + getattr(outcome, "sources", "")
+            send(figures | {"fingerprint": hashlib.sha256(code.encode()).hexdigest()[:16]})
 
 
 if __name__ == "__main__":
     try:
-        with redirect_stdout(sys.stderr):
-            serve(sys.argv[1], sys.argv[2:], sys.__stdout__ or sys.stdout)
+        with redirect_stdout(sys.stderr), noting_inputs() as read:
+            serve(sys.argv[1], sys.argv[2:], sys.__stdout__ or sys.stdout, read)
     except InputError as error:
         sys.exit(str(error))

@@ -169,6 +169,10 @@ def _notes(
         yield "An average in brackets lacks some instances."
     if any(row[1].startswith("(") for row in rows):
         yield "A best-known value in brackets is our best run."
+    references = {name: case.reference for name, case in contest.cases.items()}
+    if own := [name for name, known in references.items() if known and known.standing == "ours"]:
+        names = "all instances" if len(own) == len(references) else ", ".join(own)
+        yield f"On {names}, the best-known value is the suite's own, and not from the literature."
 
 
 def _grid(

@@ -20,6 +20,7 @@ from harness.authoring.check_runs import CheckRun, CheckRunner
 from harness.authoring.checking import Checker
 from harness.authoring.examples import Example, Examples
 from harness.authoring.findings import FAULTS, Fault
+from harness.core.components import Solver
 from harness.core.errors import InputError, Unsupported, summarise
 from harness.core.solving import Budget
 from harness.discovery.registry import Registry
@@ -37,10 +38,20 @@ from harness.running.runner import carry_out
 from harness.scoring import feedback
 from harness.scoring.fairness import fair_pair, refuse_overruns
 from harness.scoring.holding_out import narrowed
-from harness.scoring.orders import LEAST_VALID, Rejected, Score, ScoreOrder, Stage, rejection
+from harness.scoring.orders import (
+    LEAST_VALID,
+    NotDownloaded,
+    Rejected,
+    Score,
+    ScoreOrder,
+    Stage,
+    rejection,
+)
+from harness.scoring.surroundings import link_programs
 from harness.store.database import open_store
-from harness.store.fingerprint import Fingerprints
 from harness.store.records import Run
+from harness.suites.downloads import RemoteFile
+from harness.suites.loading import is_path
 from harness.workers.observer import Observer, Stopped, Stopping
 from harness.workers.pool import Executor
 
@@ -60,7 +71,10 @@ def examine(
         {} if order.trial["time"] or order.trial["iterations"] else {"time": [USUAL_SECONDS]}
     )
     db, files = order.db or folder / "runs.db", [*order.plugins, str(order.file)]
-    examination = _Examination(order, TrialOrder(**order.trial | budgets, db=db, files=files))
+    trial = TrialOrder(**order.trial | budgets, db=db, files=files)
+    if trial.suite and is_path(trial.suite):
+        trial = replace(trial, suite=order.callers_folder / trial.suite)
+    examination = _Examination(order, trial)
     try:
         examination.load(limited)
         return examination.carry_out()
@@ -85,6 +99,9 @@ class _Examination:
         `InputError`.
         """
         others = Registry.installed(self._order.plugins)
+        if self._trial.against:
+            with suppress(InputError):  # it may name a part of the candidate's
+                link_programs(others.build(Solver, self._trial.against), self._order.callers_folder)
         try:
             with limited():
                 self._registry = Registry.installed(self._trial.files)
@@ -104,9 +121,11 @@ class _Examination:
             raise
         except Exception as error:
             raise Rejected(summarise(error)) from None
-        self._fingerprints = Fingerprints(self._registry.packages)
         confirming = self._order.until == "confirm"
         self._questions = [replace(q, testbed=narrowed(q.testbed, confirming)) for q in questions]
+        origins = [case.origin for question in self._questions for case in question.testbed.cases]
+        if missing := [own for own in origins if isinstance(own, RemoteFile) and not own.local()]:
+            raise NotDownloaded(*missing)
         self._subjects = [load_subjects(q.testbed.cases, Observer()) for q in self._questions]
 
     def carry_out(self) -> Score:
@@ -135,7 +154,7 @@ class _Examination:
     ) -> Run:
         """Run the candidate once. With a budget of iterations, the run is also inspected."""
         problem = question.testbed.problem
-        entrant = make_entrant(self._fingerprints, problem, question.solver, budget)
+        entrant = make_entrant(self._registry, problem, question.solver, budget)
         seeds, watched = range(self._first_seed - 1, self._first_seed), bool(budget.iterations)
         plan = Plan([subject], {problem: [entrant]}, seeds, False, watched=watched)
         (run,) = carry_out(plan, None, executor, observer)
@@ -219,6 +238,7 @@ class _Examination:
         timer = Stopping(lambda: time.monotonic() > end)
         with open_store(self._trial.db, True, self._registry) as store, suppress(Stopped):
             run_cache = RunCache(self._registry, store, executor, timer)
+            run_cache.checks = None  # the stage before has checked the indices
             parts = zip(self._questions, self._subjects, strict=True)
             tests = [self._test(run_cache, *each) for each in parts]
             self.stage = "screen"

@@ -145,6 +145,11 @@ def of_kind(kind: str, sources: Iterable[str]) -> list[str]:
     return [name.partition(":")[2] for name in sources if name.startswith(f"{kind}:")]
 
 
+def paths_of(sources: Iterable[str]) -> list[str]:
+    """Where the modules and files among some sources lie."""
+    return [*filter(None, map(file_of, of_kind("module", sources))), *of_kind("file", sources)]
+
+
 def is_code(name: str) -> bool:
     return name.partition(":")[0] in (HOST, "library", "module")
 

@@ -126,13 +126,18 @@ def sources_of(record: Record) -> Sources:
     return found
 
 
+def outdated() -> set[str]:
+    """The sources that have changed since this process loaded them."""
+    importlib.invalidate_caches()
+    return set(changed(sources_of(Record(set(_of_modules)))))
+
+
 def unload_changed() -> None:
     """Unload each module that a single file has imported, if any of its sources has changed.
 
     The record of another module is dropped then, since a worker would load the new version.
     """
-    importlib.invalidate_caches()
-    names = set(changed(sources_of(Record(set(_of_modules)))))
+    names = outdated()
     imported = of_kind("module", sources_of(Record(set(PLUGIN_TEXTS))))
     stale = [each for each in _of_modules if names and names & sources_of(Record({each})).keys()]
     for each in stale:
@@ -185,11 +190,12 @@ def _import(
 
 
 def _find_and_load(usual: Callable[..., Any], name: str, *more: Any) -> Any:
-    record = present()
-    is_source = record and _note_import(record, name) and not is_library(name)
+    if record := present():
+        _note_import(record, name)
     if name in sys.modules:
         return usual(name, *more)
     _of_modules.pop(name, None)
+    is_source = counts(name) and not is_library(name) and (record or not _under_way)
     with noting(_record_of(name) if is_source else None):
         return usual(name, *more)
 
@@ -242,6 +248,15 @@ def _listen() -> None:
     sys.addaudithook(_hear)
 
 
+_WRAPPERS: list[tuple[Any, str, Callable[..., Any]]] = [
+    (builtins, "__import__", _import),
+    (_MACHINERY, "_find_and_load", _find_and_load),
+    (SourceFileLoader, "get_code", _get_code),
+    *((os.path, name, _probe) for name in ("exists", "isfile", "isdir", "getsize")),
+    *((Path, name, _probe) for name in ("exists", "is_file", "is_dir")),
+]
+
+
 @contextmanager
 def recorder() -> Iterator[None]:
     """Within this block, `noting`, `running` and `loading` see what is imported and read."""
@@ -252,13 +267,7 @@ def recorder() -> Iterator[None]:
     with ExitStack() as undoing:
         _is_recording.set()
         undoing.callback(_is_recording.clear)
-        for owner, name, wrapper in (
-            (builtins, "__import__", _import),
-            (_MACHINERY, "_find_and_load", _find_and_load),
-            (SourceFileLoader, "get_code", _get_code),
-            *((os.path, name, _probe) for name in ("exists", "isfile", "isdir", "getsize")),
-            *((Path, name, _probe) for name in ("exists", "is_file", "is_dir")),
-        ):
+        for owner, name, wrapper in _WRAPPERS:
             usual = getattr(owner, name)
             undoing.callback(setattr, owner, name, usual)
             setattr(owner, name, _in_place_of(usual, wrapper))

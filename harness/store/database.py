@@ -115,6 +115,13 @@ class Store:
             self._current[manifest.sent] = [version.fingerprint for version in holding]
         return self._current[manifest.sent]
 
+    def version(self, fingerprint: str) -> Version | None:
+        """The sources behind a fingerprint, unless an earlier format or a pack lacks them."""
+        row = self._db.execute(
+            "SELECT * FROM code WHERE fingerprint = ?", (fingerprint,)
+        ).fetchone()
+        return row and Version(*row)
+
     def mark_current(self, code: Iterable[tuple[str, str, Manifest]]) -> None:
         """Have leaderboards show only the present code of each (problem, solver), from now on."""
         with transaction(self._db):

@@ -98,6 +98,12 @@ class Version(NamedTuple):
     sent: str
     sources: str
 
+    @property
+    def loaded(self) -> Sources:
+        """The sources that its workers reported, without what `Versions` has added."""
+        every: Sources = json.loads(self.sources)
+        return {n: d for n, d in every.items() if n != _PLACE and not n.startswith("variable:")}
+
 
 def are_compatible(versions: Iterable[Sources]) -> bool:
     """Whether runs with these sources, from several machines, may have come from the same code."""
@@ -151,11 +157,10 @@ class Versions:
         """Whether a run that began now would load the same as the runs of this version did."""
         if version in self._made.values():
             return True
-        sources: Sources = json.loads(version.sources)
-        loaded = {n: d for n, d in sources.items() if n != _PLACE and not n.startswith("variable:")}
+        loaded = version.loaded
         if any(name == UNKNOWN or self._now(name) != was for name, was in loaded.items()):
             return False
-        if self._completed(loaded) != sources:
+        if self._completed(loaded) != json.loads(version.sources):
             return False
         self._use(loaded)
         return True
@@ -177,11 +182,3 @@ class Versions:
                     f"{in_words(name)} has changed meanwhile, so the runs would come from two "
                     "versions. Finished runs are stored. Give the command again."
                 )
-
-
-class Fingerprints:  # until the last callers are moved
-    def __init__(self, *_: object) -> None:
-        self.manifest = manifest_of
-
-
-source_of = file_of

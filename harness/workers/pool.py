@@ -4,6 +4,7 @@ A pool library would count compiling toward a job's time limit, and would import
 script again in each worker. These workers are plain subprocesses that report their search clock.
 """
 
+import json
 import queue
 import signal
 import time
@@ -14,7 +15,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 from harness.core.errors import HarnessWarning
+from harness.core.outputs import note_inputs
 from harness.core.signals import ENDINGS
+from harness.sources.digests import paths_of
 from harness.store.fingerprint import Manifest
 from harness.store.records import Loaded, Outcome
 from harness.workers.limits import Limits, Watch, shared_memory
@@ -104,6 +107,7 @@ class Pool:
         self.workers = workers
         self._keeps_leftovers = keeps_leftovers
         self._leftovers: set[str] = set()
+        self._noted: set[str] = set()
         self._limits = limits or Limits()
         self._variables = variables or {}
         self._shared_memory = shared_memory()
@@ -140,6 +144,9 @@ class Pool:
                 if task and outcome.leftover and not self._keeps_leftovers:
                     self._explain_renewal(outcome.leftover)
                 sources = work.sources if outcome.sources == "{}" else outcome.sources
+                if sources not in self._noted:
+                    self._noted.add(sources)
+                    note_inputs(paths_of(json.loads(sources)))
                 yield work.task.tag, replace(outcome, sources=sources)
         finally:
             self._abandon()

@@ -1,5 +1,6 @@
 """Starts worker processes, either anew or as forks of a process that is ready for work."""
 
+import atexit
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import traceback
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import IO
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -44,7 +46,10 @@ _ready: defaultdict[frozenset[tuple[str, str]], list[Started]] = defaultdict(lis
 
 
 def python_process(
-    arguments: list[str], variables: Mapping[str, str], shared: tuple[int, ...] = ()
+    arguments: list[str],
+    variables: Mapping[str, str],
+    shared: tuple[int, ...] = (),
+    inherited: Mapping[str, str] = os.environ,
 ) -> "subprocess.Popen[bytes]":
     """A Python that finds the same modules as this one, with pipes for its input and output."""
     search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
@@ -52,7 +57,7 @@ def python_process(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={**ONE_THREAD, **os.environ, **variables, "PYTHONPATH": search_path},
+        env={**ONE_THREAD, **inherited, **variables, "PYTHONPATH": search_path},
         pass_fds=shared if os.name == "posix" else (),
         # Ctrl-C is for the host, which then stops its workers.
         start_new_session=True,
@@ -88,6 +93,15 @@ def start_early(count: int = 1, compiling: bool = False, checking: bool = False)
         _ready[frozenset(variables.items())].append(
             _start(variables, f"harness.search.compiler.{step}")
         )
+
+
+@atexit.register
+def _dismiss_unused() -> None:
+    """End the workers that were started early for a command that then had no use for them."""
+    for started in chain(*_ready.values()):
+        if isinstance(started.process, subprocess.Popen):
+            with started.process:
+                started.process.kill()
 
 
 def fork_early(variables: Mapping[str, str]) -> None:

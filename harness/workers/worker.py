@@ -5,7 +5,6 @@ False as the search clock starts and pauses, `PROGRESS` now and then while itera
 last the `Outcome`.
 """
 
-import ctypes
 import faulthandler
 import gc
 import json
@@ -25,7 +24,8 @@ from pkgutil import resolve_name
 from typing import Any, BinaryIO
 
 from harness.core.components import nested
-from harness.core.errors import RunFailed
+from harness.core.errors import RunFailed, hide_numerical_warnings
+from harness.core.processes import adopt_orphans
 from harness.core.texts import printable, storable
 from harness.search.recorder import adopt_numba, exclude_imports
 from harness.sources.digests import HOST, Sources, digest_now
@@ -40,7 +40,6 @@ from harness.workers.parcels import Parcel, record_of
 
 PROGRESS = "progress"
 
-_SET_CHILD_SUBREAPER = 36
 _for_good = ExitStack()
 
 
@@ -66,8 +65,7 @@ def _arrange_with_linux(lifeline: int) -> None:
     fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpid())
     fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
     fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-    # Orphans of an outside program become our children, so that they can be found and killed.
-    ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    adopt_orphans()
     with suppress(OSError):  # when memory runs out, a worker goes before the host
         Path("/proc/self/oom_score_adj").write_text("1000")
 
@@ -105,6 +103,7 @@ def take_over_pipes() -> tuple[BinaryIO, BinaryIO]:
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     warnings.formatwarning = lambda message, *_, **__: printable(f"warning: {message}\n")
+    hide_numerical_warnings()
     return source, sink
 
 

@@ -5,6 +5,7 @@ import shlex
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,17 +13,21 @@ from harness.analysis.records import each_run
 from harness.analysis.stored import Results
 from harness.core.components import Solver, nested
 from harness.core.errors import FileError, HarnessWarning, InputError
-from harness.core.files import as_file_error, make_folder, write_text
+from harness.core.files import as_file_error, make_folder
+from harness.core.outputs import copy_file, write_text
+from harness.core.texts import without_secrets
 from harness.reports.exports.writing import export
 from harness.reports.formats import count
 from harness.reports.page.repeating import commands
+from harness.sources.digests import UNKNOWN, changed, file_of, of_kind
 from harness.store.database import open_store
-from harness.store.fingerprint import Fingerprints, source_of
+from harness.store.fingerprint import manifest_of
 from harness.store.merging import merge_databases
-from harness.suites.copying import copy_file, copy_suite
+from harness.store.rows import StoredCase
+from harness.suites.copying import copy_suite
 from harness.suites.loading import is_path
 
-_FOLDERS = re.compile(r"""(?<![\w/.])(?:[A-Za-z]:)?[/\\](?:[^\s/\\"']+[/\\])+""")
+_NO_MESSAGE = "its message is not in the pack"  # it may hold all that a program has printed
 _README = """\
 # The study {suite}
 
@@ -43,7 +48,7 @@ This folder holds {runs} and what is needed to make them again with tabu-harness
 At a budget of iterations, each run gives the value that `results.csv` lists for it. At a budget of
 time, the values depend on the machine. The author's was: {cpus}.
 
-Instances with an address are downloaded, and generated ones are made anew.
+Instances with a public address are downloaded, and generated ones are made anew.
 """
 _MISSING = """
 These files are not included. Before step 2, put them at these places:
@@ -54,36 +59,43 @@ These files are not included. Before step 2, put them at these places:
 
 
 def _solvers(results: Results) -> Iterator[tuple[Solver, set[str]]]:
-    """Each solver with the modules of its code. Code that has changed since its runs is refused."""
-    fingerprints = Fingerprints(results.registry.packages)
+    """Each solver with the sources of its runs. Code that has changed since its runs is refused."""
     for contest in results.contests:
         for name, entries in contest.entries.items():
             if not (contest.plugin and (solver := results.solver(name, contest))):
                 lacking = f"solver {contest.spec_of(name)}" if contest.plugin else contest.problem
                 raise InputError(f"the {lacking} is not installed. Give its file with --plugin.")
-            manifest = fingerprints.manifest(contest.plugin, solver)
-            stored = results.store.details(next(iter(entries.values()))[0].id).fingerprint
-            if stored != manifest.fingerprint:
-                raise InputError(
-                    f"the code of {contest.spec_of(name)} has changed since its runs. Run it "
-                    "again, or choose the other solvers with -s."
-                )
-            yield solver, set(manifest.modules)
+            sent = manifest_of(contest.plugin, solver).sent
+            loaded: set[str] = set()
+            ids = (run.id for runs in entries.values() for run in runs)
+            for fingerprint in {results.store.details(each).fingerprint for each in ids}:
+                version = results.store.version(fingerprint)
+                if not version or version.sent != sent or {*changed(version.loaded)} - {UNKNOWN}:
+                    raise InputError(
+                        f"the code of {contest.spec_of(name)} has changed since its runs. Run it "
+                        "again, or choose the other solvers with -s."
+                    )
+                loaded |= version.loaded.keys()
+            yield solver, loaded
 
 
-def _copy_plugins(plugins: Sequence[Path], modules: set[str], folder: Path) -> None:
-    """Copy the plugin files, with the modules beside them that they import."""
+def _copy_plugins(plugins: Sequence[Path], sources: set[str], folder: Path) -> Iterator[str]:
+    """Copy the plugin files, with the modules beside them that the runs loaded.
+
+    It yields the other files there that the runs read. Those may be private, and are not copied.
+    """
     if len({path.name for path in plugins}) < len({path.resolve() for path in plugins}):
         raise InputError("two plugin files have the same name, so one folder cannot hold both.")
     for plugin in map(Path.resolve, plugins):
         copy_file(plugin, folder / plugin.name)
-        for name in modules:
-            parts = name.split(".")
-            for module in (".".join(parts[:depth]) for depth in range(1, len(parts) + 1)):
-                stem = Path(*module.split("."))
-                for place in (stem.with_suffix(".py"), stem / "__init__.py"):
-                    if (plugin.parent / place).resolve() == source_of(module):
-                        copy_file(plugin.parent / place, folder / place)
+        for module in of_kind("module", sources):
+            stem = Path(*module.split("."))
+            for place in (stem.with_suffix(".py"), stem / "__init__.py"):
+                if (plugin.parent / place).resolve() == Path(file_of(module)).resolve():
+                    copy_file(plugin.parent / place, folder / place)
+        for path in (Path(name).resolve() for name in sorted(of_kind("file", sources))):
+            if path.is_file() and path.is_relative_to(plugin.parent):
+                yield path.relative_to(plugin.parent).as_posix()
 
 
 def _versions(results: Results) -> tuple[dict[str, str], list[str]]:
@@ -104,9 +116,15 @@ def _describe(results: Results, plugins: Sequence[Path], folder: Path) -> str:
         address, needed = (file.path.name, needed) if is_path(address) else (address, {})
     elif is_path(address):
         raise FileError(Path(address), "cannot be read as a suite")
-    _copy_plugins(plugins, {module for _, own in solvers for module in own}, folder)
+    read = list(_copy_plugins(plugins, {name for _, own in solvers for name in own}, folder))
+    for path in folder.rglob("*.py"):
+        _refuse_secrets(str(path.relative_to(folder)), path.read_bytes().decode(errors="replace"))
+    for contest in results.contests:
+        for spec in (contest.problem, *map(contest.spec_of, contest.entries)):
+            _refuse_secrets(without_secrets(spec), spec)
     parts = [part for solver, _ in solvers for part in nested(solver) if isinstance(part, Solver)]
     files = {place.relative_to(folder).as_posix(): digest for place, digest in needed.items()}
+    files |= dict.fromkeys(read, "a file that the runs read")
     files |= {path.name: "a solver's program" for part in parts for path in part.files()}
     more = [word for path in plugins for word in ("--plugin", path.resolve().name)]
     lines = (words for contest in results.contests for words in commands(results, contest, address))
@@ -123,6 +141,21 @@ def _describe(results: Results, plugins: Sequence[Path], folder: Path) -> str:
     write_text(folder / "README.md", text)
     write_text(folder / "versions.txt", "".join(f"{n}=={each}\n" for n, each in versions.items()))
     return command
+
+
+def _with_public_source(case: StoredCase) -> StoredCase:
+    if known := case.reference:
+        return replace(case, reference=replace(known, source=without_secrets(known.source)))
+    return case
+
+
+def _refuse_secrets(place: str, text: str) -> None:
+    """Refuse what could not be packed without its secret, since it would then run differently."""
+    if without_secrets(text) != text:
+        raise InputError(
+            f"{place} holds an address with a password or a token, which a pack would pass on. "
+            "Take that from an environment variable instead."
+        )
 
 
 def _refuse_paths(folder: Path, near: Sequence[Path]) -> None:
@@ -158,12 +191,13 @@ def write_pack(
         draft = Path(scratch, "pack")
         merge_databases([db], draft / "results.db")
         with results_in(draft / "results.db") as results:
-            command, messages = _describe(results, plugins, draft), {}
-            for _, run in each_run(results):
-                message = results.store.details(run.id).message
-                messages[run.id] = message and _FOLDERS.sub("", message)
+            command = _describe(results, plugins, draft)
+            runs = (run for _, run in each_run(results))
+            messages = {run.id: None if run.status == "ok" else _NO_MESSAGE for run in runs}
             suite, registry = results.contests[0].suite, results.registry
         with open_store(draft / "results.db", True, registry) as store:
+            cases = list(map(_with_public_source, store.cases(suite)))
+            store.describe_suite(suite, [(case.problem, case.instance) for case in cases], cases)
             store.keep_only(suite, messages)
         with results_in(draft / "results.db") as results:
             export(results, "runs", "csv", draft / "results.csv")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from harness.analysis.inspection import Inspection, inspections
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
@@ -107,7 +108,7 @@ def solve(
     kill_after: float | None = None,
     memory: float | None = None,
     output: str | Path | Sequence[str | Path] = (),
-    reading: Mapping[str, str] | None = None,
+    reading: Mapping[str, Any] | None = None,
     clock: str = "wall",
     jobs: int = 1,
 ) -> Run:
@@ -118,7 +119,7 @@ def solve(
     best run is returned.
 
     The solution is saved to each `output`: a picture (.png, .svg, .pdf), .csv, .xlsx or .json.
-    `reading` settles an ambiguous file, as in `{"rows": "parts", "sheet": "Plant"}`. The other
+    `reading` settles an ambiguous file, as in `{"sheet": "Plant", "ignore": ["Due"]}`. The other
     arguments are as for `run`.
     """
     paths = list(map(Path, several(output)))
@@ -163,7 +164,7 @@ def inspect(
     kill_after: float | None = None,
     memory: float | None = None,
     output: str | Path | None = None,
-    reading: Mapping[str, str] | None = None,
+    reading: Mapping[str, Any] | None = None,
     clock: str = "wall",
     jobs: int = 1,
 ) -> list[Inspection]:
@@ -192,7 +193,7 @@ def verify(
     solution: str | Path,
     *,
     problem: str | Problem | None = None,
-    reading: Mapping[str, str] | None = None,
+    reading: Mapping[str, Any] | None = None,
     plugins: Plugins = (),
 ) -> Verification:
     """Check and score the solution in the file `solution`, as `harness verify` does.

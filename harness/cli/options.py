@@ -164,6 +164,8 @@ def file_options(function: F) -> F:
     """Add the options that settle an ambiguous file to a command."""
     for name, (metavar, help) in reversed(_READING.items()):
         function = click.option(f"--{name}", metavar=metavar, help=help)(function)
+    help = "Leave out this column or sheet. Repeat it for more."
+    function = click.option("--ignore", multiple=True, metavar="NAME", help=help)(function)
     help = "Which column is which, such as machine=Workplace. Repeat it for more."
     return click.option("--column", multiple=True, metavar="ROLE=HEADER", help=help)(function)
 
@@ -172,6 +174,7 @@ def reading(arguments: dict[str, Any]) -> dict[str, Any]:
     """Take the `file_options` out of a command's arguments."""
     given = {name: arguments.pop(name) for name in _READING}
     given |= {"table_at": given.pop("table"), "roles": arguments.pop("column") or None}
+    given["ignore"] = arguments.pop("ignore") or None
     return {name: value for name, value in given.items() if value is not None and name != "table"}
 
 

@@ -269,7 +269,10 @@ class Problem(Component):
         return False
 
     def settings_of(self, path: Path) -> Mapping[str, Any]:
-        """The parameter values that a file's format implies. Those that the user gives win."""
+        """The parameter values that a file's format implies. Those that the user gives win.
+
+        None, for a parameter that cannot be none, means that the user must give it.
+        """
         return {}
 
     def instances_in(self, path: Path) -> Sequence[str]:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from harness.core import specs
 from harness.core.components import Problem, label_of, remade
@@ -13,6 +14,7 @@ from harness.core.errors import FileError, HarnessWarning, InputError
 from harness.core.files import TooLarge, collector_paused, plain_name, read_text
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
+from harness.tables.unused import LeftOut
 
 _FLAGS = {"roles": "column", "table_at": "table"}
 _LARGE_BYTES = 8 * 2**20
@@ -56,14 +58,19 @@ def _candidates(
             errors.append(error)
     if errors and not candidates:
         raise errors[0]
-    # An option that only some problems have says which is meant.
-    fitting = [c for c in candidates if reading.keys() <= {p.name for p in parameters_of(c)}]
-    return fitting or candidates
+    return [each for each in candidates if _takes(each, reading)] or candidates
+
+
+def _takes(problem: Problem, reading: Mapping[str, str]) -> bool:
+    """Whether a problem has these options. One that only some have says which is meant."""
+    return reading.keys() <= {parameter.name for parameter in parameters_of(problem)}
 
 
 def _refusal(problem: Problem, path: Path) -> Exception | None:
     try:
         problem.read(path)
+    except LeftOut:
+        return None  # the file is this problem's, and the real reading will say what is too much
     except Exception as error:
         return error
     return None
@@ -95,7 +102,7 @@ def _resembling(
     for entry in registry.of_kind("problem"):
         problem = with_reading(registry.default(entry), reading, strict=False)
         with suppress(InputError):
-            if problem not in known and problem.resembles(path, text):
+            if problem not in known and _takes(problem, reading) and problem.resembles(path, text):
                 found.append(problem)
     return found
 
@@ -150,25 +157,26 @@ def detect_problem(registry: Registry, path: Path, reading: Mapping[str, str]) -
     ranks = {entry.target: entry.rank for entry in registry.of_kind("problem")}
     highest = max(ranks[type(problem)] for problem in accepting)
     chosen, *equals = (problem for problem in accepting if ranks[type(problem)] == highest)
-    if equals:
+    if equals or any(ranks[type(problem)] >= highest for problem in others):
         names = _names([chosen, *equals, *others], " and as ")
         raise FileError(path, f"it reads as {names}. Choose with --problem")
-    if outranked := [problem for problem in accepting if problem is not chosen]:
+    if outranked := [problem for problem in accepting + others if problem is not chosen]:
         way = f"Give --problem {_names(outranked, ' or ')} for another reading."
         warnings.warn(f"such files are read as {label_of(chosen)}. {way}", HarnessWarning, 2)
-    if others:
-        could = f"it is read as {label_of(chosen)}, but could be for another problem"
-        way = f"For that, give --problem {_names(others, ' or ')}."
-        warnings.warn(f"{path}: {could}. {way}", HarnessWarning, 2)
     return chosen
 
 
 def settled(problem: Problem, spec: str | None, path: Path) -> Problem:
-    """The problem with the parameters that the file implies, except those that `spec` states."""
+    """The problem with the parameters that the file implies, except those that `spec` states.
+
+    A parameter that the file leaves in doubt must be stated.
+    """
     stated = specs.parse(spec)[1] if spec else {}
-    with suppress(FileError), warnings.catch_warnings(action="ignore"):  # reading it will tell
-        own = problem.settings_of(path)
-        return (
-            problem.changed(**{name: own[name] for name in own.keys() - stated}) if own else problem
-        )
-    return problem
+    own: dict[str, Any] = {}
+    with suppress(FileError, OSError), warnings.catch_warnings(action="ignore"):  # `read` will tell
+        own = {n: value for n, value in problem.settings_of(path).items() if n not in stated}
+    for each in parameters_of(problem):
+        if each.name in own and own[each.name] is None and not each.optional:
+            way = f"Give --problem '{label_of(problem)}[{each.name}=...]' with {each.allowed}"
+            raise FileError(path, f"its {each.name} is in doubt. {way}")
+    return problem.changed(**own) if own else problem

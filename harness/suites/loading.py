@@ -197,7 +197,7 @@ class Suites:
         if isinstance(origin, RemoteFile):
             if problem is None:
                 raise InputError("an instance with a url needs a problem, here or at the top")
-            return [problem]
+            return [settled(problem, spec, Path(origin.path))]  # by its name alone
         problem = settled(problem or detect_problem(self._registry, origin, {}), spec, origin)
         with suppress(FileError), warnings.catch_warnings(action="ignore"):  # reading it will tell
             if (

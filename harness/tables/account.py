@@ -1,41 +1,39 @@
-"""This module tracks which parts of a file were read, so that a warning can name the others.
+"""This module tracks which parts of a file were read, so that the others can be looked at.
 
 It also words names, lists and options for the readers' messages.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
-_NAMED = 4
+if TYPE_CHECKING:
+    from harness.tables.table import Row
+
+
+class Unused(NamedTuple):
+    """A column that was not read. `beside` has the cells that were read in each of its rows."""
+
+    name: str
+    header: str
+    cells: Sequence[str]
+    beside: Sequence[Sequence[str]] = ()
 
 
 @dataclass
 class Account:
     """A record of what was used and left out, which all tables of one reading share.
 
-    A `quiet` account is for a trial look at a table, and never warns.
+    A `quiet` account is for a trial look at a table, and never warns. `preambles` are the rows
+    above the headers.
     """
 
     quiet: bool = False
     tables: set[tuple[str, int, int]] = field(default_factory=set)
     roles: set[str] = field(default_factory=set)
-    left_out: dict[str, list[str]] = field(default_factory=dict)
-
-    def leave_out(self, kind: str, names: Iterable[str]) -> None:
-        for name in names:
-            self.left_out.setdefault(kind, []).append(name)
-
-    def summary(self) -> str:
-        """One line, such as: the columns 'Time 1' and 'Time 2'; the sheet 'Stock'."""
-        said = []
-        for kind, found in self.left_out.items():
-            names = list(dict.fromkeys(found))
-            listed = listing(
-                names[:_NAMED] + [f"{len(names) - _NAMED} more"] * bool(names[_NAMED:])
-            )
-            said.append(f"the {kind}{'s' * (len(names) > 1)} {listed}")
-        return "; ".join(said)
+    columns: list[Unused] = field(default_factory=list)
+    preambles: list["Row"] = field(default_factory=list)
 
 
 def quoted(text: str) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from harness.tables.headers import keyword
 from harness.tables.layout import counts, is_corner, is_text
-from harness.tables.table import HEADER_ROWS, Row, Table, keyword
+from harness.tables.table import HEADER_ROWS, Row, Table
 
 _SUBHEADER = re.compile(r"(?i)(no|nr|id|name|number|code|description)\.?|#")
 _LETTER = re.compile(r"[^\W\d]")

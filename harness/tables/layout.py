@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import takewhile
 
+from harness.tables.headers import keyword
 from harness.tables.numbers import readings
-from harness.tables.table import HEADER_ROWS, Row, Table, is_total, keyword
+from harness.tables.table import HEADER_ROWS, Row, Table
+from harness.tables.totals import is_total
 
 _ONES = ("1", "x", "×", "✓", "✔", "*", "y", "yes", "true", "1.0", "1,0", "1.00", "1,00")
 _ZEROS = ("", "0", ".", "-", "–", "—", "n", "no", "false", "0.0", "0,0", "0.00", "0,00")
@@ -166,7 +168,7 @@ def _without_remarks(table: Table, rows: list[Row]) -> list[Row]:
         return rows
     named = [column for column in (0, *wordy) if _CORNER.fullmatch(keyword(header.cells[column]))]
     first = named[0] if named else 0
-    table.leave_out_columns(header, (each for each in wordy if each != first))
+    table.leave_out_columns(header, (each for each in wordy if each != first), body)
     kept = [first, *(c for c in range(len(header.cells)) if c != first and c not in wordy)]
     return [Row(row.line, [row.get(column) for column in kept]) for row in rows]
 
@@ -179,7 +181,8 @@ def _below_sizes(table: Table, rows: list[Row]) -> list[Row]:
         len(r.cells) >= size for r in above
     ):
         return rows
-    table.account.leave_out("line", (str(r.line) for r in above if r.cells != [str(size)]))
+    for row in (row for row in above if row.cells != [str(size)]):
+        table.warn("these figures above the matrix are no row of it", row)
     return rows[-size:]
 
 

@@ -8,10 +8,12 @@ from typing import Literal, Self, TypeAlias
 import numpy as np
 
 from harness.search import Array
-from harness.tables.account import quoted
+from harness.tables.account import option, quoted
 from harness.tables.layout import MARKS, SETTLE, find_grid, is_mark, labelled_sides
+from harness.tables.numbers import Uncomputed, readings
 from harness.tables.reading import MAX_CELLS
-from harness.tables.table import Row, Table, is_total
+from harness.tables.table import Row, Table
+from harness.tables.totals import is_total
 
 Labels: TypeAlias = Literal["auto", "none", "rows", "columns", "both"]
 
@@ -107,8 +109,21 @@ def _without_sums(table: Table, values: Array, sides: list[list[str]]) -> tuple[
     for kind, place, names in zip(("row", "column"), sums, sides, strict=True):
         if place is not None:
             name = quoted(names[place]) if names and names[place] else str(place + 1)
-            table.account.leave_out(kind, [f"{name} (the sum of the others)"])
+            table.warn(f"the {kind} {name} is the sum of the others, and is read as their total")
     return sums
+
+
+def _check_total(table: Table, label: str, cells: Sequence[str], sums: Array, way: str) -> None:
+    """Refuse a row or column that is labelled as a total, if it is not one."""
+    for cell, expected in zip(cells, sums.tolist(), strict=True):
+        figures = [1.0] if MARKS.get(cell.casefold()) else list(readings(cell).values())
+        if (
+            figures
+            and type(cell) is not Uncomputed
+            and not np.isclose(figures, expected, 0.01).any()
+        ):
+            cause = f"{quoted(label)} has {cell} where the others add up to {expected:g}"
+            raise table.error(f"{cause}. If it is no total, rename it. If it is one, {way}")
 
 
 def _check_widths(table: Table, rows: list[Row], width: int, has_header: bool) -> None:
@@ -140,8 +155,7 @@ def read_matrix(
     stated = (labels in ("columns", "both"), labels in ("rows", "both"))
     has_header, has_labels = labelled_sides(table, rows) if labels == "auto" else stated
     header, body = rows[0], rows[has_header:]
-    if body and has_labels and is_total(body[-1].cells[0]):
-        body = body[:-1]
+    total_row = body.pop() if body and has_labels and is_total(body[-1].cells[0]) else None
     width = len(header.cells) if has_header else max((len(row.cells) for row in body), default=0)
     if not body or width <= has_labels:
         raise table.error("it holds labels and no matrix", header)
@@ -153,10 +167,16 @@ def read_matrix(
     columns = list(range(has_labels, width))
     if has_header:
         columns = [c for c in columns if header.cells[c] or any(row.get(c) for row in body)]
-        columns = columns[: len(columns) - is_total(header.cells[-1])]
+    total_column = columns.pop() if has_header and is_total(header.cells[-1]) else None
     if not columns:
         raise table.error("it holds labels and no matrix", header)
     values = _values(table, body, columns, special)
+    if total_row and not table.account.quiet:
+        cells = [*map(total_row.get, columns)]
+        _check_total(table, total_row.cells[0], cells, values.sum(axis=0), "delete it")
+    if total_column and not table.account.quiet:
+        label, cells = header.cells[-1], [row.get(total_column) for row in body]
+        _check_total(table, label, cells, values.sum(axis=1), f"give {option('ignore', label)}")
     sides = [[row.cells[0] for row in body] * has_labels, [*map(header.get, columns)] * has_header]
     for axis, (own, place) in enumerate(
         zip((body, columns), _without_sums(table, values, sides), strict=True)

@@ -2,10 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Self
 
 from harness.core.drawings import labels
+
+_OR = re.compile(r"(?i) ?(?:[;|]|(?<!/)/(?!/)) ?| (?:or|oder) ")
+_AND = re.compile(r"(?i) ?[,+&] ?| and ")
+_LIST = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}")
 
 
 def _key(name: str) -> str:
@@ -20,6 +24,36 @@ def _natural(name: str) -> list[tuple[int, str]]:
     return [
         (len(part) * part.isdecimal(), part) for part in re.findall(r"\d+|\D+", name.casefold())
     ]
+
+
+def _completed(pieces: list[str]) -> list[str]:
+    """Give a bare number the word of the first piece: Lathe 1/2 is Lathe 1 or Lathe 2."""
+    stem = re.fullmatch(r"(\D+)\d+", pieces[0])
+    return [stem[1] + piece if stem and piece.isdecimal() else piece for piece in pieces]
+
+
+def choices_in(cell: str, known: Container[str]) -> list[str]:
+    """The names that a cell lists, as `Saw;Mill`, `Lathe 1/2` and `[1, 3]` do, or else itself.
+
+    A comma, a plus or a space may also be part of one name. It only separates names that look
+    alike, or that are `known`, in lower case, from other cells.
+    """
+    if listed := _LIST.fullmatch(cell):
+        inner = re.sub(r"""['"]""", "", "".join(filter(None, listed.groups()))).strip()
+        return re.split(" ?[,;] ?" if re.search("[,;]", inner) else " ", inner)
+    if all(pieces := _OR.split(cell)) and pieces[1:]:
+        return _completed(pieces)
+    if all(pieces := _completed(_AND.split(cell))) and pieces[1:]:
+        are_alike = all(piece[-1].isdigit() for piece in pieces) or (
+            "," in cell and all(piece[0].isupper() for piece in pieces)
+        )
+        if are_alike or any(piece.casefold() in known for piece in pieces):
+            return pieces
+    words = cell.split(" ")
+    if len({word.rstrip("0123456789") for word in words}) == 1 and len({*words}) > 1:
+        return words
+    pieces = re.split("[ >–—-]+", cell)
+    return pieces if all(piece.casefold() in known for piece in pieces) else [cell]
 
 
 class Names:

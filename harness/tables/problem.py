@@ -1,7 +1,6 @@
 """This module defines `TableProblem`, the base of problems whose files may be spreadsheets."""
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,47 +8,20 @@ from pathlib import Path
 from typing import TypeVar
 
 from harness.core.components import Problem
-from harness.core.errors import FileError, HarnessWarning, InputError, unknown
+from harness.core.errors import FileError, InputError, unknown
 from harness.core.parameters import param
-from harness.tables.account import Account, listing, quoted
+from harness.tables.account import Account, listing
 from harness.tables.blocks import is_note
 from harness.tables.layout import is_text
 from harness.tables.matrices import Labels
 from harness.tables.numbers import Decimal
 from harness.tables.reading import read_blocks, read_tables
 from harness.tables.table import HEADER_ROWS, Table
+from harness.tables.unused import refuse_unread, without_ignored
 
 T = TypeVar("T")
 
 _LISTED = 12
-
-
-def _was_used(table: Table) -> bool:
-    """Whether a reader used this table, or a piece that it cut off at a title of its own."""
-    lines = range(table.rows[0].line, table.rows[-1].line + 1)
-    return any(
-        (sheet, column) == (table.sheet, table.first_column) and line in lines
-        for sheet, column, line in table.account.tables
-    )
-
-
-def _name_unused(tables: list[Table], account: Account) -> None:
-    """Note the unused tables, notes and sheets in the account.
-
-    A sheet of nothing but words is not noted, nor is a note on an unused sheet.
-    """
-    used_sheets = {sheet for sheet, _, _ in account.tables}
-    for table in (each for each in tables if not _was_used(each)):
-        cells = [cell for row in table.rows[:HEADER_ROWS] for cell in row.cells if cell]
-        if table.sheet in used_sheets:
-            kind, name = (
-                ("note", quoted(cells[0]))
-                if is_note(table)
-                else ("table", replace(table, sheet="").name)
-            )
-            account.leave_out(kind, [name])
-        elif not is_note(table) and not (all(map(is_text, cells)) and "" in table.rows[0].cells):
-            account.leave_out("sheet", [quoted(table.sheet)])
 
 
 def picked(path: Path, instances: Mapping[str, T], pick: str | None) -> T:
@@ -89,14 +61,31 @@ class TableProblem(Problem):
     roles: tuple[str, ...] | None = param(
         None, "Which column is which: machine:Cell+part:No.", reading=True
     )
+    ignore: tuple[str, ...] | None = param(
+        None, "The columns or sheets to leave out: Due+Shifts.", reading=True
+    )
+
+    def depends_on(self, header: str) -> bool | None:
+        """Whether the answer could depend on an unread column or table, which then is refused.
+
+        `header` has the words of its header or title, in lower case. With None, its content
+        decides: figures, dates and the names of other rows count, and ids and remarks do not.
+        """
+        return None
 
     def tables(self, path: Path) -> list[Table]:
         """Each sheet of a workbook as one table, or a text file as one table."""
+        sheets = self._sheets(path)
+        return without_ignored(sheets, self.ignore) if self.ignore else sheets
+
+    def _sheets(self, path: Path) -> list[Table]:
         return read_tables(path, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal)
 
     def separate_tables(self, path: Path) -> list[Table]:
         """The file's tables, split up where a sheet has several or has notes. Notes come last."""
-        found, roles, account = read_blocks(self.tables(path)), self._roles(), Account()
+        found, roles, account = read_blocks(self._sheets(path)), self._roles(), Account()
+        if self.ignore:
+            found = without_ignored(found, self.ignore)
         if self.table_at:
             corners = [table.corner for table in found]
             if not (found := [t for t in found if t.corner == self.table_at.upper()]):
@@ -113,16 +102,18 @@ class TableProblem(Problem):
 
     @contextmanager
     def reading_tables(self, path: Path) -> Iterator[list[Table]]:
-        """Give the `separate_tables` without the notes. On leaving, warn of what was not used."""
+        """Give the `separate_tables` without the notes. On leaving, refuse what was not read."""
         tables = self.separate_tables(path)
-        yield [table for table in tables if not is_note(table)] or tables[:1]
+        try:
+            yield [table for table in tables if not is_note(table)] or tables[:1]
+        except FileError:  # an unread column, such as one of predecessors, may explain the fault
+            refuse_unread(tables, self.name, self.depends_on, is_finished=False)
+            raise
         account = tables[0].account
         for role in tables[0].roles.keys() - account.roles:
             known = ", ".join(sorted(account.roles)) or "none"
             raise FileError(path, f"no column has the role '{role}' here. Those that do: {known}")
-        _name_unused(tables, account)
-        if summary := account.summary():
-            warnings.warn(f"{path}: left out: {summary}", HarnessWarning, stacklevel=3)
+        refuse_unread(tables, self.name, self.depends_on, is_finished=True)
 
     def _roles(self) -> dict[str, str]:
         pairs = [re.split("[:=]", text, maxsplit=1) for text in self.roles or ()]

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -10,15 +9,14 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from harness.core.errors import FileError, HarnessWarning
-from harness.tables.account import Account, column_letters, listing, option, quoted
+from harness.tables.account import Account, Unused, column_letters, listing, option, quoted
+from harness.tables.headers import keyword
 from harness.tables.numbers import Decimal, Uncomputed, convention, readings
+from harness.tables.totals import without_totals
 
 HEADER_ROWS = 20
 LARGEST = 1e15
-
-_REMARKS = re.compile(
-    r"(?i).*(descr|remark|comment|note|text).*|unit|uom|no|nr|index|row|#|unnamed.*"
-)
+_SAMPLE = 2000
 
 
 class Row(NamedTuple):
@@ -31,24 +29,13 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def keyword(cell: str) -> str:
-    """A header in lower case, without units, spaces, signs, or an ending such as ID."""
-    word = re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", cell.casefold())
-    return re.sub(r"(?<=..)(id|name|no|nr|number|code|type)$", "", word)
-
-
-def is_total(label: str) -> bool:
-    is_word = re.fullmatch("(grand|row|column)?(totals?|sum|summe)", keyword(label))
-    return bool(is_word or re.match(r"(?i)(totals?|sum of|gesamt)\b|[Σ∑]$", label))
-
-
 @dataclass(frozen=True)
 class Table:
     """A sheet, a part of one, or a delimited file, as rows of text with no empty row.
 
     `delimiter` is a space for any white space, and empty in a workbook. `title` is the name of the
     sheet, or the line above the table. `roles` are the headers that the user has named for fields
-    of `records`.
+    of `records`. `as_written` has the rows with any columns that the user has left out.
 
         table = only(read_tables(path))
         if records := table.records({"job": "job|task", "time": "time|duration"}):
@@ -64,11 +51,16 @@ class Table:
     roles: Mapping[str, str] = field(default_factory=dict)
     first_column: int = 0
     account: Account = field(default_factory=Account, compare=False)
+    as_written: Sequence[Row] = field(default=(), compare=False)
 
     @property
     def corner(self) -> str:
         """The cell at which the table begins, such as B3."""
-        return f"{column_letters(self.first_column)}{self.rows[0].line}"
+        return f"{self.letter(0)}{self.rows[0].line}"
+
+    def letter(self, column: int) -> str:
+        """The spreadsheet's name for one of the table's columns."""
+        return column_letters(self.first_column + column)
 
     @property
     def name(self) -> str:
@@ -83,21 +75,35 @@ class Table:
         """Note that the table has been read. `read_matrix` does so itself."""
         self.account.tables.add((self.sheet, self.first_column, self.rows[-1].line))
 
-    def leave_out_columns(self, header: Row, columns: Iterable[int]) -> None:
-        """Note these columns as unused, for the warning, unless they are plainly remarks."""
-        names = (header.get(c) or column_letters(self.first_column + c) for c in columns)
-        self.account.leave_out("column", (quoted(n) for n in names if not _REMARKS.fullmatch(n)))
+    def leave_out_columns(
+        self, header: Row, columns: Iterable[int], rows: Sequence[Row] | None = None
+    ) -> None:
+        """Note these columns as unread, so that the file is refused if they could matter.
+
+        `rows` are by default all those below the header.
+        """
+        self.account.preambles += (row for row in self.rows[:HEADER_ROWS] if row.line < header.line)
+        if not (unread := list(columns)):
+            return
+        rows = [row for row in self.rows if row.line > header.line] if rows is None else rows
+        read = [column for column in range(len(header.cells)) if column not in unread]
+        beside = [[*map(row.get, read)] for row in rows[:_SAMPLE]]
+        for column in unread:
+            name, cells = header.get(column), [row.get(column) for row in rows]
+            self.account.columns.append(Unused(name or self.letter(column), name, cells, beside))
 
     def place_of(self, cell: str, row: Row) -> str:
         """Words for a message that say where a cell is, such as ` in cell C4`.
 
         A reader may have trimmed the row, so the row is looked up again.
         """
-        whole = next((each.cells for each in self.rows if each.line == row.line), [])
+        whole = next(
+            (each.cells for each in self.as_written or self.rows if each.line == row.line), []
+        )
         if self.delimiter == " " or cell not in whole:
             return ""
         column = next((n for n, each in enumerate(whole) if each is cell), whole.index(cell))
-        return f" in cell {column_letters(self.first_column + column)}{row.line}"
+        return f" in cell {self.letter(column)}{row.line}"
 
     def refuse_uncomputed(self, cells: Iterable[str], row: Row) -> None:
         for cell in (each for each in cells if type(each) is Uncomputed):
@@ -160,8 +166,10 @@ class Table:
             found = self._fields(row, wanted)
             if found.keys() >= required.keys() and not self._is_sentence(row):
                 body = [each for each in self.rows[place + 1 :] if each.cells != row.cells]
-                body = body[: len(body) - (bool(body) and is_total(body[-1].cells[0]))]
-                records = Records(self, row, body, {n: own[0] for n, own in found.items()}, found)
+                body = without_totals(body, [found[name][0] for name in required])
+                records = Records(
+                    self, row, body, {n: own[0] for n, own in found.items()}, found, wanted
+                )
                 if all(records.settle(name) for name in required if len(found[name]) > 1):
                     return records
         return None
@@ -201,6 +209,7 @@ class Records:
     """A table with one record in each row, as `Table.records` returns it.
 
     `columns` gives the column of each named field, and `candidates` all columns that could hold it.
+    `patterns` are those by which they were found.
     """
 
     table: Table
@@ -208,6 +217,7 @@ class Records:
     rows: list[Row]
     columns: dict[str, int]
     candidates: dict[str, list[int]] = field(default_factory=dict)
+    patterns: Mapping[str, str] = field(default_factory=dict)
 
     def undecided(self, name: str, columns: Sequence[int]) -> FileError:
         """The error for a field that could be any of these columns."""
@@ -238,16 +248,14 @@ class Records:
 
     def use(self, *more: int) -> None:
         """Note that its fields and these columns were read, and that the others were left out."""
-        used = {*self.columns.values(), *more}
-        used |= {
-            c for name in ("part", "machine", "from", "to") for c in self.candidates.get(name, ())
-        }
-        others = (column for column in range(len(self.header.cells)) if column not in used)
+        used = {*self.columns.values(), *self.candidates.get("step", ()), *more}
+        # A column that the user has passed over for another is left out on purpose.
+        named = tuple(each for each in self.patterns.items() if _role(each[0]) in self.table.roles)
+        headers = enumerate(self.header.cells)
+        others = (c for c, cell in headers if c not in used and not _field_of(cell, named))
         self.table.use()
         self.table.account.roles |= set(map(_role, self.columns))
-        self.table.leave_out_columns(
-            self.header, (c for c in others if any(row.get(c) for row in self.rows))
-        )
+        self.table.leave_out_columns(self.header, others, self.rows)
 
     def __iter__(self) -> Iterator[Row]:
         if not self.rows:
@@ -267,48 +275,3 @@ class Records:
 
     def number(self, row: Row, name: str) -> float:
         return self.table.number(self.text(row, name), row)
-
-
-def only(tables: Sequence[Table]) -> Table:
-    """The only one of these tables. If there are several, the error asks the user to choose."""
-    if len(tables) > 1:
-        if len({table.sheet for table in tables}) == len(tables):
-            names = ", ".join(f"'{table.sheet}'" for table in tables)
-            raise FileError(tables[0].path, f"it could be any of the sheets {names}. Give --sheet")
-        ways = (f"{t.name} ({option('table', t.corner)})" for t in tables)
-        raise FileError(tables[0].path, f"it could be the table {listing(ways, 'or')}")
-    return tables[0]
-
-
-def sections(tables: Sequence[Table], patterns: Mapping[str, str]) -> dict[str, Table]:
-    """The tables whose title begins with one of these patterns: a sheet's name, or a line above."""
-
-    def kind(title: str) -> str | None:
-        word = keyword(title)
-        return next((name for name, pattern in patterns.items() if re.match(pattern, word)), None)
-
-    found: dict[str, Table] = {}
-    seen: set[str] = set()
-    for table in tables:
-        uses = Counter(cell for row in table.rows[:HEADER_ROWS] for cell in row.cells)
-        pieces = [replace(table, rows=[], title=table.sheet * (table.sheet not in seen))]
-        seen.add(table.sheet)  # a sheet's name is the title of its first table alone
-        for row in table.rows:
-            if len(row.cells) > 2 and row.cells[0]:
-                pieces[-1].rows.append(row)
-                continue
-            title = " ".join(row.cells).strip()
-            alone = title == row.cells[-1] or (
-                table.delimiter == " " and not re.search(r"\d", title) and len(row.cells) < 3
-            )
-            if alone and uses[title] < 2 and kind(title):  # a label of the table has another use
-                pieces.append(replace(table, rows=[], title=title))
-            else:
-                pieces[-1].rows.append(row)
-        for piece in (piece for piece in pieces if any(len(row.cells) > 1 for row in piece.rows)):
-            if (name := kind(piece.title)) and found.setdefault(name, piece) is not piece:
-                titles = f"'{found[name].title}' and '{piece.title}'"
-                raise FileError(
-                    table.path, f"both {titles} hold {name}. Rename one, or give --sheet"
-                )
-    return found

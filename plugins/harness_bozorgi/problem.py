@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -123,6 +123,11 @@ class FacilityLayout(TableProblem):
     grid: str | None = param(
         None, "The rows and columns of the grid for a from-to chart, as in 3x4.", reading=True
     )
+    objective: Literal["cost"] | None = param(
+        None,
+        "With cost, a table's ratings are only scored; none: a table with ratings is refused.",
+        reading=True,
+    )
 
     def validate(self) -> None:
         if self.grid is not None:
@@ -165,6 +170,12 @@ class FacilityLayout(TableProblem):
     def front(self, instance: LayoutInstance, solution: Solution) -> list[Figures]:
         return [_criteria(instance, {"permutation": p}) for p in solution.get("non_dominated", ())]
 
+    def depends_on(self, header: str) -> bool | None:
+        """The grid gives the distances, so any in the file are those of another layout."""
+        if re.search(r"\b(fixed|pinned|locked)\b", header):
+            return True
+        return False if re.match("distance", header) else None
+
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml":
             return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
@@ -177,7 +188,7 @@ class FacilityLayout(TableProblem):
         if is_qaplib(path):
             return read_qaplib_grid(path, self.ratings)
         with self.reading_tables(path) as tables:
-            return table_files.read_layout(tables, self.labels, self.grid)
+            return table_files.read_layout(tables, self.labels, self.grid, bool(self.objective))
 
     def read_solution(self, path: Path, instance: LayoutInstance) -> StatedSolution:
         if records := read_tables(path)[0].records(table_files.SOLUTION):

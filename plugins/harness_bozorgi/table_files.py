@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from harness import FileError, InputError, StatedSolution, read_text
-from harness.tables import Labels, Names, Records, Row, Table, is_workbook, only
+from harness.tables import Labels, Names, Records, Row, Table, is_workbook, only, option
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance
 from harness_cells import find_charts, read_chart, read_flows
 from harness_taillard import place_of_each
@@ -24,10 +24,20 @@ def parse_grid(grid: str) -> tuple[int, int]:
     return int(sides[1]), int(sides[2])
 
 
-def read_layout(tables: Sequence[Table], labels: Labels, grid: str | None) -> LayoutInstance:
+def _unkept(table: Table) -> FileError:
+    cause = f"the layout of least cost need not keep the ratings in {table.name}"
+    way = "To only score them, set the parameter objective=cost"
+    name = table.title or table.sheet or table.corner
+    return table.error(f"{cause}. {way}. To leave them out, give {option('ignore', name)}")
+
+
+def read_layout(
+    tables: Sequence[Table], labels: Labels, grid: str | None, only_cost: bool
+) -> LayoutInstance:
     """Read a layout. Missing ratings are 0, and spare places get departments with no flow.
 
-    If the file has only ratings, they stand in for the flows.
+    If the file has only ratings, they stand in for the flows. Ratings that the cost does not
+    hold are refused, unless the user wants `only_cost`.
     """
     found = find_charts(tables, labels)
     found |= {} if found.keys() & {"flows", "closeness"} else {"flows": only(tables)}
@@ -36,6 +46,10 @@ def read_layout(tables: Sequence[Table], labels: Labels, grid: str | None) -> La
         for name in ("closeness", "separation")
         if name in found
     }
+    for name, chart in ratings.items():
+        is_in_cost = name == "closeness" and "flows" not in found and chart.values.min() >= 0
+        if chart.values.any() and not (only_cost or is_in_cost):
+            raise _unkept(chart.table)
     if "flows" in found:
         flows = read_flows(found, labels, MAX_DEPARTMENTS)
     else:

@@ -23,7 +23,7 @@ from harness_cells.incidence_files import (
 from harness_cells.multicell import ManyCells, Task
 from harness_cells.outlines import outline_chart, outline_routings
 from harness_cells.routing_headers import UTILISATION, routing_records
-from harness_cells.routings import RoutingProblem, is_ordered, read_routings
+from harness_cells.routings import RoutingProblem, Visit, is_ordered, read_routings
 from harness_cells.solution_files import read_cells, sides_of
 from harness_cells.step_matrices import read_step_matrix
 from harness_cells.team_moves import NO_TEAM, TeamMoves
@@ -45,6 +45,7 @@ __all__ = [
     "Rows",
     "Task",
     "TeamMoves",
+    "Visit",
     "Wishes",
     "arranged",
     "by_machine",

@@ -4,13 +4,25 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from harness import FileError
 from harness.search import Array
-from harness.tables import Labels, Matrix, Names, Records, Row, Table, only, read_matrix, sections
+from harness.tables import (
+    Labels,
+    Matrix,
+    Names,
+    Records,
+    Row,
+    Table,
+    only,
+    option,
+    read_matrix,
+    sections,
+)
 from harness_cells.chart_shapes import refuse_single_row, tidied
 from harness_cells.fractions import in_whole_units
 
@@ -27,6 +39,9 @@ _ENDS = {
 }
 _FLOW = "flows?|trips|moves|traffic"
 _AMOUNT = {"flow": f"{_FLOW}|volume|quantity|qty|amount|weight|count|value"}
+_MEASURE = re.compile(
+    r"(?i)(area|size|width|length|space|sq ?(ft|m)|m[2²]|fixed|capacity)( ?\D.*)?"
+)
 _RATINGS = {"A": 4, "E": 3, "I": 2, "O": 1, "U": 0, "X": -1}
 _CODES: dict[str, Any] = {str(900 + rating): rating for rating in _RATINGS.values()}
 
@@ -68,8 +83,14 @@ class Chart(NamedTuple):
         if ((values == 0) & (values.T != 0)).any():
             if not (values * values.T)[~np.eye(len(values), dtype=bool)].any():
                 return self._replace(values=np.where(values == 0, values.T, values))
-            self.table.warn(f"in {self.table.name}, some entries are 0 one way and not the other")
+            pair = self.pair(np.argwhere((values == 0) & (values.T != 0))[0])
+            cause = f"{self.table.name} has nothing {pair}, but has the way back"
+            raise self.table.error(f"{cause}. Fill in the whole chart, or just one half")
         return self
+
+    def pair(self, entry: Array) -> str:
+        names = Names.of(self.names, len(self.values)).shown
+        return f"from {names[entry[0]]} to {names[entry[1]]}"
 
 
 def _rating(cell: str) -> float | None:
@@ -117,9 +138,23 @@ def _amounts(records: Records, is_distance: bool) -> None:
         records.columns["flow"] = sure[0]
 
 
+def _check_distances(records: Records, chart: Chart, names: Names) -> None:
+    """Refuse a list of distances that lacks a pair, or has one twice."""
+    counts = np.zeros(chart.values.shape, int)
+    for row in records:
+        counts[names[records.text(row, "from")], names[records.text(row, "to")]] += 1
+    for entry in np.argwhere(np.triu(counts + counts.T == 0, 1)):
+        raise records.table.error(f"there is no distance {chart.pair(entry)}")
+    for entry in np.argwhere(counts > 1):
+        raise records.table.error(f"the distance {chart.pair(entry)} comes twice")
+
+
 def _from_records(records: Records, most: int, special: Callable[[str], float | None]) -> Chart:
     """Build a chart from rows of pairs. Repeats add up, and a row with no amount counts 1."""
-    _amounts(records, bool(re.match("(?i)dist", records.table.title)))
+    _amounts(
+        records,
+        is_distance := bool(re.match("(?i)dist", records.table.title or records.table.sheet)),
+    )
     records.use()
     names = Names(records.text(row, end) for row in records for end in _ENDS)
     if len(names) > most:
@@ -129,7 +164,10 @@ def _from_records(records: Records, most: int, special: Callable[[str], float | 
         amount = special(records.text(row, "flow")) if "flow" in records.columns else 1
         amount = records.number(row, "flow") if amount is None else amount
         values[names[records.text(row, "from")], names[records.text(row, "to")]] += amount
-    return Chart(values, names.shown, records.table)
+    chart = Chart(values, names.shown, records.table)
+    if is_distance:
+        _check_distances(records, chart, names)
+    return chart
 
 
 def _shared(down: Sequence[str], across: Sequence[str], share: float) -> set[str]:
@@ -142,8 +180,22 @@ def _shared(down: Sequence[str], across: Sequence[str], share: float) -> set[str
     return both if is_most and not all(name.isdecimal() for name in both) else set()
 
 
+def _check_one_sided(matrix: Matrix, both: set[str]) -> None:
+    """Refuse a row and a column that seem to be one place, and a column that is no place."""
+    sides = matrix.row_labels, matrix.column_labels
+    down, across = ([name for name in side if name.casefold() not in both] for side in sides)
+    for name in filter(_MEASURE.fullmatch, across):
+        raise matrix.table.error(f"'{name}' is no place. Give {option('ignore', name)}")
+    for name in down:
+        in_line = [other for own, other in zip(*sides, strict=False) if own == name]
+        for other in get_close_matches(name, across, cutoff=0.75) or {*in_line} & {*across}:
+            cause = f"the row '{name}' and the column '{other}' may be one place"
+            raise matrix.table.error(f"{cause}. Spell them alike, or give each a row and a column")
+
+
 def _united(matrix: Matrix, both: set[str]) -> Chart:
     """A square chart over the names of both sides, since a place may only send or only receive."""
+    _check_one_sided(matrix, both)
     names = Names([*matrix.row_labels, *matrix.column_labels], sort=False)
     values = np.zeros((len(names), len(names)))
     sides = ([names[name] for name in side] for side in (matrix.row_labels, matrix.column_labels))
@@ -244,9 +296,8 @@ def read_flows(found: dict[str, Table], labels: Labels, most: int) -> Chart:
         return flows
     chart = read_chart(found["costs"], labels, most).mirrored()
     costs = chart.ordered(flows.names, len(flows.values))
-    free = ((costs == 0) & (flows.values > 0) & ~np.eye(len(costs), dtype=bool)).sum()
-    chart.table.warn(
-        f"each flow is multiplied by its cost in {chart.table.name}"
-        + f", which is 0 for {free} of them" * bool(free)
-    )
+    for entry in np.argwhere((costs == 0) & (flows.values > 0) & ~np.eye(len(costs), dtype=bool)):
+        cause = f"{chart.table.name} has no cost for the flow {flows.pair(entry)}"
+        raise chart.table.error(f"{cause}. If it is free, leave the flow out")
+    chart.table.warn(f"each flow is multiplied by its cost in {chart.table.name}")
     return flows._replace(values=flows.values * costs)

@@ -9,6 +9,7 @@ from harness.search import Array
 from harness.tables import Table
 
 _FINEST = 10**6
+_LOSS = 1e-4
 
 
 def in_whole_units(values: Array, table: Table) -> tuple[Array, int | None]:
@@ -18,6 +19,8 @@ def in_whole_units(values: Array, table: Table) -> tuple[Array, int | None]:
         fraction = Fraction(part).limit_denominator(_FINEST)
         divisor = math.lcm(divisor, fraction.denominator)
         if divisor > _FINEST or abs(fraction - part) > 1e-9:
+            if np.abs(values.round(4) - values).sum() > _LOSS * np.abs(values).sum():
+                raise table.error("its numbers need more than four decimals: scale them up")
             table.warn("its numbers are rounded to four decimals")
             divisor = 10**4
             break

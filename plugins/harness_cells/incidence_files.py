@@ -1,9 +1,11 @@
 """Reads which machines each part needs, from a matrix, a list, pairs or routings."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from string import digits
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -168,7 +170,7 @@ class IncidenceProblem(RoutingProblem):
             check_size(table, *listed.shape)
             return Operations(listed)
         matrix = read_matrix(table, self.labels)
-        _tell_of_blanks(matrix)
+        _refuse_blanks(matrix)
         matrix = by_machine(matrix, self.rows)
         return Operations(matrix.values, matrix.row_labels, matrix.column_labels)
 
@@ -193,14 +195,17 @@ class IncidenceProblem(RoutingProblem):
         return Records(table, Row(rows[0].line, names), body, {n: names.index(n) for n in names})
 
 
-def _tell_of_blanks(matrix: Matrix) -> None:
-    """Warn of blank cells and rows whose meaning is in doubt."""
+def _refuse_blanks(matrix: Matrix) -> None:
+    """Refuse blank cells and rows whose meaning is in doubt."""
     table, rows = matrix.table, matrix.rows
     blank = [row for row in rows if "" in row.cells]
     if blank and 2 * len(blank) < sum("0" in row.cells for row in rows):
-        table.warn("an empty cell among zeros and ones is read as 0", blank[0])
+        raise table.error("an empty cell among zeros and ones. Fill it in", blank[0])
+    way = "Put a 0 into it if it is a machine or a part, or else delete it"
     if matrix.row_labels:
-        for row in (row for row in rows if len(row.cells) == 1):
-            table.warn(f"'{row.cells[0][:30]}' is read as a row with no operation", row)
-    elif any("" in row.cells for row in rows) and rows[-1].line - rows[0].line >= len(rows):
-        table.warn("empty rows are skipped. Put a 0 into one that stands for a machine or part")
+        stems = Counter(row.cells[0].rstrip(digits) for row in rows)
+        # M4 beside M3 is an idle machine, but a word of its own may be a heading.
+        for row in (r for r in rows if len(r.cells) == 1 and stems[r.cells[0].rstrip(digits)] == 1):
+            raise table.error(f"the row '{row.cells[0][:30]}' has no operation. {way}", row)
+    elif blank and rows[-1].line - rows[0].line >= len(rows):
+        raise table.error(f"the matrix has an empty row. {way}")

@@ -4,12 +4,11 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from harness.tables import Records, Table
+from harness.tables import STEP, Records, Table
 
 MACHINE = "machines?|maschinen?|tools?|workcent(er|re)s?|(work)?stations?|resources?|equipment|mc"
 PART = "parts?|products?|components?|items?|jobs?|sku|teile?|articles?"
 UTILISATION = "util.*|load|workload"
-STEP = "step|op|operation|seq|sequence|order|position|op(eration)?(seq|sequence|order)"
 ROUTING = (
     "(part|machine|process)?(routes?|routings?)|operations|machines"
     "|(machine|op|operation|process)?seq(uence)?(operations?|ofoperations?)?"
@@ -18,7 +17,6 @@ ROUTING = (
 # These count only where a header has none of the words above.
 _ALSO_MACHINE = "wc|workplace|arbeitsplatz|workcenterdescription|department|dept|process|operation"
 _ALSO_PART = "material|pn|drawing|model|assembly|order|workorder|artikel|name"
-_ALSO_STEP = "activity|vorgang|stage|task|opn|oper"
 _ALSO_ROUTING = (
     "process(es|flow|plan|path|steps)?|flow|path|steps|ops|(machine|operation)(list|order)"
 )
@@ -76,11 +74,7 @@ def _long(table: Table, more: dict[str, str]) -> Records | None:
         (_ALSO_PART, MACHINE),
         (f"{PART}|{_ALSO_PART}", _ALSO_MACHINE),
     ):
-        for step in (STEP, _ALSO_STEP):
-            found = table.records({"part": part, "machine": machine}, more | {"step": step})
-            if not found or "step" in found.columns:
-                break
-        if found:
+        if found := table.records({"part": part, "machine": machine}, more | {"step": STEP}):
             # Under Machines or Process, a part with one row has its whole routing there.
             header = found.header.get(found.columns["machine"]).casefold()
             is_routing = header in ("machines", "process") and _has_a_row_per_part(found)

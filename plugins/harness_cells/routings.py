@@ -3,18 +3,18 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from harness import param
-from harness.tables import Names, Records, Row, TableProblem
+from harness.tables import Names, Records, Row, TableProblem, choices_in, numbers_steps, step_order
 from harness_cells import separators
 
 Alternatives: TypeAlias = Literal["first", "all"]
 Steps: TypeAlias = list[list[tuple[Row, str]]]
 """For each step of a part, the rows and names of the machines that can do it."""
 
-_STEP_NAME = re.compile(r"(\D*?)\s*(\d{1,9})[a-zA-Z]?")
+_ROUTES = re.compile(r"\b(alt|altern\w*|backup|eligible|options?|together|apart|state|status)\b")
+_DIMENSIONS = re.compile(r"\b(mass|kg|length|width|height|diameter|area|distances?|prices?)\b")
 _MANGLED = re.compile(r"\d+\.\d+|\d{4}-\d\d-\d\d( .*)?")
 
 
@@ -30,6 +30,11 @@ class RoutingProblem(TableProblem):
     alternatives: Alternatives | None = param(
         None, "Whether the first or all of a step's alternative machines count.", reading=True
     )
+
+    def depends_on(self, header: str) -> bool | None:
+        if _ROUTES.search(header):
+            return True
+        return False if _DIMENSIONS.search(header) else None
 
 
 @dataclass(frozen=True)
@@ -48,29 +53,6 @@ class Routings:
     visits: list[list[Visit]]
 
 
-def _numbering(records: Records) -> list[int]:
-    """The columns that could number the steps, as 10 or Op 10. Operation may also hold Drill."""
-    found = []
-    for column in records.candidates.get("step", ()):
-        cells = [row.get(column) for row in records.rows[:200]]
-        names = [_STEP_NAME.fullmatch(cell) for cell in cells]
-        if cells and (
-            cells[0][:1].isdigit() or (all(names) and len({n and n[1] for n in names}) == 1)
-        ):
-            found.append(column)
-    return found
-
-
-def _step_numbers(records: Records, column: int) -> list[float]:
-    known: dict[str, float] = {}
-    for row in records.rows:
-        if (cell := row.get(column)) not in known:
-            records.columns["step"], name = column, _STEP_NAME.fullmatch(cell)
-            is_name = name and not cell.isdecimal()
-            known[cell] = int(name[2]) if name and is_name else records.number(row, "step")
-    return [known[row.get(column)] for row in records.rows]
-
-
 def _parts_of(records: Records) -> list[str]:
     """The part of each row. A part's name may be left out below its first row."""
     column, part, found = records.columns["part"], "", []
@@ -83,31 +65,10 @@ def _parts_of(records: Records) -> list[str]:
     return found
 
 
-def _order(records: Records, parts: list[str]) -> list[float]:
-    """A number for each row that orders its part's steps: from a column, or else its line.
-
-    Of several numbered columns, the one that tells most steps apart is taken.
-    """
-    numbers = {column: _step_numbers(records, column) for column in _numbering(records)}
-    if not numbers:
-        records.columns.pop("step", None)
-        return [row.line for row in records.rows]
-    if len(numbers) > 1:
-        steps = {column: len({*zip(parts, own, strict=True)}) for column, own in numbers.items()}
-        numbers = {c: own for c, own in numbers.items() if steps[c] == max(steps.values())}
-        orders = (
-            sorted(range(len(parts)), key=lambda n: (parts[n], own[n])) for own in numbers.values()
-        )
-        if len(set(map(tuple, orders))) > 1:
-            raise records.undecided("step", list(numbers))
-    records.columns["step"] = next(iter(numbers))
-    return numbers[records.columns["step"]]
-
-
 def _long(records: Records) -> dict[str, Steps]:
     parts = _parts_of(records)
-    steps: dict[str, dict[float, list[tuple[Row, str]]]] = defaultdict(dict)
-    for row, part, step in zip(records.rows, parts, _order(records, parts), strict=True):
+    steps: dict[str, dict[tuple[float, ...], list[tuple[Row, str]]]] = defaultdict(dict)
+    for row, part, step in zip(records.rows, parts, step_order(records, parts), strict=True):
         steps[part].setdefault(step, []).append((row, records.text(row, "machine")))
     records.use()
     return {part: [own[step] for step in sorted(own)] for part, own in steps.items()}
@@ -189,10 +150,8 @@ def _chosen(
 ) -> dict[str, list[tuple[Row, str]]]:
     """One machine for each step; or where the order does not matter, all."""
     names = {name for steps in found.values() for step in steps for _, name in step}
-    plain, told = {name.casefold() for name in names}, alternatives is not None
-    choices = {name: separators.alternatives(name, plain) for name in names}
-    for name in sorted(n for n in names if separators.holds_others(n, plain))[:1]:
-        records.table.warn(f"'{name[:30]}' is read as one machine, though it names others")
+    plain = {name.casefold() for name in names}
+    choices = {name: choices_in(name, plain) for name in names}
     chosen: dict[str, list[tuple[Row, str]]] = {}
     for part, steps in found.items():
         own = chosen[part] = []
@@ -203,19 +162,11 @@ def _chosen(
             options = [(row, each) for row, name in step for each in choices[name]]
             if len(options) > 1 and len({name.casefold() for _, name in options}) == 1:
                 raise records.table.error(f"part '{part}' has a step twice", options[1][0])
-            if len(options) > 1 and (not told or (ordered and alternatives == "all")):
-                cause = (
-                    f"part '{part}' has alternative machines, {options[0][1]} or {options[1][1]}"
-                )
-                if ordered:
-                    raise records.table.error(
-                        f"{cause}, but a routing needs one. Give --alternatives first",
-                        options[1][0],
-                    )
-                records.table.warn(
-                    f"{cause}. All count, unless you give --alternatives first", options[1][0]
-                )
-                told = True
+            if len(options) > 1 and (not alternatives or (ordered and alternatives == "all")):
+                (_, one), (row, other), *_ = options
+                ways = "--alternatives first" if ordered else "--alternatives first or all"
+                cause = f"part '{part}' has alternative machines, {one} or {other}"
+                raise records.table.error(f"{cause}. Give {ways}", row)
             own += options[:1] if alternatives == "first" else options
     return chosen
 
@@ -226,7 +177,7 @@ def read_routings(
     alternatives: Alternatives | None = None,
     ordered: bool = True,
 ) -> Routings:
-    """Read routings. Unless they must be `ordered`, all alternative machines count by default."""
+    """Read routings. If they must be `ordered`, a step can have only one machine."""
     is_wide = "routing" in records.columns
     steps = _wide(records, separator, alternatives == "first") if is_wide else _long(records)
     found = _chosen(records, steps, alternatives, ordered)
@@ -240,16 +191,12 @@ def read_routings(
     visits: list[list[Visit]] = [[] for _ in parts.shown]
     for part, own in found.items():
         visits[parts[part]] += (Visit(row, numbers[machine]) for row, machine in own)
-    if (is_wide or ordered) and not any(
-        one.machine != other.machine for own in visits for one, other in pairwise(own)
-    ):
-        advice = ". If a cell holds several, give --separator" * is_wide
-        records.table.warn(
-            f"no part moves: each has one machine, such as '{machines.shown[0][:30]}'{advice}"
-        )
+    if is_wide and not separator and all(len(own) < 2 for own in visits):
+        cause = f"no part moves: each has one machine, such as '{machines.shown[0][:30]}'"
+        raise records.table.error(f"{cause}. Give --separator")
     return Routings(records, machines, parts, visits)
 
 
 def is_ordered(records: Records) -> bool:
     """Whether the file itself gives the order of each part's operations."""
-    return "routing" in records.columns or bool(_numbering(records))
+    return "routing" in records.columns or numbers_steps(records)

@@ -9,7 +9,6 @@ _STRONG = (r"\s*(?:[-=–]+>|[→⇒➔>])\s*", r"\s*[,;|]\s*", r"\s+[-–—]\s
 _WEAK = {"/": r"\s*[/\\]\s*", "-": r"\s*[-–—]\s*", "+": r"\s*\+\s*", "space": r"\s+"}
 _LIST = re.compile(r"\[(.*)\]|\((.*)\)|\{(.*)\}")
 _TIME = re.compile(r"\s*[(\[]\s*\d[\d.,]*\s*[a-z]{0,3}\s*[)\]]")
-_OR = re.compile(r"\s*/\s*|\s+or\s+")
 
 Splitter = Callable[[str], list[str]]
 
@@ -29,7 +28,7 @@ def without_times(table: Table, cells: list[str]) -> list[str]:
         return cells
     if not any(len(_TIME.findall(cell)) > 1 for cell in cells):
         return cells
-    table.account.leave_out("figure", ["in brackets behind each machine"])
+    table.warn("the figure in brackets behind each machine is read as its time")
     return [_TIME.sub("", cell) for cell in cells]
 
 
@@ -77,20 +76,3 @@ def splitter(table: Table, cells: Sequence[str], stated: str | None) -> Splitter
         table.warn("each letter of a routing is read as a machine. If not, give --separator=,")
         return list
     return None
-
-
-def alternatives(name: str, plain: set[str]) -> list[str]:
-    """The machines that one step names. Lathe/Mill is two if one of them also stands alone."""
-    if name != (inner := unwrapped(name)):
-        return re.split(r"\s*[,;]\s*" if re.search("[,;]", inner) else r"\s+", inner)
-    for pattern in (_OR, re.compile(r"\s*[,;|]\s*")):
-        pieces = pattern.split(name)
-        if len(pieces) > 1 and all(pieces) and any(each.casefold() in plain for each in pieces):
-            return pieces
-    return [name]
-
-
-def holds_others(name: str, plain: set[str]) -> bool:
-    """Whether a name is made of other machines' names, as if a separator had been missed."""
-    pieces = re.split(r"[\s>–—+-]+", name)
-    return len(pieces) > 1 and all(piece.casefold() in plain for piece in pieces)

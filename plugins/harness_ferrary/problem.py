@@ -22,13 +22,14 @@ from harness import (
     param,
 )
 from harness.search import Array, Groups
-from harness.tables import Names, only
+from harness.tables import Names, Table, only, option
 from harness_cells import (
     APART,
     TOGETHER,
     Incidence,
     IncidenceProblem,
     MendedGroups,
+    Operations,
     Room,
     arranged,
     cell_rows,
@@ -45,6 +46,20 @@ from harness_ferrary.moves import Teams, Transfer
 from harness_ferrary.state import CellState, build_state, most_cells
 
 _MINIMUM = {"residual": 0, "singletons": 1, "no-singletons": 2}
+
+
+def _check_marks(operations: Operations, table: Table) -> None:
+    """Refuse figures that lie in just one row or column, such as a demand, among the marks."""
+    weights = operations.weights
+    if not len(odd := np.argwhere(~np.isin(weights, (0, 1)))):
+        return
+    figure = f"{weights[tuple(odd[0])]:g}"
+    for axis, names in ((1, operations.part_names), (0, operations.machine_names)):
+        if len(odd) > 1 and len({*odd[:, axis]}) == 1:
+            name = Names.of(names, weights.shape[axis]).shown[odd[0, axis]]
+            cause = f"only '{name}' has figures such as {figure}, so it may be no machine or part"
+            raise table.error(f"{cause}. Delete it, or for a column give {option('ignore', name)}")
+    table.warn(f"each entry above 0, such as {figure}, counts as one operation")
 
 
 class CellEfficacy(IncidenceProblem):
@@ -124,6 +139,10 @@ class CellEfficacy(IncidenceProblem):
         changes = "tools that are changed as the parts are made in order"
         return {"value": "grouping efficacy", "Tool changes": changes}
 
+    def depends_on(self, header: str) -> bool:
+        """Efficacy counts only which machines a part needs."""
+        return bool(super().depends_on(header))
+
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml" or not any(map(self.is_plain, self.likely_tables(path))):
             return False
@@ -132,8 +151,7 @@ class CellEfficacy(IncidenceProblem):
     def read(self, path: Path) -> Incidence:
         with self.reading_tables(path) as tables:
             operations = self.read_operations(table := only(self.likely_among(tables)))
-        if (other := operations.weights[~np.isin(operations.weights, (0, 1))]).size:
-            table.warn(f"each entry above 0, such as {other[0]:g}, counts as one operation")
+        _check_marks(operations, table)
         return operations.incidence()
 
     def read_solution(self, path: Path, instance: Incidence) -> StatedSolution:

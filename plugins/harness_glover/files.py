@@ -1,7 +1,9 @@
 """Recognises the files of max-cut and QUBO, and turns their entries into instances."""
 
+import math
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -14,6 +16,8 @@ from harness_glover.instance import MAX_TOTAL_WEIGHT, QuboInstance, WeightedGrap
 _SEPARATORS = str.maketrans(',;"', "   ")
 _HEADER = re.compile("[0-9]{1,19} [0-9]{1,19}")
 _DIAGONAL = re.compile(r'^[ \t"]*([0-9]+)[ \t,;"]+\1[ \t,;"]+[-+0-9]', re.MULTILINE)
+_POSITIVE_DIAGONAL = re.compile(r"(?m)^[ \t]*([0-9]+)[ \t]+\1[ \t]+[1-9]")
+_MINIMISED = {".sparse", ".mat", ".qs", ".qubo"}
 _QOBLIB = re.compile(r"(?im)^#\s*(?:Objective ?Offset\b[\s:=]*(\S*)|Vars\s+Non-?zeros)")
 _TOP = 100_000
 
@@ -73,9 +77,42 @@ def is_qoblib(text: str) -> bool:
     return bool(_QOBLIB.search(text[:_TOP]))
 
 
+def is_minimised_by_name(path: Path) -> bool:
+    """Whether a file has the extension of Biq Mac's, QOBLIB's or qbsolv's QUBOs."""
+    return not _MINIMISED.isdisjoint(suffix.lower() for suffix in path.suffixes[-2:])
+
+
+def has_positive_diagonal(text: str) -> bool:
+    return bool(_POSITIVE_DIAGONAL.search(text))
+
+
+def has_spins(text: str) -> bool:
+    """Whether dimod's header says that the variables are -1 and 1."""
+    return bool(re.search(r"(?im)^\s*#.*vartype\s*[:=]\s*spin", text[:_TOP]))
+
+
+def over_bits(file: GraphFile) -> tuple[GraphFile, float]:
+    """The entries and the constant that give a model of spins s = 2x - 1 the same energies."""
+    is_field, biases = file.pairs[:, 0] == file.pairs[:, 1], file.amounts
+    couplings, fields = file.pairs[~is_field], file.pairs[is_field]
+    pairs = np.concatenate([couplings, fields, couplings[:, [0, 0]], couplings[:, [1, 1]]])
+    coupled, own = biases[~is_field], biases[is_field]
+    weights = np.concatenate([4 * coupled, 2 * own, -2 * coupled, -2 * coupled])
+    constant = round(math.fsum(coupled) - math.fsum(own), 12)
+    return replace(file, pairs=pairs, weights=weights), constant
+
+
 def offset_in(text: str) -> str:
     """The constant that a comment of QOBLIB's adds to the value."""
     return next((found[1] for found in _QOBLIB.finditer(text[:_TOP]) if found[1]), "0")
+
+
+def _refuse_copies(file: GraphFile, repeats: Array) -> None:
+    """Refuse a graph whose repeated edges mostly repeat their weight too, as mere copies would."""
+    entries = np.column_stack([np.sort(file.pairs, axis=1), file.amounts])
+    if 2 * (len(entries) - len(np.unique(entries, axis=0))) > len(repeats):
+        cause = f"some edges, such as {' '.join(file.ends(repeats[0]))}, come twice with one weight"
+        raise file.error(f"{cause}. List each edge once, with its whole weight", repeats[0])
 
 
 def _once_each(file: GraphFile) -> GraphFile:
@@ -89,6 +126,8 @@ def _once_each(file: GraphFile) -> GraphFile:
         repeats = file.repeats()
     if len(repeats):
         such = f"repeated edges, such as {' '.join(file.ends(repeats[0]))},"
+        if file.weights is not None and file.form != "rudy":
+            _refuse_copies(file, repeats)
         if file.weights is None:
             file.warn(f"{such} count once")
             return file.without(repeats)
@@ -97,8 +136,10 @@ def _once_each(file: GraphFile) -> GraphFile:
 
 
 def graph_in(file: GraphFile) -> WeightedGraph:
+    if file.form == "matrix":
+        file = file.without(np.flatnonzero(file.amounts == 0))
     if len(loops := file.loops):
-        if file.form in ("rudy", "qbsolv"):
+        if file.form in ("rudy", "qbsolv", "dimod"):
             cause = f"vertex {file.ends(loops[0])[0]} is joined to itself"
             raise file.error(f"{cause}. For a matrix, give --problem qubo", loops[0])
         file.warn("loops are left out, since no cut holds one")
@@ -123,7 +164,7 @@ def qubo_in(
     """`counted` says how often an entry off the diagonal counts, if the format is not to say."""
     if file.weights is None and file.form != "matrix" and len(file.pairs):
         raise file.error("expected the three numbers i j q, found 2", 0)
-    counted = counted or ("once" if file.form in ("matrix", "qbsolv") else "twice")
+    counted = counted or ("once" if file.form in ("matrix", "qbsolv", "dimod") else "twice")
     if counted == "twice" and len(repeats := file.repeats()):
         cause = f"the pair {' '.join(file.ends(repeats[0]))} comes twice. List one triangle of the"
         way = "symmetric matrix, or give --problem 'qubo[off_diagonal=once]'"

@@ -24,7 +24,7 @@ from harness import (
     read_text,
 )
 from harness.search import Array, Groups, Recombination
-from harness.tables import GraphFile, GraphProblem, Names, is_workbook
+from harness.tables import GraphProblem, Names, is_workbook
 from harness_glover import files
 from harness_glover.drawings import draw_weights, format_bits
 from harness_glover.instance import QuboInstance, WeightedGraph, checked, graph_of
@@ -60,6 +60,8 @@ class MaxCut(GraphProblem):
             return self.has_weighted_edges(text)
         if form or files.is_qoblib(text):
             return form in ("metis", "matrix-market")
+        if files.is_minimised_by_name(path):
+            return False
         return files.is_edge_list(text) and not files.has_diagonal(text)
 
     def read(self, path: Path) -> WeightedGraph:
@@ -84,6 +86,14 @@ class MaxCut(GraphProblem):
 
     def describe(self, instance: WeightedGraph) -> str:
         return f"{instance.vertices:,} vertices, {len(instance.edges):,} edges"
+
+    def outline(self, instance: WeightedGraph) -> dict[str, list[str]]:
+        if all(map(str.isdecimal, instance.names)):
+            return {}
+        names, weights = instance.names, instance.weights / (instance.divisor or 1)
+        edges = zip(instance.edges.tolist(), weights.tolist(), strict=True)
+        lines = [f"{names[one]} to {names[other]}: {weight:.15g}" for (one, other), weight in edges]
+        return {"Vertices": list(names), "Edges": lines}
 
     def format_solution(self, instance: WeightedGraph, solution: Solution) -> str:
         return format_bits(solution["sides"], instance.names, "Side", "Side of each vertex")
@@ -130,8 +140,8 @@ class Qubo(GraphProblem):
     """Quadratic unconstrained binary optimisation: the best x'Qx over vectors of 0 and 1.
 
     The solution is `bits`, x. The standard file has the line `n m`, and then `i j q` for one
-    triangle of a symmetric Q, so that entries off the diagonal count twice. The files of qbsolv and
-    of QOBLIB are minimised, as their formats say, and all others are maximised unless you say so.
+    triangle of a symmetric Q, so that entries off the diagonal count twice. The files of Biq Mac,
+    QOBLIB, qbsolv and dimod are minimised, and all others are maximised unless you say so.
     """
 
     name = "qubo"
@@ -140,8 +150,8 @@ class Qubo(GraphProblem):
     sense: Sense = param("max", "Whether x'Qx is maximised or minimised.")  # type: ignore[misc]
     off_diagonal: Literal["once", "twice"] | None = param(
         None,
-        "How often a file's entry off the diagonal counts; none: once in a matrix or a qbsolv "
-        "file, and twice in any other list.",
+        "How often a file's entry off the diagonal counts; none: once in a matrix and in the "
+        "files of qbsolv and dimod, and twice in any other list.",
         reading=True,
     )
 
@@ -164,8 +174,10 @@ class Qubo(GraphProblem):
 
     def recognises(self, path: Path, text: str) -> bool:
         if form := self.format_of(path, text):
-            return form in ("qbsolv", "matrix-market")
+            return form in ("qbsolv", "dimod", "matrix-market")
         if self.is_library(text) or files.is_qoblib(text):
+            return True
+        if text and files.is_minimised_by_name(path):
             return True
         return files.is_edge_list(text) and files.has_diagonal(text)
 
@@ -181,27 +193,33 @@ class Qubo(GraphProblem):
         return "" if is_workbook(path) else read_text(path, encoding=self.encoding)
 
     def settings_of(self, path: Path) -> dict[str, Any]:
-        text = self._text(path)
-        is_minimised = files.is_qoblib(text) or self.format_of(path, text) == "qbsolv"
-        return {"sense": "min"} if is_minimised and "sense" in vars(self) else {}
-
-    def read(self, path: Path) -> QuboInstance:
-        file, offset = self.read_graph(path), files.offset_in(self._text(path))
-        if not re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?([eE][+-]?0*\d)?", offset):
-            raise FileError(path, f"expected a number as its offset, found {offset[:30]!r}")
-        if self.sense == "max" and (reason := self._reason_to_minimise(path, file)):
-            way = "For the least x'Qx, give --problem 'qubo[sense=min]'."
-            warnings.warn(f"{path}: it is maximised, but {reason}. {way}", HarnessWarning, 1)
-        return files.qubo_in(file, self.off_diagonal, float(offset))
-
-    def _reason_to_minimise(self, path: Path, file: GraphFile) -> str:
-        if self.settings_of(path):
-            return "its format is meant to be minimised"
-        if ".sparse" in path.name.lower():
-            return "Biq Mac's files .sparse are meant to be minimised"
+        """A format may tell the sense. A diagonal that is all negative leaves it in doubt."""
+        if "sense" not in vars(self):
+            return {}
+        if self._is_minimised(path):
+            return {"sense": "min"}
+        if files.has_positive_diagonal(self._text(path)):
+            return {}
+        file = self.read_graph(path)
         diagonal = file.amounts[file.loops]
         is_negative = 2 * (diagonal < 0).sum() > file.vertices and diagonal.max() <= 0
-        return "its diagonal is negative" * bool(is_negative)
+        return {"sense": None} if is_negative else {}
+
+    def _is_minimised(self, path: Path) -> bool:
+        if files.is_minimised_by_name(path):
+            return True
+        text = self._text(path)
+        return files.is_qoblib(text) or self.format_of(path, text) in ("qbsolv", "dimod")
+
+    def read(self, path: Path) -> QuboInstance:
+        file, offset = self.read_graph(path), files.offset_in(text := self._text(path))
+        if not re.fullmatch(r"[+-]?\d{1,15}(\.\d*)?([eE][+-]?0*\d)?", offset):
+            raise FileError(path, f"expected a number as its offset, found {offset[:30]!r}")
+        if self.sense == "max" and self._is_minimised(path):
+            notice = "it is maximised, but its format is meant to be minimised"
+            warnings.warn(f"{path}: {notice}, as by 'qubo[sense=min]'", HarnessWarning, 1)
+        file, constant = files.over_bits(file) if files.has_spins(text) else (file, 0)
+        return files.qubo_in(file, self.off_diagonal, float(offset) + constant)
 
     def read_solution(self, path: Path, instance: QuboInstance) -> StatedSolution:
         bits, note = read_bits(path, Names.of(instance.names, instance.size), False)

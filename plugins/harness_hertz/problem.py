@@ -120,6 +120,11 @@ class CellCriteria(IncidenceProblem):
             "f9": "imbalance of the workloads",
         }
 
+    def depends_on(self, header: str) -> bool | None:
+        """Only the cost and the workload depend on figures, such as times or quantities."""
+        verdict = super().depends_on(header)
+        return verdict if {"f8", "f9"} & {self.objective, *self._thresholds()} else bool(verdict)
+
     def recognises(self, path: Path, text: str) -> bool:
         if _PROPERTIES.search(text) or path.suffix.lower() == ".toml":
             return bool(_PROPERTIES.search(text) or re.search(r"^\s*costs\s*=", text, re.MULTILINE))

@@ -24,6 +24,10 @@ _NAMED = re.compile(r"(?im)^[ \t]*instance[ \t]+(\S+)[ \t,;]*$")
 _AROUND = re.compile(r"(?im)^[ \t]*\+{3}.*|(?:(?<=\d\n)|(?<=\d \n))\n+(?!times|mach)[a-z](?s:.*)")
 _TITLE = r'(?im)^[ \t"]*(?:{})[ \t:,;"]*$'
 _TIMES, _MACHINES = (re.compile(_TITLE.format(w)) for w in ("(processing )?times", "machines"))
+_OPEN_SHOP = re.compile(
+    r'(?im)^[ \t"]*(processing times[ \t]+:|number of jobs.*\n.*\n[ \t"]*processing times)'
+    r"|open[ -]?shop"
+)
 _TAILLARD = re.compile(r'(?im)^[ \t"]*n\w+ of jobs\b.*')
 
 
@@ -112,10 +116,23 @@ def sections(text: str) -> dict[str, str]:
     return dict(zip(names, map(str.__add__, above, bodies), strict=False)) or {"1": text}
 
 
+def refuse_other_shops(path: Path, text: str) -> None:
+    """Refuse Taillard's open shops and flow shops, whose files only differ by their titles."""
+    top = text[:_LARGEST_TEXT]
+    if _TIMES.search(top) and not _MACHINES.search(top):
+        kind = "times and no machines, as a permutation flow shop has"
+        way = "For a job shop, give it a row for each job and a column for each machine"
+        raise FileError(path, f"it has {kind}, which is not supported. {way}")
+    if _OPEN_SHOP.search(top):
+        kind = "an open shop, whose jobs visit their machines in any order"
+        way = "If it is a job shop, title its tables Times and Machines"
+        raise FileError(path, f"it is headed as {kind}, which is not supported. {way}")
+
+
 def is_shop(text: str) -> bool:
     text = next(iter(sections(text[:_LARGEST_TEXT]).values()))
     header, *rows = _rows(text)
-    if len(header) > 1 and _TIMES.search(text) and _MACHINES.search(text):
+    if len(header) > 1 and _TIMES.search(text):
         return "".join(header).isdecimal() and bool(rows and _TIMES.match(" ".join(rows[0])))
     return any(test(header, rows) for test in (_has_pairs, _has_two_matrices, _is_flexible))
 
@@ -159,9 +176,6 @@ def _shop(routes: NumberRows, times: NumberRows, step: int, count: int, zeros: Z
 
 
 def _read_matrices(path: Path, text: str, zeros: Zeros) -> Shop:
-    if re.search(r"(?im)^processing times :", text):
-        notice = "it is read as a job shop, although Taillard's open shops have these titles"
-        warnings.warn(f"{path}: {notice}", HarnessWarning, stacklevel=1)
     _, *words = _rows(plain := _MACHINES.sub("", _TIMES.sub("", text)))
     jobs, machines = _sizes(rows := NumberRows.read(path, plain), 6)
     rows.part(1).table(machines, f"{machines} numbers")

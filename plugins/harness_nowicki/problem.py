@@ -22,7 +22,7 @@ from harness import (
 )
 from harness.search import Array
 from harness.tables import TableProblem, is_workbook, picked
-from harness_nowicki import files, table_files
+from harness_nowicki import files, table_files, table_forms
 from harness_nowicki.blends import Blends
 from harness_nowicki.moves import N7
 from harness_nowicki.orders import earliest_starts, random_order, slots_of
@@ -51,11 +51,11 @@ def _starts(shop: Shop, solution: Solution) -> Array:
     return starts
 
 
-def _mentions_machines(path: Path, text: str) -> bool:
+def _mentions_shop(path: Path, text: str) -> bool:
     """Whether a file is worth reading as a table, which a large one of numbers is not."""
-    return is_workbook(path) or bool(
-        re.search(rf"(?i){table_files.MACHINE}|(op|m|step)\W?1", text[:_TOP])
-    )
+    words = re.sub(r"(?m)^(c|%|#) .*|[^\w\n]|_", "", text[:_TOP])
+    pattern = rf"(?i){table_forms.MACHINE}|job|order|auftrag|time|dur|hour|min|(op|m|step)1"
+    return is_workbook(path) or bool(re.search(pattern, words))
 
 
 class JobShop(TableProblem):
@@ -72,8 +72,8 @@ class JobShop(TableProblem):
 
     zeros: Zeros = param(
         "auto",
-        "Whether an operation of no duration waits for its machine, or is skipped; auto: it "
-        "waits, with a warning.",
+        "Whether an operation of no duration waits for its machine, or is skipped; auto: a "
+        "file in which that matters is refused.",
         reading=True,
     )
     pick: str | None = param(
@@ -102,10 +102,13 @@ class JobShop(TableProblem):
     def recognises(self, path: Path, text: str) -> bool:
         if files.is_shop(text):
             return True
-        return _mentions_machines(path, text) and table_files.is_sure(self.separate_tables(path))
+        return _mentions_shop(path, text) and table_forms.is_sure(self.separate_tables(path))
 
     def resembles(self, path: Path, text: str) -> bool:
-        return _mentions_machines(path, text) and table_files.has_shop(self.separate_tables(path))
+        return _mentions_shop(path, text) and table_forms.is_possible(self.separate_tables(path))
+
+    def depends_on(self, header: str) -> bool | None:
+        return table_forms.names_further_machine(header) or table_forms.constrains(header)
 
     def _text(self, path: Path) -> str | None:
         """The text of a file in one of the field's forms, or None for a table."""
@@ -113,9 +116,7 @@ class JobShop(TableProblem):
             return None
         text = read_text(path, encoding=self.encoding)
         has_words = re.search(r"(?m)^[^#\n]*[^\W\d_eE]", text[:_TOP].lstrip().partition("\n")[2])
-        is_table = (
-            self.roles or has_words or _mentions_machines(path, re.sub("#.*", "", text[:_TOP]))
-        )
+        is_table = self.roles or has_words or _mentions_shop(path, re.sub("#.*", "", text[:_TOP]))
         return None if is_table and not files.is_shop(text) else text
 
     def instances_in(self, path: Path) -> Sequence[str]:
@@ -123,6 +124,7 @@ class JobShop(TableProblem):
 
     def read(self, path: Path) -> Shop:
         if (text := self._text(path)) is not None:
+            files.refuse_other_shops(path, text)
             return files.read_shop(path, picked(path, files.sections(text), self.pick), self.zeros)
         if self.pick:
             raise FileError(path, "it holds one instance, so there is none to pick")
@@ -147,7 +149,8 @@ class JobShop(TableProblem):
     def describe(self, instance: Shop) -> str:
         sizes = {"job": len(instance.machines), "machine": instance.machine_count}
         sizes |= {} if instance.lengths is None else {"operation": instance.lengths.sum()}
-        return ", ".join(f"{size} {noun}{'s' * int(size != 1)}" for noun, size in sizes.items())
+        said = [f"{size} {noun}{'s' * int(size != 1)}" for noun, size in sizes.items()]
+        return ", ".join([*said, f"times in {instance.unit}"] if instance.unit else said)
 
     def outline(self, instance: Shop) -> dict[str, list[str]]:
         if not instance.job_names:

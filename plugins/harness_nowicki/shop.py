@@ -1,6 +1,5 @@
 """Defines an instance of the job shop, and the limits on its size."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from harness import FileError, HarnessWarning, InputError
+from harness import FileError, InputError
 from harness.search import Array
 from harness.tables import in_decimal_units
 
@@ -28,7 +27,7 @@ class Shop:
     The search numbers the operations by rows, as job × steps + step. If jobs differ in their
     `lengths`, the shorter are filled up with operations of no duration, each on a machine of its
     own. Where a file has decimals, times are in units of 1 / `divisor`. What has no names counts
-    from 0.
+    from 0. `unit` is that of the times, if they were converted to it.
     """
 
     machines: Array
@@ -38,6 +37,7 @@ class Shop:
     job_names: tuple[str, ...] = field(default=(), compare=False)
     machine_names: tuple[str, ...] = field(default=(), compare=False)
     step_names: tuple[tuple[str, ...], ...] = field(default=(), compare=False)
+    unit: str = field(default="", compare=False)
 
     @property
     def is_real(self) -> Array:
@@ -81,11 +81,19 @@ def _without_zeros(
 ) -> Sequence[list[Operation]]:
     if zeros == "skip":
         return [[each for each in job if each.duration] for job in jobs]
-    if zeros == "auto" and not all(each.duration for job in jobs for each in job):
-        notice = "an operation of no duration waits for its machine like any other. If 0 means"
-        way = "that a job does not need the machine, give --problem 'job-shop[zeros=skip]'"
-        warnings.warn(f"{path}: {notice} {way}", HarnessWarning, stacklevel=1)
+    for number, job in enumerate(jobs, start=1) if zeros == "auto" else ():
+        busy = [step for step, each in enumerate(job) if each.duration]
+        if busy and busy[-1] - busy[0] >= len(busy):  # at a job's ends, waiting delays nothing
+            cause = f"job {number} of {len(jobs)} has an operation of no duration between others"
+            ways = "'job-shop[zeros=skip]' if it needs no machine, or else 'job-shop[zeros=wait]'"
+            raise FileError(path, f"{cause}. Give --problem {ways}")
     return jobs
+
+
+def check_count(path: Path, operations: int) -> None:
+    if not 1 <= operations <= MAX_OPERATIONS:
+        limit = f"from 1 to {MAX_OPERATIONS:,} operations, with each job counted as the longest"
+        raise FileError(path, f"a job shop has {limit}")
 
 
 def shop_of(
@@ -97,9 +105,7 @@ def shop_of(
 ) -> Shop:
     jobs = _without_zeros(path, jobs, zeros)
     lengths = np.array([len(job) for job in jobs], np.int64)
-    if not 1 <= len(jobs) * lengths.max(initial=0) <= MAX_OPERATIONS:
-        limit = f"from 1 to {MAX_OPERATIONS:,} operations, with each job counted as the longest"
-        raise FileError(path, f"a job shop has {limit}")
+    check_count(path, len(jobs) * lengths.max(initial=0))
     is_real, flat = (
         np.arange(lengths.max()) < lengths[:, None],
         [each for job in jobs for each in job],

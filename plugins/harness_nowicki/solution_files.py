@@ -3,16 +3,27 @@
 import math
 import re
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from harness import FileError, Infeasible, StatedSolution, read_text
 from harness.search import Array
-from harness.tables import Names, NumberRows, Records, Row, is_workbook, read_tables
+from harness.tables import (
+    STEP,
+    Names,
+    NumberRows,
+    Records,
+    Row,
+    is_workbook,
+    read_tables,
+    step_order,
+)
 from harness_nowicki.orders import earliest_starts
 from harness_nowicki.shop import Shop
-from harness_nowicki.table_files import JOB, MACHINE, STEP
+from harness_nowicki.table_forms import JOB, MACHINE
 
 STARTS_HEADING = "The start of each operation, with a line for each job:"
 
@@ -47,11 +58,14 @@ def _in_order(records: Records, shop: Shop, job: int, rows: list[Row]) -> list[R
     if "step" not in records.columns:
         rows = sorted(rows, key=lambda row: records.number(row, "start"))
     else:
-        steps = Names(records.text(row, "step") for row in rows)
-        if len(steps) < len(rows):
+        cells = [records.text(row, "step") for row in rows]
+        if len(Names(cells)) < len(rows):
             raise Infeasible(f"a step of job {label} has two starts")
-        if all(re.search(r"\d", step) for step in steps.shown):
-            rows = sorted(rows, key=lambda row: steps[records.text(row, "step")])
+        known = Names(shop.step_names[job] if shop.step_names else (), sort=False)
+        steps: list[Any] = [*map(known.find, cells)]
+        if None in steps:
+            steps = step_order(replace(records, rows=rows, columns={}), [str(label)] * len(rows))
+        rows = [row for _, row in sorted(zip(steps, rows, strict=True))]
     if len(rows) != count:
         raise Infeasible(f"job {label} has {count} operations, but {len(rows)} starts")
     return rows

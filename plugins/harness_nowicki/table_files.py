@@ -1,146 +1,139 @@
-"""Reads job shops from tables: a row per operation, two columns per step, or two tables."""
+"""Reads job shops from tables: a row per operation or per job, or two tables."""
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from harness.tables import Names, Records, Row, Table, only, sections
-from harness_nowicki.shop import FLEXIBLE, Operation, Shop, Zeros, shop_of
-
-JOB = "jobs?|(work|production|shop)?orders?|parts?|products?|items?|lot|batch|wo|auftrag"
-MACHINE = "machines?|maschine|workcent(er|re)|(work)?station|resource|equipment|mc|wc"
-STEP = "step|op|operation|seq|sequence|position|task|stage|op(eration)?(seq|sequence|order|index)"
-_UNIT = "(in)?(h|hrs?|hours|mins?|minutes|s|secs?|seconds|days)"
-_TIME = (
-    "((process|processing|proc|run|op|operation|machining|cycle|total)?(times?|duration)"
-    f"|dur|pt|dauer)({_UNIT})?|hours|hrs|minutes|mins|days"
+from harness.tables import (
+    Names,
+    Records,
+    Row,
+    Table,
+    choices_in,
+    header_words,
+    is_total,
+    only,
+    option,
+    step_order,
 )
-_TITLES = {"times": "(process(ing)?|operation)?times?|durations?", "machines": "machine|routing"}
-_CHOICE = re.compile(r"(?i)\S\s*[/|]\s*\S|\sor\s|\d,\s*\D*\d")
+from harness_nowicki import table_forms as forms
+from harness_nowicki.durations import Times, duration_in, without_total
+from harness_nowicki.headings import heading, headings
+from harness_nowicki.shop import FLEXIBLE, Operation, Shop, Zeros, check_count, shop_of
 
 
 class _Visit(NamedTuple):
     job: str
     machine: str
     duration: float
-    step: str
+    row: Row
+    step: str = ""
 
 
-def _word(cell: str) -> str:
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", cell.casefold())
-
-
-def _long(table: Table) -> Records | None:
-    return table.records({"job": JOB, "machine": MACHINE, "time": _TIME}, {"step": STEP})
-
-
-def _step_column(records: Records) -> int | None:
-    """The column that numbers the steps, if any. One named Operation may hold only words."""
-    for column in records.candidates.get("step", ()):
-        if all(re.search(r"\d", row.get(column)) for row in records.rows):
-            return column
-        if "step" in records.table.roles:
-            raise records.table.error("each step needs a number", records.header)
-    return None
-
-
-def _of_long(records: Records) -> Iterator[_Visit]:
-    """Read a row for each operation. With no column of steps, the order of the rows counts.
-
-    A job's name may stand only in its first row.
-    """
-    table, step, job = records.table, _step_column(records), ""
-    records.columns.pop("step", None)
-    records.columns.update({} if step is None else {"step": step})
-    records.use(*records.candidates["job"])
-    visits: dict[tuple[str, str], _Visit] = {}
+def _jobs_of(records: Records) -> list[str]:
+    """The job of each row. A job's name may stand only in its first row."""
+    jobs: list[str] = []
     for row in records:
-        job = row.get(records.columns["job"]) or job or records.text(row, "job")
-        label = "" if step is None else row.get(step)
-        visit = _Visit(job, records.text(row, "machine"), records.number(row, "time"), label)
-        if (
-            earlier := visits.setdefault((job.casefold(), label or f"#{row.line}"), visit)
-        ) is not visit:
-            twice = f"step {label} of job {job} comes twice"
-            raise table.error(
-                twice if earlier.machine == visit.machine else f"{twice}: {FLEXIBLE}", row
-            )
-    order = Names(visit.step for visit in visits.values())
-    jobs = Names((visit.job for visit in visits.values()), sort=False)
-    yield from sorted(visits.values(), key=lambda visit: (jobs[visit.job], order[visit.step]))
+        is_same = jobs and not row.get(records.columns["job"])
+        jobs.append(jobs[-1] if is_same else records.text(row, "job"))
+    names = Names(jobs, sort=False)
+    spelling = {job: names.shown[names[job]] for job in {*jobs}}
+    return [spelling[job] for job in jobs]
 
 
-class _Wide(NamedTuple):
-    """The place of the header, and the columns of the machines and of the times."""
-
-    place: int
-    machines: list[int]
-    times: list[int]
-    is_numbered: bool
-
-
-def _wide(table: Table) -> _Wide | None:
-    """In text that is set out with spaces, the header of the jobs' names may have several words."""
-    stem = r"(op|operation|step)?\d*({})(op|operation|step)?\d*"
-    for place, row in enumerate(table.rows[:20]):
-        words = list(map(_word, row.cells[:400]))
-        machines, times = (
-            [column for column, word in enumerate(words) if re.fullmatch(pattern, word)]
-            for pattern in (
-                stem.format(f"{MACHINE}|m") + r"|(op|operation|step)\d+",
-                stem.format(f"{_TIME}|t|p"),
-            )
-        )
-        if len(machines) == len(times) > 1:
-            shift = max(min(*machines, *times) - 1, 0) * (table.delimiter == " ")
-            is_numbered = len({words[column] for column in machines}) > 1
-            machines, times = ([column - shift for column in own] for own in (machines, times))
-            return _Wide(place, machines, times, is_numbered)
-    return None
+def _check_one_thing(records: Records, jobs: Sequence[str]) -> None:
+    """Refuse a job with several parts, orders or lots, since each may be a job of its own."""
+    own = records.header.get(records.columns["job"])
+    for column, header in enumerate(records.header.cells):
+        if forms.is_job(header) and column not in records.candidates.get("step", ()):
+            seen: dict[str, str] = {}
+            for job, row in zip(jobs, records.rows, strict=True):
+                if (cell := row.get(column).casefold()) and seen.setdefault(job, cell) != cell:
+                    ways = f"{option('column', f'job={header}')} or {option('ignore', header)}"
+                    cause = f"{own} {job} has more than one '{header}', which may be the job"
+                    raise records.table.error(f"{cause}. Give {ways}", row)
 
 
-def _visits(
-    job: str, machines: Sequence[str], times: Sequence[str], table: Table, row: Row
-) -> Iterator[_Visit]:
-    """A job's operations. A step with no machine is skipped, or is an error if it has a time."""
-    steps = [
-        (m, time)
-        for m, time in zip(machines, times, strict=True)
-        if m.strip("-") or time.strip("-0")
-    ]
-    for number, (machine, time) in enumerate(steps, start=1):
-        if not machine.strip("-"):
-            raise table.error(f"step {number} of job {job} has a time and no machine", row)
-        yield _Visit(job, machine, table.number(time, row), str(number))
+def _of_long(records: Records, times: Times) -> Iterator[_Visit]:
+    table, jobs = records.table, _jobs_of(records)
+    check_count(table.path, len(jobs))
+    _check_one_thing(records, jobs)
+    steps, taken = step_order(records, jobs), {*records.columns.values()}
+    said = {c: each for c, each in headings(table, records.header).items() if c not in taken}
+    kept = without_total(records, said)
+    duration = duration_in(records, kept)
+    passed_over = (column for column, each in said.items() if each.role == "time")
+    records.use(*duration.columns, *passed_over)
+    visits: dict[str, dict[tuple[float, ...], _Visit]] = {job: {} for job in jobs}
+    firsts = dict(zip(reversed(jobs), reversed(records.rows), strict=True))
+    for job, step, row in zip(jobs, steps, records.rows, strict=True):
+        label = row.get(records.columns["step"]) if "step" in records.columns else ""
+        machine = records.text(row, "machine")
+        if earlier := visits[job].get(step):
+            if earlier.machine == machine:
+                raise table.error(f"step {label} of job {job} comes twice", row)
+            headers = " and ".join(f"'{records.header.get(c)}'" for c in records.candidates["step"])
+            cause = f"by {headers}, job {job} has one step on {earlier.machine} and on {machine}"
+            raise table.error(f"{cause}: {FLEXIBLE}", row)
+        visits[job][step] = _Visit(job, machine, duration.read(times, row, firsts[job]), row, label)
+    for own in visits.values():
+        yield from (own[step] for step in sorted(own))
 
 
-def _of_wide(table: Table, wide: _Wide) -> Iterator[_Visit]:
-    header, *rows = table.rows[wide.place :]
-    used, has_names = {*wide.machines, *wide.times}, min(*wide.machines, *wide.times) > 0
-    table.use()
-    if table.delimiter != " ":
-        table.leave_out_columns(header, sorted(set(range(1, len(header.cells))) - used))
+def _has_step(table: Table, job: str, machine: str, time: str, row: Row) -> bool:
+    """A step with no machine is skipped, or is an error if it has a time."""
+    if not machine.strip("-") and time.strip("-0"):
+        raise table.error(f"job {job} has the time {time} for a step with no machine", row)
+    return bool(machine.strip("-"))
+
+
+def _of_wide(table: Table, wide: forms.Wide, times: Times) -> Iterator[_Visit]:
+    header, *below = table.rows[wide.place :]
+    records = Records(table, header, [row for row in below if row.cells != header.cells], {})
+    steps = [(machine, duration_in(records, said)) for machine, said in wide.steps]
+    used = {column for machine, duration in steps for column in (machine, *duration.columns)}
+    named = [c for c, cell in enumerate(header.cells) if cell == table.roles.get("job")]
+    named += (column for column, cell in enumerate(header.cells) if forms.is_job(cell))
+    if named or 0 not in used:
+        records.columns["job"] = named[0] if named and table.delimiter != " " else 0
+    records.use(*(range(len(header.cells)) if table.delimiter == " " else used))
     seen = set()
-    for number, row in enumerate((each for each in rows if each.cells != header.cells), start=1):
-        if (job := row.get(0) if has_names else str(number)) in seen or not job:
-            raise table.error(f"job {job} comes twice" if job else "the job has no name", row)
-        if len(row.cells) > len(header.cells):
-            raise table.error(f"{len(row.cells)} cells under a header of {len(header.cells)}", row)
-        seen.add(job)
-        yield from _visits(
-            job, [*map(row.get, wide.machines)], [*map(row.get, wide.times)], table, row
-        )
+    for number, row in enumerate(records, start=1):
+        job = records.text(row, "job") if records.columns else str(number)
+        if is_total(job) and not any(row.get(machine) for machine, _ in steps):
+            continue
+        if job.casefold() in seen:
+            raise table.error(f"job {job} comes twice", row)
+        seen.add(job.casefold())
+        for machine, duration in steps:
+            if _has_step(table, job, row.get(machine), row.get(next(iter(duration.terms))), row):
+                yield _Visit(job, row.get(machine), duration.read(times, row, row), row)
 
 
-def _of_one(table: Table) -> Iterator[_Visit]:
-    if wide := _wide(table):
-        yield from _of_wide(table, wide)
-    elif records := _long(table):
-        yield from _of_long(records)
+def _of_flow(records: Records, machines: Sequence[int], times: Times) -> Iterator[_Visit]:
+    """Each job visits the machines from left to right, and passes those that have no time."""
+    records.use(*machines)
+    for row in records:
+        for column in machines:
+            header, cell = records.header.get(column), row.get(column)
+            said = heading(header) if re.search(r"[(\[]", header) else heading("")
+            name = re.sub(r" ?[(\[].*", "", header) if said.unit else header
+            if cell.strip("-") and (duration := times.read(cell, row, header, said)):
+                yield _Visit(records.text(row, "job"), name, duration, row)
+
+
+def _of_one(table: Table, times: Times) -> Iterator[_Visit]:
+    if wide := forms.wide_form(table):
+        yield from _of_wide(table, wide, times)
+    elif records := forms.long_form(table):
+        yield from _of_long(records, times)
+    elif flow := forms.flow_form(table):
+        yield from _of_flow(*flow, times)
 
 
 def _is_text(cell: str) -> bool:
-    return bool(re.search(r"[^\W\deE]", cell))
+    return bool(re.match(r"\W*[^\W\d]", cell))
 
 
 def _by_job(table: Table, has_header: bool, has_names: bool) -> dict[str, Row]:
@@ -152,74 +145,78 @@ def _by_job(table: Table, has_header: bool, has_names: bool) -> dict[str, Row]:
     return {name: Row(row.line, row.cells[has_names:]) for name, row in named.items()}
 
 
-def _of_two(times: Table, machines: Table, labels: str) -> Iterator[_Visit]:
+def _check_steps(table: Table, headers: Row) -> None:
+    """Refuse a column such as Due among those of the steps, where it would pass for one."""
+    for header in headers.cells:
+        if forms.constrains(header_words(header)) is not None:
+            raise table.error(f"'{header}' is no step. Give {option('ignore', header)}")
+
+
+def _of_two(times: Times, machines: Table, labels: str) -> Iterator[_Visit]:
     """Read two tables with a row for each job. Times go by step, or by machine if so headed."""
-    top = times.rows[0].cells
-    has_header = (
-        not top[0]
-        or any(map(_is_text, top[1:]))
-        or bool(re.fullmatch(f"({JOB})(id)?", _word(top[0])))
-    )
-    has_names = _is_text(times.rows[-1].cells[0]) or bool(
-        has_header and re.fullmatch(f"(({JOB})(id|no)?)?", _word(top[0]))
+    table = times.table
+    top = table.rows[0].cells
+    has_header = not top[0] or any(map(_is_text, top[1:])) or forms.is_job(top[0])
+    has_names = _is_text(table.rows[-1].cells[0]) or (
+        has_header and (not top[0] or forms.is_job(top[0]))
     )
     if labels != "auto":
         has_header, has_names = labels in ("columns", "both"), labels in ("rows", "both")
-    durations, routes = (_by_job(table, has_header, has_names) for table in (times, machines))
+    durations, routes = (_by_job(each, has_header, has_names) for each in (table, machines))
     for job in durations.keys() ^ routes.keys():
-        raise times.error(f"job {job} is in only one of the tables of times and of machines")
-    columns = Names(top[has_names:] if has_header else (), sort=False)
+        raise table.error(f"job {job} is in only one of the tables of times and of machines")
+    headers = Row(0, top[has_names:] if has_header else [])
+    columns = Names((re.sub(r" ?[(\[].*", "", cell) for cell in headers.cells), sort=False)
     used = {cell for row in routes.values() for cell in row.cells if cell.strip("-")}
     places = {
         name: columns.find(name) if _is_text(name) else columns.find(f"M{name}") for name in used
     }
+    is_by_machine = None not in places.values()
+    if is_by_machine:
+        unread = {*range(has_names, len(top))} - {(c or 0) + has_names for c in places.values()}
+        table.leave_out_columns(table.rows[0], sorted(unread))
+    else:
+        _check_steps(table, headers)
     for job, row in durations.items():
-        route = routes[job].cells
-        if None in places.values():
-            width = range(max(len(route), len(row.cells)))
-            yield from _visits(
-                job, [*map(routes[job].get, width)], [*map(row.get, width)], times, row
-            )
-        else:
-            own = [row.get(places[name] or 0) if name in places else "" for name in route]
-            yield from _visits(job, route, own, times, row)
+        route = routes[job]
+        for step in range(max(len(route.cells), 0 if is_by_machine else len(row.cells))):
+            column = places.get(route.get(step)) if is_by_machine else step
+            cell = "" if column is None else row.get(column)
+            if _has_step(table, job, route.get(step), cell, row):
+                header = headers.get(column or 0) or table.title
+                said = heading(header) if heading(header).unit else heading(table.title)
+                yield _Visit(job, route.get(step), times.read(cell, row, header, said), route)
 
 
-def _titled(tables: Sequence[Table]) -> dict[str, Table]:
-    found = sections(tables, _TITLES)
-    return found if len(found) == len(_TITLES) else {}
-
-
-def is_sure(tables: Sequence[Table]) -> bool:
-    """Whether the tables are in a form that no other problem's routings have."""
-    if found := _titled(tables):
-        shapes = {
-            (len(each.rows), max(len(row.cells) for row in each.rows)) for each in found.values()
-        }
-        return len(shapes) == 1
-    return any((wide := _wide(table)) and not wide.is_numbered for table in tables)
-
-
-def has_shop(tables: Sequence[Table]) -> bool:
-    return bool(_titled(tables)) or any(_wide(table) or _long(table) for table in tables)
+def _check_machines(table: Table, visits: Sequence[_Visit]) -> None:
+    firsts = {visit.machine: visit.row for visit in reversed(visits)}
+    known = {name.casefold() for name in firsts}
+    for name, row in reversed(firsts.items()):
+        cell = f"'{name}'{table.place_of(name, row)}"
+        if len(choices_in(name, known)) > 1 or re.match(r"(?i)(any|either)\b", name):
+            way = "If it is one machine, give it a plainer name"
+            raise table.error(f"{cell} names several machines: {FLEXIBLE}. {way}", row)
+        if is_total(name) and name.casefold().endswith(("total", "totals", "sum", "summe")):
+            raise table.error(f"{cell} is no machine, and is not the sum of the rows above it", row)
 
 
 def read_tables(tables: Sequence[Table], labels: str, zeros: Zeros) -> Shop:
-    if headed := [table for table in tables if _wide(table) or _long(table)]:
-        visits = list(_of_one(table := only(headed)))
-    elif found := _titled(tables):
-        visits = list(_of_two(table := found["times"], found["machines"], labels))
+    headed = [table for table in tables if forms.wide_form(table) or forms.long_form(table)]
+    if not headed and (found := forms.titled_form(tables)):
+        table = found["machines"]
+        visits = list(_of_two(times := Times(found["times"]), table, labels))
+    elif headed := headed or [table for table in tables if forms.flow_form(table)]:
+        visits = list(_of_one(table := only(headed), times := Times(table)))
     else:
-        forms = "the columns Job, Machine and Time, or tables titled Times and Machines"
-        raise tables[0].error(f"expected {forms}. Name a column as in --column time=Hours")
+        known = "the columns Job, Machine and Time, or tables titled Times and Machines"
+        error = tables[0].error(f"expected {known}. Name a column as in --column time=Hours")
+        raise next(filter(None, map(forms.missing_column, tables)), error)
+    _check_machines(table, visits)
     machines = Names(visit.machine for visit in visits)
-    for name in filter(_CHOICE.search, machines.shown):
-        if all(machines.find(part.strip()) is not None for part in re.split(r"[/|,]| or ", name)):
-            raise table.error(f"'{name}' names several machines: {FLEXIBLE}")
-        table.warn(f"'{name}' is read as the name of one machine, since {FLEXIBLE}")
     jobs = Names((visit.job for visit in visits), sort=False)
+    divisor, unit = times.common_unit()
     operations: list[list[Operation]] = [[] for _ in jobs.shown]
-    for job, machine, duration, step in visits:
+    for job, machine, duration, _, step in visits:
         own = operations[jobs[job]]
-        own.append(Operation(machines[machine], duration, step or str(len(own) + 1)))
-    return shop_of(table.path, operations, zeros, jobs.shown, machines.shown)
+        own.append(Operation(machines[machine], duration / divisor, step or str(len(own) + 1)))
+    return replace(shop_of(table.path, operations, zeros, jobs.shown, machines.shown), unit=unit)

@@ -75,26 +75,16 @@ def read_utilisation(
     if (listed := _long(tables)) and (records := routing_records(only(listed), _FIELDS)):
         return _from_records(problem, records)
     found = sections(tables, _TITLES)
-    if not found.keys() >= {"utilisation", "setup"}:
-        forms = (
-            "columns Part, Machine, Utilisation and Setup, or tables titled Utilisation and Setup"
-        )
+    if found.keys() != _TITLES.keys():
+        titles = "Utilisation, Setup and Sequence"
+        forms = f"columns Part, Machine, Utilisation and Setup, or tables titled {titles}"
         raise tables[0].error(f"expected {forms}")
     matrices = {
         name: by_machine(read_matrix(table, problem.labels), rows) for name, table in found.items()
     }
     loads, table = matrices["utilisation"], found["utilisation"]
     names, shape = (loads.row_labels, loads.column_labels), loads.values.shape
-    setups, order = (
-        matrices["setup"].aligned(*names, shape),
-        np.cumsum(loads.values > 0, axis=0) * (loads.values > 0),
-    )
-    if "sequence" in matrices:
-        order = matrices["sequence"].aligned(*names, shape)
-    else:
-        table.warn(
-            "there is no table Sequence, so each part visits its machines in their order here"
-        )
+    setups, order = (matrices[name].aligned(*names, shape) for name in ("setup", "sequence"))
     parts = []
     for part in range(shape[1]):
         used = np.flatnonzero(loads.values[:, part])

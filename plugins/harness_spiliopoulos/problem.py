@@ -46,6 +46,11 @@ from harness_spiliopoulos.paper import CITATION
 from harness_spiliopoulos.state import PartitionState, build_state
 from harness_spiliopoulos.table_files import ordered_routings, read_traffic
 
+_RATINGS = re.compile("closeness|relationship|separation")
+# A batch travels as one, and all machines of a type stand in one cell.
+_NO_TRAFFIC = re.compile(
+    r"\b(\w*times?|durations?|hours|hrs|minutes|min|set ?ups?|batch|lot|avail\w*|copies|horizon)\b"
+)
 _STATES_SIZE = re.compile(r"(\s*#.*\n)*\s*\d+[ \t,;]+\d+[ \t,;\r]*\n")
 
 
@@ -65,7 +70,10 @@ class CellPartition(RoutingProblem):
     together: tuple[str, ...] | None = param(None, TOGETHER)
     apart: tuple[str, ...] | None = param(None, APART)
     weights: str | None = param(
-        None, "The column of the file that gives each routing's weight.", reading=True
+        "auto",
+        "The column that gives each routing's weight; none: each counts once; auto: the same, but "
+        "a file with quantities is refused.",
+        reading=True,
     )
     rows: Rows = param(
         "auto", "Whether the rows of a matrix of step numbers are machines or parts.", reading=True
@@ -85,6 +93,15 @@ class CellPartition(RoutingProblem):
         if instance.wishes:
             instance.wishes.check(cells, instance.machine_names)
         return int(np.triu(instance.traffic * ~together).sum())
+
+    def depends_on(self, header: str) -> bool | None:
+        """Figures could be weights, unless the user has said which are."""
+        if _RATINGS.search(header):
+            return True
+        if (verdict := super().depends_on(header)) is not None:
+            return verdict
+        is_settled = self.weights != "auto" and "cost" not in header
+        return False if is_settled or _NO_TRAFFIC.search(header) else None
 
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml":

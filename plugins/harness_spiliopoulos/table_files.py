@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.tables import Labels, Records, Table, only
+from harness.tables import Labels, Records, Table, only, option
 from harness_cells import (
     RoutingProblem,
     Rows,
+    Visit,
     find_charts,
     in_whole_units,
     is_ordered,
@@ -20,7 +21,7 @@ from harness_cells import (
 )
 from harness_spiliopoulos.instance import MAX_MACHINES, TrafficInstance, from_routings
 
-_WEIGHT = re.compile(r"(?i)batch|volume|demand|quantity|qty|\blot")
+_WEIGHT = re.compile("(?i)volume|demand|quantity|qty|trips")
 
 
 def ordered_routings(tables: Sequence[Table]) -> list[Table]:
@@ -30,15 +31,32 @@ def ordered_routings(tables: Sequence[Table]) -> list[Table]:
 def _choose_weights(records: Records, name: str | None) -> None:
     headers = {cell.casefold(): place for place, cell in enumerate(records.header.cells)}
     if name is None:
-        for cell in filter(_WEIGHT.search, records.header.cells):
-            records.table.warn(
-                f"each part counts once. To weigh it by '{cell}', set weights to that"
-            )
+        return
+    if name == "auto":
+        for column, cell in enumerate(records.header.cells):
+            if _WEIGHT.search(cell) and {row.get(column) for row in records.rows} - {"", "1"}:
+                cause = f"'{cell}' may say how often each routing is travelled"
+                way = (
+                    f"If so, set the parameter weights to it. If not, give {option('ignore', cell)}"
+                )
+                raise records.table.error(f"{cause}. {way}", records.header)
     elif name.casefold() in headers:
         records.columns["weight"] = headers[name.casefold()]
     else:
         known = ", ".join(records.header.cells)
         raise records.table.error(f"there is no column '{name}' among {known}", records.header)
+
+
+def _weight(records: Records, visits: Sequence[Visit]) -> float:
+    """A part's weight, which may stand in any of its rows, but is the same in all."""
+    if "weight" not in records.columns or not visits:
+        return 1
+    rows = [visit.row for visit in visits if visit.row.get(records.columns["weight"])]
+    first, *others = (records.number(row, "weight") for row in rows or [visits[0].row])
+    if {*others} - {first}:
+        header = records.header.get(records.columns["weight"])
+        raise records.table.error(f"'{header}' differs between the rows of one part", rows[0])
+    return first
 
 
 def _from_records(
@@ -48,9 +66,7 @@ def _from_records(
     routings, table = read_routings(records, problem.separator, problem.alternatives), records.table
     if (machines := len(routings.machines)) > MAX_MACHINES:
         raise table.error(f"it names {machines:,} machines, but the limit is {MAX_MACHINES:,}")
-    if not is_ordered(records):
-        table.warn("no column numbers the steps, so each part's rows are taken to be in order")
-    amounts = [records.number(v[0].row, "weight") if weights and v else 1 for v in routings.visits]
+    amounts = [_weight(records, visits) for visits in routings.visits]
     if max(amounts) > 1e9:
         raise table.error(f"a weight is at most 1e9, not {max(amounts):g}")
     counts, divisor = in_whole_units(np.array(amounts, float), table)
@@ -79,7 +95,7 @@ def read_traffic(
     chart = find_charts(tables, problem.labels).get("flows")
     numbered = [t for t in tables if not chart and read_step_matrix(t, problem.labels, rows)]
     table = chart or only(numbered or tables)
-    if weights:
+    if weights not in (None, "auto"):
         raise table.error("weights is for a table with a row for each part or operation")
     if not (numbered and (found := read_step_matrix(table, problem.labels, rows))):
         return _from_chart(table, problem.labels)

@@ -62,6 +62,10 @@ class GraphColouring(GraphProblem):
             return not self.has_weighted_edges(text)
         return form in ("metis", "matrix-market") or ".col" in map(str.lower, path.suffixes[-2:])
 
+    def depends_on(self, header: str) -> bool:
+        """A colouring depends only on which edges there are."""
+        return False
+
     def read(self, path: Path) -> Graph:
         if len((file := self.read_graph(path)).loops):
             file.warn("loops are left out, since no colouring could satisfy one")
@@ -90,6 +94,12 @@ class GraphColouring(GraphProblem):
 
     def describe(self, instance: Graph) -> str:
         return f"{instance.vertices:,} vertices, {len(instance.edges):,} edges"
+
+    def outline(self, instance: Graph) -> dict[str, list[str]]:
+        if all(map(str.isdecimal, names := instance.names)):
+            return {}
+        edges = [f"{names[one]} to {names[other]}" for one, other in instance.edges.tolist()]
+        return {"Vertices": list(names), "Edges": edges}
 
     def format_solution(self, instance: Graph, solution: Solution) -> str:
         colours = np.array(solution["colours"])

@@ -1,5 +1,6 @@
 """Defines the quadratic assignment problem."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -63,6 +64,10 @@ class Qap(TableProblem):
 
     def value_divisor(self, instance: QapInstance) -> int:
         return instance.divisor or 1
+
+    def depends_on(self, header: str) -> bool | None:
+        is_constraint = re.search("closeness|relationship|separation|fixed|pinned|locked", header)
+        return True if is_constraint else None
 
     def recognises(self, path: Path, text: str) -> bool:
         if self.distances or is_qaplib(path):

@@ -13,7 +13,7 @@ from harness.search import Array
 
 MAX_VERTICES, MAX_EDGES = 1_000_000, 10_000_000
 
-Form: TypeAlias = Literal["dimacs", "qbsolv", "rudy", "list", "metis", "matrix"]
+Form: TypeAlias = Literal["dimacs", "qbsolv", "dimod", "rudy", "list", "metis", "matrix"]
 
 
 @dataclass(frozen=True)

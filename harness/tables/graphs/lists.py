@@ -1,10 +1,8 @@
 """This module reads graphs from lines of bare numbers: edge lists and dense matrices."""
 
-import warnings
-
 import numpy as np
 
-from harness.core.errors import FileError, HarnessWarning
+from harness.core.errors import FileError
 from harness.search import Array
 from harness.tables.graphs.graph_file import MAX_VERTICES, Form, GraphFile, check_size, of_matrix
 from harness.tables.number_rows import NumberRows
@@ -61,7 +59,7 @@ def _below_sizes(rows: NumberRows) -> GraphFile:
     return graph
 
 
-def _bare(rows: NumberRows) -> GraphFile:
+def unsized(rows: NumberRows) -> GraphFile:
     """Read an edge list that states no sizes. Sparse numbers, such as database keys, are names."""
     ends, weights = _entries(rows)
     used, places = np.unique(ends, return_inverse=True)
@@ -88,8 +86,8 @@ def _has_sizes(rows: NumberRows) -> bool:
     if len(body) in (count, 2 * count) and largest <= size + (size > 2):
         return True
     if largest <= size and count <= size and size not in body.values:
-        notice = f"its first line is read as an edge, since it is not followed by {count} others"
-        warnings.warn(f"{rows.path}: {notice}", HarnessWarning, stacklevel=1)
+        cause = f"its first line may be an edge, or state {count} edges where {len(body)} follow"
+        raise rows.error(f"{cause}. If it is an edge, give --labels none", 0)
     return bool(count > size >= largest)
 
 
@@ -136,4 +134,4 @@ def from_numbers(rows: NumberRows) -> GraphFile:
     if len(first := rows[0]) == 1 and len(rows) > 1:
         check_size(rows.path, first[0], len(rows))
         return numbered(rows.part(1), "list", int(first[0]))
-    return _below_sizes(rows) if _has_sizes(rows) else _bare(rows)
+    return _below_sizes(rows) if _has_sizes(rows) else unsized(rows)

@@ -11,6 +11,7 @@ import numpy as np
 from harness.core.errors import InputError
 from harness.core.files import plain_name, read_text, uncommented
 from harness.core.parameters import param
+from harness.tables.choosing import only
 from harness.tables.graphs import standards
 from harness.tables.graphs.graph_file import GraphFile
 from harness.tables.graphs.lists import from_numbers, sections
@@ -18,11 +19,12 @@ from harness.tables.graphs.sheets import edge_records, from_table
 from harness.tables.number_rows import NumberRows, are_numbers, worded_lines
 from harness.tables.problem import TableProblem, picked
 from harness.tables.reading import is_workbook
-from harness.tables.table import HEADER_ROWS, Row, Table, only
+from harness.tables.table import HEADER_ROWS, Row, Table
 
 _TOP, _FEW = 20_000, 0.1
 _READERS = {
     "dimacs": standards.read_dimacs,
+    "dimod": standards.read_dimod,
     "qbsolv": standards.read_qbsolv,
     "matrix-market": standards.read_matrix_market,
 }
@@ -75,7 +77,7 @@ def _numbers_of(table: Table) -> NumberRows | None:
 class GraphProblem(TableProblem):
     """The base of problems whose instances are graphs.
 
-    It reads DIMACS, METIS, Matrix Market and qbsolv files, edge lists, tables and matrices.
+    It reads DIMACS, METIS, Matrix Market, qbsolv and dimod files, edge lists, tables and matrices.
 
         class Cover(GraphProblem):
             name = "cover"
@@ -100,7 +102,7 @@ class GraphProblem(TableProblem):
                 return graph
             if (
                 self.labels == "auto"
-                and not self.roles
+                and not (self.roles or self.ignore)
                 and _is_bare(path, text := _simplified(text))
             ):
                 return self._of_numbers(NumberRows.read(path, text))
@@ -131,7 +133,7 @@ class GraphProblem(TableProblem):
 
     @staticmethod
     def format_of(path: Path, text: str) -> str | None:
-        """`dimacs`, `qbsolv`, `matrix-market` or `metis`, if a file is surely in that format."""
+        """`dimacs`, `dimod`, `qbsolv`, `matrix-market` or `metis`, if a file surely is one."""
         return standards.announced(text) or ("metis" if standards.as_metis(path, text) else None)
 
     @staticmethod
@@ -146,13 +148,14 @@ class GraphProblem(TableProblem):
                 graph = self.read_graph(path)
             except InputError:
                 return None
-        is_guess = any("left out" not in str(doubt.message) for doubt in doubts or ())
-        return None if is_guess or not len(graph.pairs) else graph
+        return None if doubts or not len(graph.pairs) else graph
 
     def resembles(self, path: Path, text: str) -> bool:
         """Whether a file reads as a graph with few loops and repeats, or is a damaged edge list."""
         if not (graph := self.glance(path)):
             return _is_damaged_list(self, path, text)
+        if graph.vertices < 3:  # a few rows of 0s and 1s
+            return False
         if graph.form == "matrix":
             return graph.is_symmetric() and not len(graph.loops)
         if graph.weights is None and not np.isin(*graph.pairs.T).any():

@@ -1,5 +1,6 @@
 """This module reads graphs from tables with names: a row for each edge, or a labelled matrix."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ ENDS = {
     "to": f"(to|target|dst|dest|destination|head|end|second){_VERTEX}?|{_VERTEX}(2|b|j|to)"
     "|v|v2|n2|j|id2|col|column",
 }
+_AMOUNT = re.compile("(?i)dist|length|strength|score|similar|count|amount|flow|trips|traffic")
 _WEIGHT = {
     "weight": "(edge)?(weights?|value|cost)|w|wt|q|qij|coefficient|coeff?|bias|coupling|capacity"
 }
@@ -38,12 +40,12 @@ def edge_records(table: Table) -> Records | None:
 
 
 def _of_records(records: Records) -> GraphFile:
-    """Build a graph from its edges. A lone third column of numbers is read as the weight."""
+    """Build a graph from its edges. A lone third column of amounts is read as the weight."""
     table, rows = records.table, list(records)
     if len(weights := records.candidates.get("weight", [])) > 1:
         raise records.undecided("weight", weights)
     others = set(range(len(records.header.cells))) - set(records.columns.values())
-    if not weights and len(others) == 1 and min(others) == 2 and not is_text(rows[0].get(2)):
+    if not weights and others == {2} and _AMOUNT.search(records.header.get(2)):
         records.columns["weight"] = 2
         table.warn(f"the column '{records.header.get(2)}' is read as the weight")
     records.use()
@@ -76,6 +78,9 @@ def _unknown_header(table: Table, rows: Sequence[Row], labels: Labels) -> Record
             "the first line may be a header or an edge. Give --labels columns or none", first
         )
     roles = [*ENDS, *_WEIGHT][:width]
+    if has_header and labels == "auto" and not all(map(is_text, rows[-1].cells[:2])):
+        cause = f"its columns may or may not be {', '.join(roles)}. If so, give --labels columns"
+        raise table.error(f"{cause}. Else name them, as in --column from=HEADER", first)
     if has_header:
         table.warn(f"its columns are read as {', '.join(roles)}")
     columns = {role: place for place, role in enumerate(roles)}
@@ -101,8 +106,8 @@ def _of_square(table: Table, labels: Labels) -> GraphFile:
         table, "none" if labels == "auto" and _has_no_labels(table) else labels, number
     )
     blank = [row for row in matrix.rows if "" in row.cells]
-    if 0 < 2 * len(blank) < len(matrix.rows):
-        table.warn("an empty cell is read as 0", blank[0])
+    if 0 < 2 * len(blank) < sum("0" in row.cells for row in matrix.rows):
+        raise table.error("an empty cell in a matrix that writes its zeros. Fill it in", blank[0])
     size, names = len(matrix.values), matrix.row_labels or matrix.column_labels
     return of_matrix(table.path, matrix.aligned(names, names, (size, size)), names)
 

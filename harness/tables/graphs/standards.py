@@ -1,8 +1,9 @@
-"""This module reads the standard formats of graphs: DIMACS, qbsolv, Matrix Market and METIS."""
+"""This module reads the standard formats: DIMACS, qbsolv, dimod, Matrix Market and METIS."""
 
 import io
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from harness.core.errors import FileError
 from harness.core.files import uncommented
 from harness.tables.graphs.graph_file import GraphFile, check_size
-from harness.tables.graphs.lists import check_count, numbered
+from harness.tables.graphs.lists import check_count, numbered, unsized
 from harness.tables.number_rows import NumberRows
 
 _TOP = 100_000
@@ -18,6 +19,7 @@ _DIMACS = re.compile(
     r"(?im)^[ \t]*p[ \t]+(?:edges?|col|graph|tw|td|cep|ds|max-?cut|mc)[ \t]+\d+[ \t]+\d+\s*$"
 )
 _QBSOLV = re.compile(r"(?im)^[ \t]*p[ \t]+qubo\b.*")
+_DIMOD = re.compile(r"(?im)^[ \t]*#.*vartype[ \t]*[:=][ \t]*(\w*)")
 _METIS = re.compile(
     r"\s*(?:%.*\n\s*)*(\d{1,7})[ \t]+(\d{1,9})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d))?)?[ \t]*\n"
 )
@@ -28,6 +30,8 @@ def announced(text: str) -> str | None:
     top = text[:_TOP]
     if top.lstrip()[:14].lower() == "%%matrixmarket":
         return "matrix-market"
+    if _DIMOD.search(top):
+        return "dimod"
     return "qbsolv" if _QBSOLV.search(top) else "dimacs" if _DIMACS.search(top) else None
 
 
@@ -84,6 +88,18 @@ def read_qbsolv(path: Path, text: str) -> GraphFile:
     return numbered(rows, "qbsolv", variables, 0)
 
 
+def read_dimod(path: Path, text: str) -> GraphFile:
+    """Read `# vartype=BINARY` or `SPIN`, and then `i j bias`."""
+    header = _DIMOD.search(text)
+    assert header
+    if header[1].upper() not in ("BINARY", "SPIN"):
+        cause = f"expected the vartype BINARY or SPIN, found '{header[1][:30]}'"
+        raise FileError(path, cause, _line_at(text, header.start()))
+    if not len((rows := NumberRows.read(path, text)).table(3, "the three numbers i j bias")):
+        raise FileError(path, "the file holds no data", 1)
+    return replace(unsized(rows), form="dimod")
+
+
 def read_matrix_market(path: Path, text: str) -> GraphFile:
     from scipy import io as matrices
     from scipy.sparse import coo_array
@@ -100,7 +116,6 @@ def read_matrix_market(path: Path, text: str) -> GraphFile:
     if not np.abs(matrix.data, dtype=float).max(initial=0) < 2**50:
         raise FileError(path, "a number is too large: the limit is 2**50")
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
     pairs = np.stack(matrix.coords, axis=1).astype(np.int64)
     return GraphFile(path, "matrix", rows, pairs, None if kind == "pattern" else matrix.data)
 

@@ -14,6 +14,7 @@ from harness.core.errors import FileError, HarnessWarning, InputError
 from harness.core.files import TooLarge, collector_paused, plain_name, read_text
 from harness.core.parameters import parameters_of
 from harness.discovery.registry import Registry
+from harness.tables import TableProblem
 from harness.tables.unused import LeftOut
 
 _FLAGS = {"roles": "column", "table_at": "table"}
@@ -118,6 +119,19 @@ def _unknown(registry: Registry, path: Path) -> InputError:
     return FileError(path, f"{cause}. {advice}")
 
 
+def _check_sizes(registry: Registry, path: Path, text: str) -> None:
+    """Refuse a file that states too much for its problem, unless one of a higher rank takes it."""
+    entries = registry.of_kind("problem")
+    for entry in entries:
+        try:
+            if isinstance(problem := registry.default(entry), TableProblem):
+                problem.check_stated_size(path, text)
+        except FileError:
+            higher = (registry.default(each) for each in entries if each.rank > entry.rank)
+            if not any(each.recognises(path, text) for each in higher):
+                raise
+
+
 def _detect(
     registry: Registry, path: Path, reading: Mapping[str, str]
 ) -> tuple[list[Problem], list[Problem]]:
@@ -127,6 +141,7 @@ def _detect(
     since the file may be damaged.
     """
     text, failure = _text_of(path, reading), None
+    _check_sizes(registry, path, text)
     try:
         candidates = _candidates(registry, path, text, reading)
     except InputError as error:
@@ -169,8 +184,11 @@ def detect_problem(registry: Registry, path: Path, reading: Mapping[str, str]) -
 def settled(problem: Problem, spec: str | None, path: Path) -> Problem:
     """The problem with the parameters that the file implies, except those that `spec` states.
 
-    A parameter that the file leaves in doubt must be stated.
+    A parameter that the file leaves in doubt must be stated. A large file that states too much is
+    refused here, before it is read.
     """
+    if isinstance(problem, TableProblem) and path.is_file() and path.stat().st_size > 2**20:
+        problem.check_stated_size(path, _text_of(path, {}))
     stated = specs.parse(spec)[1] if spec else {}
     own: dict[str, Any] = {}
     with suppress(FileError, OSError), warnings.catch_warnings(action="ignore"):  # `read` will tell

@@ -9,7 +9,7 @@ from harness.tables.graphs.solutions import read_groups
 from harness.tables.headers import header_words
 from harness.tables.matrices import Labels, Matrix, read_matrix
 from harness.tables.names import Names, choices_in
-from harness.tables.number_rows import NumberRows, in_decimal_units
+from harness.tables.number_rows import NumberRows, first_lines, in_decimal_units
 from harness.tables.problem import TableProblem, picked
 from harness.tables.reading import is_workbook, read_tables
 from harness.tables.steps import STEP, numbers_steps, step_order
@@ -29,6 +29,7 @@ __all__ = [
     "Table",
     "TableProblem",
     "choices_in",
+    "first_lines",
     "header_words",
     "in_decimal_units",
     "is_total",

@@ -9,7 +9,6 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import Self
@@ -34,6 +33,11 @@ def worded_lines(text: str) -> Iterator[tuple[int, list[str]]]:
         if words and (has_begun or are_numbers(words) or not is_title(line)):
             has_begun = True
             yield number, words
+
+
+def first_lines(text: str, count: int) -> list[tuple[int, list[str]]]:
+    """The number and the words of a file's first lines, without its title and comments."""
+    return list(islice(worded_lines(text), count))
 
 
 def are_numbers(words: Sequence[str]) -> bool:
@@ -89,14 +93,9 @@ class NumberRows:
 
         Spaces, commas and semicolons separate the numbers.
         """
-
-        @cache
-        def every() -> list[tuple[int, list[str]]]:
-            return [(line, _checked(path, line, words)) for line, words in worded_lines(text)]
-
-        top = [(n, _checked(path, n, words)) for n, words in islice(worded_lines(text), _HEAD)]
+        top = [(n, _checked(path, n, words)) for n, words in first_lines(text, _HEAD)]
         if len(top) < _HEAD or (body := _even_rows(text, top[-1][0])) is None:
-            return cls.of(path, every())
+            return cls.of(path, [(n, _checked(path, n, words)) for n, words in worded_lines(text)])
         head = cls.of(path, top)
         is_whole = body.dtype.kind == "i" and not (head.values % 1).any()
         values = np.concatenate(
@@ -105,7 +104,11 @@ class NumberRows:
         starts = np.append(
             head.starts[:-1], np.arange(len(head.values), len(values) + 1, body.shape[1])
         )
-        return cls(path, values, starts, lambda row: every()[row][0])._within_limits()
+
+        def line_of(row: int) -> int:
+            return next(islice(worded_lines(text), row, None))[0]
+
+        return cls(path, values, starts, line_of)._within_limits()
 
     def _within_limits(self) -> Self:
         if len(self.values) and max(self.values.max(), -float(self.values.min())) >= _LARGEST:

@@ -73,6 +73,12 @@ class TableProblem(Problem):
         """
         return None
 
+    def check_stated_size(self, path: Path, text: str) -> None:
+        """Raise `FileError` if the first lines are surely this problem's, and state too much.
+
+        The harness asks this first, so that no problem reads all of such a file.
+        """
+
     def tables(self, path: Path) -> list[Table]:
         """Each sheet of a workbook as one table, or a text file as one table."""
         sheets = self._sheets(path)

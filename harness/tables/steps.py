@@ -172,7 +172,7 @@ def step_order(records: Records, owners: Sequence[str]) -> list[Step]:
     becomes the column that numbers the steps. Without one, the order of the rows counts.
     """
     tried = {c: _numbering(records, c, owners) for c in records.candidates.get("step", ())}
-    found = [each for each in tried.values() if each] or _line_numbers(records, owners)
+    found = [each for each in tried.values() if each] + _line_numbers(records, owners)
     if len(found) > 1:
         count = len({*owners})
         found = [e for e in found if len({*zip(owners, e.steps, strict=True)}) > count] or found

@@ -24,9 +24,10 @@ from harness import (
     assignment,
     labels,
     param,
+    read_text,
 )
 from harness.search import Array
-from harness.tables import Names, TableProblem, read_tables
+from harness.tables import Names, TableProblem, is_workbook, read_tables
 from harness_bozorgi import table_files
 from harness_bozorgi.dea import efficiencies
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qaplib_grid, read_toml
@@ -34,7 +35,7 @@ from harness_bozorgi.moves import Exchange
 from harness_bozorgi.paper import CITATION
 from harness_bozorgi.state import LayoutState, build_state
 from harness_cells import find_charts, outline_chart
-from harness_taillard import check_fixed, fixed_pairs, is_qaplib, read_sln
+from harness_taillard import check_fixed, check_units, fixed_pairs, is_qaplib, read_sln
 
 _CRITERIA = ("cost", "adjacency", "separation")
 
@@ -185,6 +186,8 @@ class FacilityLayout(TableProblem):
     def read(self, path: Path) -> LayoutInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
+        if not is_workbook(path):  # not in `check_stated_size`, since qap takes larger files
+            check_units(path, read_text(path, encoding=self.encoding), MAX_DEPARTMENTS)
         if is_qaplib(path):
             return read_qaplib_grid(path, self.ratings)
         with self.reading_tables(path) as tables:

@@ -42,6 +42,7 @@ _AMOUNT = {"flow": f"{_FLOW}|volume|quantity|qty|amount|weight|count|value"}
 _MEASURE = re.compile(
     r"(?i)(area|size|width|length|space|sq ?(ft|m)|m[2²]|fixed|capacity)( ?\D.*)?"
 )
+_MARGIN = 5
 _RATINGS = {"A": 4, "E": 3, "I": 2, "O": 1, "U": 0, "X": -1}
 _CODES: dict[str, Any] = {str(900 + rating): rating for rating in _RATINGS.values()}
 
@@ -215,6 +216,8 @@ def read_chart(table: Table, labels: Labels, most: int, ratings: bool = False) -
     if records := table.records(_ENDS, _AMOUNT):
         return _from_records(records, most, special)
     refuse_single_row(table)
+    if (width := len(table.rows[-1].cells)) > most + _MARGIN:  # before a costly reading
+        raise table.error(f"it has {width:,} columns, but the limit is {most:,} places")
     if special is _rating:
         matrix = read_matrix(tidied(_coded(table)), labels, _CODES.get)
     else:

@@ -14,7 +14,7 @@ from harness import FileError, param
 from harness.search import Array
 from harness.tables import Matrix, Records, Row, Table, read_matrix
 from harness_cells.incidence import MAX_MACHINES, MAX_PARTS, Incidence
-from harness_cells.machine_lists import is_machine_list, read_machine_list
+from harness_cells.machine_lists import check_stated_size, is_machine_list, read_machine_list
 from harness_cells.outlines import outline_incidence
 from harness_cells.routing_headers import MACHINE, PART, UTILISATION, routing_records
 from harness_cells.routings import RoutingProblem, Routings, is_ordered, read_routings
@@ -115,6 +115,9 @@ class IncidenceProblem(RoutingProblem):
     format: Form | None = param(
         None, "The form of the instance file; none: it is detected.", reading=True
     )
+
+    def check_stated_size(self, path: Path, text: str) -> None:
+        check_stated_size(path, text)
 
     def form_of(self, table: Table) -> Form | None:
         """The form of a table, or None if it is no plain incidence, such as a matrix of weights."""

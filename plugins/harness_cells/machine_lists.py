@@ -1,12 +1,16 @@
 """Reads the literature's list format: `m p`, then each machine's number and parts, all from 1."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
+from harness import FileError
 from harness.search import Array
-from harness.tables import Row, Table, uncommented
+from harness.tables import Row, Table, first_lines, uncommented
 from harness_cells.incidence import MAX_MACHINES, MAX_PARTS
+
+_TOP, _FEW = 1_000_000, 6
 
 
 def _numbered_rows(table: Table) -> list[Row]:
@@ -37,15 +41,30 @@ def _integers(table: Table, row: Row) -> list[int]:
     return list(map(int, row.cells))
 
 
+def _check_size(path: Path, machines: int, parts: int, line: int) -> None:
+    if not (1 <= min(machines, parts) <= MAX_MACHINES and max(machines, parts) <= MAX_PARTS):
+        limits = f"1 to {MAX_MACHINES} machines and 1 to {MAX_PARTS} parts"
+        raise FileError(path, f"expected {limits}, found {machines} and {parts}", line)
+
+
+def check_stated_size(path: Path, text: str) -> None:
+    """Refuse a list by its sizes, if machines 1, 2 and 3 follow with their parts in order."""
+    top = first_lines(text[:_TOP], 4)
+    if len(top) < 4 or not all(word.isdecimal() and len(word) < 20 for _, r in top for word in r):
+        return
+    size, *rows = ([*map(int, words)] for _, words in top)
+    is_list = [row[0] for row in rows] == [1, 2, 3] and all(r[1:] == sorted({*r[1:]}) for r in rows)
+    if len(size) == 2 and is_list and min(map(len, rows)) > _FEW:
+        _check_size(path, size[0], size[1], top[0][0])
+
+
 def read_machine_list(table: Table) -> Array:
     header, *rows = _numbered_rows(table) or table.rows
     size = _integers(table, header)
     if len(size) != 2:
         raise table.error(f"expected two numbers, machines and parts, found {len(size)}", header)
     machines, parts = size
-    if not (1 <= min(size) <= MAX_MACHINES and max(size) <= MAX_PARTS):
-        limits = f"1 to {MAX_MACHINES} machines and 1 to {MAX_PARTS} parts"
-        raise table.error(f"expected {limits}, found {machines} and {parts}", header)
+    _check_size(table.path, machines, parts, header.line)
     matrix = np.zeros((machines, parts), bool)
     pairs = ". If each line is a pair, give --format pairs" * all(len(r.cells) == 2 for r in rows)
     line_of: dict[int, int] = {}

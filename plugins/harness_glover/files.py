@@ -10,7 +10,7 @@ import numpy as np
 
 from harness import lines_of
 from harness.search import Array
-from harness.tables import GraphFile, in_decimal_units
+from harness.tables import GraphFile, first_lines, in_decimal_units
 from harness_glover.instance import MAX_TOTAL_WEIGHT, QuboInstance, WeightedGraph, simple_graph
 
 _SEPARATORS = str.maketrans(',;"', "   ")
@@ -22,21 +22,9 @@ _QOBLIB = re.compile(r"(?im)^#\s*(?:Objective ?Offset\b[\s:=]*(\S*)|Vars\s+Non-?
 _TOP = 100_000
 
 
-def _top(text: str) -> list[tuple[int, list[str]]]:
-    """The first few lines below any title and comments, as their numbers and words."""
-    found: list[tuple[int, list[str]]] = []
-    for number, line in enumerate(text[:_TOP].split("\n"), start=1):
-        words = line.partition("#")[0].translate(_SEPARATORS).split()
-        if words and (found or not re.search(r"[^\W\d]{2}", " ".join(words))):
-            found.append((number, words))
-        if len(found) > 20:
-            break
-    return found
-
-
 def is_edge_list(text: str) -> bool:
     """Whether a file has two numbers and then lines of three, of which one may be damaged."""
-    header, *rows = [words for _, words in _top(text)] or [[]]
+    header, *rows = [words for _, words in first_lines(text[:_TOP], 21)] or [[]]
     if not _HEADER.fullmatch(" ".join(header)):
         return False
     if not rows:

@@ -122,7 +122,7 @@ def _holds_units(said: Heading, cells: set[str]) -> bool:
 
 def _unit_columns(header: Row, terms: dict[int, Heading], units: list[int]) -> dict[int, int]:
     """A column of units serves the term that it names or follows, or if it is alone, each term."""
-    found = {}
+    found: dict[int, int] = {}
     for column in units:
         name = header_words(header.get(column)).replace(" ", "")
         role = next((r for r, word in (("setup", "setup"), ("time", "run")) if word in name), "")
@@ -168,7 +168,7 @@ def without_total(records: Records, said: Mapping[int, Heading]) -> dict[int, He
             others[run] = said[run]._replace(basis=basis)
             parts = duration_in(records, others)
             with suppress(FileError):
-                sums = ([own.read(times, r, r) for r in records.rows] for own in (whole, parts))
-                if np.allclose(*sums, rtol=1e-3, atol=0):
+                one, other = ([d.read(times, r, r) for r in records.rows] for d in (whole, parts))
+                if np.allclose(one, other, rtol=1e-3, atol=0):
                     return others
     return dict(said)

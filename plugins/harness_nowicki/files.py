@@ -6,7 +6,7 @@ from itertools import dropwhile, islice
 from pathlib import Path
 
 from harness import FileError, HarnessWarning
-from harness.tables import NumberRows
+from harness.tables import NumberRows, first_lines
 from harness_nowicki.shop import (
     FLEXIBLE,
     MAX_ON_MACHINE,
@@ -15,6 +15,7 @@ from harness_nowicki.shop import (
     Operation,
     Shop,
     Zeros,
+    check_count,
     shop_of,
 )
 
@@ -127,6 +128,15 @@ def refuse_other_shops(path: Path, text: str) -> None:
         kind = "an open shop, whose jobs visit their machines in any order"
         way = "If it is a job shop, title its tables Times and Machines"
         raise FileError(path, f"it is headed as {kind}, which is not supported. {way}")
+
+
+def check_stated_size(path: Path, text: str) -> None:
+    """Refuse a file by its sizes, if the line below them has a pair for each machine."""
+    top = first_lines(text[:_LARGEST_TEXT], 2)
+    if len(top) == 2 and re.fullmatch(r"\d{1,9} \d{1,9}", " ".join(top[0][1])):
+        (jobs, machines), width = map(int, top[0][1]), len(top[1][1])
+        if machines > 3 and width == 2 * machines and jobs:
+            check_count(path, jobs * machines)
 
 
 def is_shop(text: str) -> bool:

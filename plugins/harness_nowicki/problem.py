@@ -99,6 +99,9 @@ class JobShop(TableProblem):
     def value_divisor(self, instance: Shop) -> int:
         return instance.divisor or 1
 
+    def check_stated_size(self, path: Path, text: str) -> None:
+        files.check_stated_size(path, text)
+
     def recognises(self, path: Path, text: str) -> bool:
         if files.is_shop(text):
             return True

@@ -18,7 +18,7 @@ from harness_taillard.champion.beam import Beam
 from harness_taillard.champion.flattening import Flattened
 from harness_taillard.fixing import FreePart, check_fixed, fixed_pairs
 from harness_taillard.generator import TaillardInstances
-from harness_taillard.instance import QapInstance, is_qaplib
+from harness_taillard.instance import QapInstance, check_units, is_qaplib
 from harness_taillard.moves import Swap
 from harness_taillard.problem import Qap
 from harness_taillard.solution_files import place_of_each, read_sln
@@ -35,6 +35,7 @@ __all__ = [
     "Swap",
     "Taillard",
     "check_fixed",
+    "check_units",
     "find_charts",
     "fixed_pairs",
     "is_qaplib",

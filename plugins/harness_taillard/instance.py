@@ -11,10 +11,11 @@ import numpy as np
 
 from harness import FileError, read_integers, read_text
 from harness.search import Array
-from harness.tables import Labels, Table
+from harness.tables import Labels, Table, first_lines
 from harness_cells import SINGLE_ROW, read_chart, read_flows
 
 MAX_SIZE = 5000
+_TOP = 200_000
 _SUFFIXES = (".dat", ".qap")
 
 _Lines = list[tuple[int, list[int]]]
@@ -45,6 +46,15 @@ def read_charts(found: Mapping[str, Table], labels: Labels) -> QapInstance:
     (first, one), (second, other) = flows.in_whole_units(), distances.in_whole_units()
     divisor = (one or 1) * (other or 1) if one or other else None
     return QapInstance(first, second, flows.names, distances.names, divisor)
+
+
+def check_units(path: Path, text: str, most: int = MAX_SIZE) -> None:
+    """Refuse a QAPLIB file by its first line. Short lines below it may be a graph's edges."""
+    (line, header), *below = first_lines(text[:_TOP], 3) or [(1, [""])]
+    has_rows = len(header) == 1 and any(len(words) > 3 for _, words in below)
+    is_sure = header[0].isdecimal() and (has_rows or path.suffix.lower() in _SUFFIXES)
+    if is_sure and len(header) < 4 and int(header[0][:30]) > most:
+        raise FileError(path, f"the size must be from 1 to {most}, not {header[0][:30]}", line)
 
 
 def is_qaplib(path: Path) -> bool:

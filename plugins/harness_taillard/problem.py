@@ -24,7 +24,14 @@ from harness.search import Array
 from harness.tables import Names, Row, Table, TableProblem, only, read_tables
 from harness_cells import find_charts, outline_chart
 from harness_taillard.fixing import FreePart, check_fixed, fixed_pairs
-from harness_taillard.instance import MAX_SIZE, QapInstance, is_qaplib, read_charts, read_qaplib
+from harness_taillard.instance import (
+    MAX_SIZE,
+    QapInstance,
+    check_units,
+    is_qaplib,
+    read_charts,
+    read_qaplib,
+)
 from harness_taillard.moves import Swap
 from harness_taillard.solution_files import as_printed, place_of_each, read_sln
 from harness_taillard.state import QapState, build_state
@@ -68,6 +75,9 @@ class Qap(TableProblem):
     def depends_on(self, header: str) -> bool | None:
         is_constraint = re.search("closeness|relationship|separation|fixed|pinned|locked", header)
         return True if is_constraint else None
+
+    def check_stated_size(self, path: Path, text: str) -> None:
+        check_units(path, text)
 
     def recognises(self, path: Path, text: str) -> bool:
         if self.distances or is_qaplib(path):

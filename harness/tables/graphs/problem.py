@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +12,10 @@ from harness.core.files import plain_name, read_text, uncommented
 from harness.core.parameters import param
 from harness.tables.choosing import only
 from harness.tables.graphs import standards
-from harness.tables.graphs.graph_file import GraphFile
+from harness.tables.graphs.graph_file import GraphFile, check_size
 from harness.tables.graphs.lists import from_numbers, sections
 from harness.tables.graphs.sheets import edge_records, from_table
-from harness.tables.number_rows import NumberRows, are_numbers, worded_lines
+from harness.tables.number_rows import NumberRows, are_numbers, first_lines
 from harness.tables.problem import TableProblem, picked
 from harness.tables.reading import is_workbook
 from harness.tables.table import HEADER_ROWS, Row, Table
@@ -51,7 +50,7 @@ def _is_header(path: Path, line: str, width: int) -> bool:
 
 def _is_bare(path: Path, text: str) -> bool:
     """Whether a file holds only numbers, perhaps below a title, but not below a table's header."""
-    if not (top := list(islice(worded_lines(text), HEADER_ROWS))):
+    if not (top := first_lines(text, HEADER_ROWS)):
         return not re.search(r"\w", uncommented(text))
     lines, (first, words) = uncommented(text[:_TOP]).split("\n"), top[0]
     if any(_is_header(path, line, len(words)) for line in lines[: first - 1] if words[1:]):
@@ -88,6 +87,12 @@ class GraphProblem(TableProblem):
     """
 
     pick: str | None = param(None, "Which of a file's instances to take.", reading=True)
+
+    def check_stated_size(self, path: Path, text: str) -> None:
+        top = first_lines(text[:_TOP], 4)
+        if [len(words) for _, words in top] == [2, 3, 3, 3] and "".join(top[0][1]).isdecimal():
+            line, (vertices, edges) = top[0]
+            check_size(path, max(int(vertices[:30]), 1), int(edges[:30]), line)
 
     def read_graph(self, path: Path) -> GraphFile:
         """Read a graph's file in any known format. `read` makes an instance of the result."""
@@ -126,7 +131,7 @@ class GraphProblem(TableProblem):
     @staticmethod
     def is_library(text: str) -> bool:
         """Whether a file begins with a count of instances, and then with `n m` and `i j w`."""
-        top = [words for _, words in islice(worded_lines(text[:_TOP]), 6)]
+        top = [words for _, words in first_lines(text[:_TOP], 6)]
         if [len(words) for words in top[:4]] != [1, 2, 3, 3] or not all(map(are_numbers, top)):
             return False
         return "".join([*top[0], *top[1], *top[2][:2]]).isdecimal()
@@ -165,7 +170,7 @@ class GraphProblem(TableProblem):
 
 
 def _is_damaged_list(problem: GraphProblem, path: Path, text: str) -> bool:
-    rows = [words for _, words in islice(worded_lines(_simplified(text[:_TOP])), 1, 7)]
+    rows = [words for _, words in first_lines(_simplified(text[:_TOP]), 7)[1:]]
     if len(rows) < 6 or {*map(len, rows)} not in ({2}, {3}) or not all(map(are_numbers, rows)):
         return False
     if {word for row in rows for word in row} <= {"0", "1"}:

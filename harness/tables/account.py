@@ -26,12 +26,13 @@ class Account:
     """A record of what was used and left out, which all tables of one reading share.
 
     A `quiet` account is for a trial look at a table, and never warns. `preambles` are the rows
-    above the headers.
+    above the headers. `names` has the jobs, parts and machines that were read, in lower case.
     """
 
     quiet: bool = False
     tables: set[tuple[str, int, int]] = field(default_factory=set)
     roles: set[str] = field(default_factory=set)
+    names: dict[str, set[str]] = field(default_factory=dict)
     columns: list[Unused] = field(default_factory=list)
     preambles: list["Row"] = field(default_factory=list)
 

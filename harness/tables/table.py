@@ -255,6 +255,9 @@ class Records:
         others = (c for c, cell in headers if c not in used and not _field_of(cell, named))
         self.table.use()
         self.table.account.roles |= set(map(_role, self.columns))
+        for name in self.columns.keys() & {"job", "part", "machine"}:
+            cells = {row.get(self.columns[name]) for row in self.rows}
+            self.table.account.names[name] = {cell.casefold() for cell in cells if cell}
         self.table.leave_out_columns(self.header, others, self.rows)
 
     def __iter__(self) -> Iterator[Row]:

@@ -1,8 +1,9 @@
 """This module refuses a file whose unread data could change the answer, and applies `ignore`."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import TypeAlias
 
 from harness.core.errors import FileError, unknown
@@ -61,7 +62,8 @@ def _matters(column: Unused, depends_on: Dependence) -> bool:
         return False
     if (verdict := depends_on(words)) is not None:
         return verdict
-    if _LABELS.fullmatch(words) or (_COUNTERS.fullmatch(words) and counts(column.cells)):
+    is_counter = column.beside and _COUNTERS.fullmatch(words) and counts(column.cells)
+    if is_counter or _LABELS.fullmatch(words):
         return False
     if re.search(r"\b(units?|uom)$", words) and len({*map(str.casefold, cells)}) > 1:
         return True
@@ -81,7 +83,25 @@ def _columns(rows: Sequence[Row]) -> Iterator[Unused]:
     top = next((place for place, row in enumerate(rows) if len(row.cells) > 1), 0)
     for column in range(min(max(len(row.cells) for row in rows), 200)):
         header, *cells = (row.get(column) for row in rows[top:])
-        yield Unused(header, header, cells) if is_text(header) else Unused("", "", [header, *cells])
+        if _FIGURE.fullmatch(header) or not is_text(header):
+            header, cells = "", [header, *cells]
+        if column or not counts(cells):
+            yield Unused(header, header, cells)
+
+
+def _links(columns: Sequence[Unused], names: Iterable[set[str]]) -> list[Unused]:
+    """The columns that name what was read, unless they only list each such thing to describe it.
+
+    Two such columns relate things to each other. One that repeats or omits names may be orders.
+    """
+    found, is_list = [], True
+    for known, column in product(names, columns):
+        cells = [cell.casefold() for cell in column.cells if is_text(cell)]
+        if 2 * sum(cell in known for cell in cells) > len(cells):
+            found.append(column)
+            is_whole = column is columns[0] or known <= {*cells}
+            is_list = is_list and is_whole and len({*cells}) == len(cells)
+    return [] if is_list and len(found) < 2 else found
 
 
 def _setting(row: Row, depends_on: Dependence) -> str | None:
@@ -104,8 +124,10 @@ def _unread_tables(tables: Sequence[Table], depends_on: Dependence) -> Iterator[
         words = header_words(table.title if is_beside else table.sheet)
         if _REMARKS.search(words) or _ASIDES.fullmatch(words):
             continue
-        columns = [c for c in _columns(table.rows[:_SAMPLE]) if _matters(c, depends_on)]
-        verdict = depends_on(words) if words else None
+        every = list(_columns(table.rows[:_SAMPLE]))
+        columns = [column for column in every if _matters(column, depends_on)]
+        columns = columns or _links(every, account.names.values())
+        verdict = depends_on(words)
         if verdict or any(verdict is None or depends_on(header_words(c.header)) for c in columns):
             shown = f"the {'table' if is_beside else 'sheet'} {quoted(name)}"
             headers = [quoted(column.name) for column in columns if column.name]

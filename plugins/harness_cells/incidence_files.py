@@ -1,11 +1,9 @@
 """Reads which machines each part needs, from a matrix, a list, pairs or routings."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from string import digits
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -206,9 +204,10 @@ def _refuse_blanks(matrix: Matrix) -> None:
         raise table.error("an empty cell among zeros and ones. Fill it in", blank[0])
     way = "Put a 0 into it if it is a machine or a part, or else delete it"
     if matrix.row_labels:
-        stems = Counter(row.cells[0].rstrip(digits) for row in rows)
+        stems = [re.sub(r"\d", "", row.cells[0]) for row in rows]
         # M4 beside M3 is an idle machine, but a word of its own may be a heading.
-        for row in (r for r in rows if len(r.cells) == 1 and stems[r.cells[0].rstrip(digits)] == 1):
+        bare = ((row, stem) for row, stem in zip(rows, stems, strict=True) if len(row.cells) == 1)
+        for row in (row for row, stem in bare if stems.count(stem) == 1):
             raise table.error(f"the row '{row.cells[0][:30]}' has no operation. {way}", row)
     elif blank and rows[-1].line - rows[0].line >= len(rows):
         raise table.error(f"the matrix has an empty row. {way}")

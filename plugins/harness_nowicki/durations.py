@@ -100,6 +100,8 @@ class Duration(NamedTuple):
             said, header = self._heading(times, row, column), self.header.get(column)
             if said.role == "setup" and not row.get(column).strip("-–"):
                 continue
+            if not row.get(column):
+                raise times.table.error(f"'{header}' is empty", row)
             if said.role == "time" and not said.basis and pieces != 1:
                 raise self._doubt(times.table, header)
             amount = times.read(row.get(column), row, header, said)
@@ -117,7 +119,9 @@ def _holds_units(said: Heading, cells: set[str]) -> bool:
     worded = [heading(cell) for cell in cells if cell and not cell[0].isdigit()]
     if said.role in ("unit", "quantity"):
         return any(each.unit for each in worded)
-    return len(worded) == len(cells) and all(each.role == "time" and each.unit for each in worded)
+    return 0 < len(worded) == len(cells) and all(
+        each.role == "time" and each.unit for each in worded
+    )
 
 
 def _unit_columns(header: Row, terms: dict[int, Heading], units: list[int]) -> dict[int, int]:
@@ -146,12 +150,13 @@ def _one(records: Records, said: Mapping[int, Heading], role: str) -> int | None
 
 
 def duration_in(records: Records, said: Mapping[int, Heading]) -> Duration:
-    """The duration that these columns give. One of them must be a time."""
+    """The duration that these columns give."""
     sample = {column: {row.get(column) for row in records.rows[:200]} for column in said}
     units = [column for column in said if _holds_units(said[column], sample[column])]
     said = {column: each for column, each in said.items() if column not in units}
     time, setup, quantity = (_one(records, said, role) for role in ("time", "setup", "quantity"))
-    assert time is not None
+    if time is None:
+        raise records.table.error("the column of times holds only units", records.header)
     if is_total(records.header.get(time)):  # it may include the set-up, which is refused
         setup = None
     terms = {column: said[column] for column in (time, setup) if column is not None}

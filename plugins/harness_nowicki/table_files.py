@@ -45,8 +45,9 @@ def _jobs_of(records: Records) -> list[str]:
 def _check_one_thing(records: Records, jobs: Sequence[str]) -> None:
     """Refuse a job with several parts, orders or lots, since each may be a job of its own."""
     own = records.header.get(records.columns["job"])
+    taken = {*records.candidates["job"], *records.candidates.get("step", ())}
     for column, header in enumerate(records.header.cells):
-        if forms.is_job(header) and column not in records.candidates.get("step", ()):
+        if forms.is_job(header) and column not in taken:
             seen: dict[str, str] = {}
             for job, row in zip(jobs, records.rows, strict=True):
                 if (cell := row.get(column).casefold()) and seen.setdefault(job, cell) != cell:
@@ -114,6 +115,11 @@ def _of_wide(table: Table, wide: forms.Wide, times: Times) -> Iterator[_Visit]:
 def _of_flow(records: Records, machines: Sequence[int], times: Times) -> Iterator[_Visit]:
     """Each job visits the machines from left to right, and passes those that have no time."""
     records.use(*machines)
+    numbered = [re.fullmatch(r"(\D+)(\d{1,6})\D*", records.header.get(c)) for c in machines]
+    numbers = [int(each[2]) for each in numbered if each and each[1] == (numbered[0] or each)[1]]
+    if len(numbers) == len(machines) and numbers != sorted(numbers):
+        cause = "the jobs may visit the machines from left to right, or by their numbers"
+        raise records.table.error(f"{cause}. Make the two agree", records.header)
     for row in records:
         for column in machines:
             header, cell = records.header.get(column), row.get(column)

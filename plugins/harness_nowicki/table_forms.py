@@ -170,7 +170,9 @@ def flow_form(table: Table) -> tuple[Records, list[int]] | None:
         return None
     if any(not is_total(records.header.get(column)) for column in _times_in(records)):
         return None
-    others = (cell for column, cell in enumerate(records.header.cells) if column not in machines)
+    others = (
+        h for c, h in enumerate(records.header.cells) if c not in machines and _cells(records, c)
+    )
     if any(re.search(rf"\d|^({MACHINE})$", _compact(cell)) for cell in others):
         return None
     rows = [[c for m in machines if (c := row.get(m)).strip("0-")] for row in records.rows]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness import HarnessWarning, InputError
+from harness import InputError
 from harness_papaioannou import CellSequencing, PapaioannouInstances
 from support import loaded, write_workbook
 
@@ -42,8 +42,7 @@ def test_a_workbook_of_routings_has_weights_on_request(tmp_path):
     path = write_workbook(
         tmp_path / "plant.xlsx", Routes=rows, Stock=[["Machine", "Count"], [1, 2], [2, 1]]
     )
-    with pytest.warns(HarnessWarning, match="each part counts once"):
-        assert loaded(path)[1].traffic.tolist() == TRAFFIC
+    assert loaded(path)[1].traffic.tolist() == TRAFFIC
     assert loaded(path, "cell-partition[weights=batchsize]")[1].traffic[1].tolist() == [6, 0, 2]
     write_workbook(path, Routes=[*rows, [4, 1.3, 1]])
     with pytest.raises(InputError, match=r"line 5: .*made '1\.3' of a routing"):
@@ -86,7 +85,7 @@ def test_a_from_to_chart_serves_two_problems(tmp_path, text):
 
 def test_ratings_follow_the_flows_names_and_decimal_commas_are_read(tmp_path):
     text = "Flows\n;a;b\na;0;1,5\nb;1.000,25;0\n\nCloseness ratings\n;b;a\nb;0;7\na;3;0\n"
-    problem, layout = loaded(saved(tmp_path, text))
+    problem, layout = loaded(saved(tmp_path, text), "facility-layout[objective=cost]")
     assert (problem.name, layout.flows.tolist()) == ("facility-layout", [[0, 1.5], [1000.25, 0]])
     assert (layout.closeness.tolist(), layout.separation.any()) == ([[0, 3], [7, 0]], False)
 

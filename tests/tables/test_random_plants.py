@@ -3,7 +3,6 @@
 import csv
 import io
 import random
-import warnings
 import zipfile
 from collections import Counter
 from itertools import pairwise
@@ -255,10 +254,9 @@ def test_two_readings_are_both_named_and_the_advice_works(
     assert len(loaded(tmp_path / "plant.csv", "cell-partition", **reading)[1].traffic) == machines
 
 
-def test_routings_in_which_no_part_moves_are_told(tmp_path):
-    with warnings.catch_warnings(record=True, action="always") as caught:
+def test_routings_in_which_no_part_moves_are_refused(tmp_path):
+    with pytest.raises(InputError, match="no part moves"):
         loaded(written(tmp_path, "Part,Route\nx,saw~mill\ny,mill~drill\n"))
-    assert "no part moves" in str(caught[0].message)
     assert len(loaded(tmp_path / "plant.csv", separator="~")[1].traffic) == 3
 
 
@@ -302,7 +300,7 @@ def test_a_large_workbook_reads_like_a_small_one(tmp_path, monkeypatch):
     ],
 )
 def test_further_forms_of_routings(tmp_path, text, routings):
-    _, read = loaded(written(tmp_path, text))
+    _, read = loaded(written(tmp_path, text), "cell-partition" if "Time" in text else None)
     assert [" ".join(read.machine_names[m] for m in own) for own in read.routings] == routings
 
 

@@ -13,36 +13,42 @@ FILES = Path(__file__).with_name("files")
 P2, P3 = "cell-partition[max_size=2]", "cell-partition[max_size=3]"
 GRID = "facility-layout[grid=2x2]"
 CASES = [
-    ("op-time-pairs.csv", P3, {}, 2, "left out: the columns 'Time 1', 'Time 2' and 'Time 3'"),
-    ("op-time-pairs.csv", "cell-efficacy", {}, 11 / 14, "Time 1"),
+    ("op-time-pairs.csv", P3, {}, 2, ""),
+    ("op-time-pairs.csv", "cell-efficacy", {}, 11 / 14, ""),
     ("triangular-distances.csv", None, {}, 290, ""),
-    ("distance-before-flow.csv", P2, {}, 15, "left out: the column 'Distance'"),
+    ("distance-before-flow.csv", P2, {}, 15, ""),
     ("total-trips.csv", P2, {}, 8, ""),
     ("hyphen-names.csv", P3, {}, 1, ""),
     ("slash-routing.csv", P3, {}, 1, ""),
     ("letters-routing.csv", P3, {}, 2, "each letter"),
-    ("jobshop.xlsx", P3, {}, 3, "left out: the sheet 'Processing Time'"),
+    ("jobshop.xlsx", P3, {}, 3, ""),
     ("jobshop.xlsx", P3, {"sheet": "Machine order"}, 3, ""),
     ("craft-cost.xlsx", GRID, {}, 55, "multiplied by its cost in 'Cost matrix'"),
     ("craft-cost.csv", GRID, {}, 55, "multiplied by its cost in 'Cost matrix'"),
     ("id-and-name.csv", P3, {}, 1, ""),
     ("merged-header.xlsx", P3, {}, 1, ""),
-    ("alternatives.csv", "cell-efficacy", {}, 7 / 8, "alternative machines, Lathe or Grind"),
+    ("alternatives.csv", "cell-efficacy", {"alternatives": "all"}, 7 / 8, ""),
     ("alternatives.csv", P2, {"alternatives": "first"}, 0, ""),
-    ("second-table.csv", P3, {}, 1, "left out: the table at A7"),
+    ("second-table.csv", P3, {}, 1, ""),
     ("seq-matrix.csv", P3, {}, 2, ""),
     ("seq-matrix.csv", "cell-efficacy", {}, 13 / 17, "counts as one operation"),
     ("size-and-chart.txt", GRID, {}, 32, ""),
     ("size-and-chart.txt", P2, {}, 8, ""),
     ("receiving-shipping.csv", P3, {}, 10, "'Receiving', 'Shipping'"),
-    ("side-note.csv", GRID, {}, 32, "left out: the note 'Trips a day'"),
+    ("side-note.csv", GRID, {}, 32, ""),
     ("inf-diagonal.csv", GRID, {}, 32, ""),
-    ("closeness-letters.csv", GRID, {}, 32, "A, E, I, O, U and X"),
+    ("closeness-letters.csv", GRID, {"objective": "cost"}, 32, "A, E, I, O, U and X"),
     ("pair-flows.csv", None, {"distances": "pair-distances.csv"}, 380, ""),
-    ("slash-comments.txt", GRID, {}, 32, "left out: the line 3"),
+    ("slash-comments.txt", GRID, {}, 32, "line 3: these figures above the matrix"),
     ("thirds.csv", P2, {}, 35 / 3, ""),
     ("other-sheet.xlsx", GRID, {}, 32, ""),
-    ("sequence-column.csv", "cell-efficacy", {"roles": "machine=Usable_Machines"}, 1, "altern"),
+    (
+        "sequence-column.csv",
+        "cell-efficacy[alternatives=all]",
+        {"roles": "machine=Usable_Machines"},
+        1,
+        "",
+    ),
 ]
 
 
@@ -81,7 +87,6 @@ def test_each_is_solved_and_only_what_matters_is_told(name, problem, reading, va
         ("thirteen.csv", "facility-layout", "13 departments, as in 'facility-layout[grid=4x4]'"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*left out")
 def test_a_refusal_names_its_cause(name, problem, said):
     with pytest.raises(InputError, match=re.escape(said)):
         harness.solve(FILES / name, problem=problem, iterations=1, jit=False)

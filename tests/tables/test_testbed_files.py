@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import lzma
-import re
 import warnings
 from pathlib import Path
 
@@ -35,7 +34,7 @@ def written(folder, text, name="input.txt"):
 @pytest.mark.parametrize(
     ("name", "problem", "value"),
     [
-        ("minimise.sparse", "qubo[sense=min]", -30),
+        ("minimise.sparse", None, -30),
         ("offset.qs", None, -7),
         ("energy.qubo", None, -37),
         ("dense.csv", "qubo", 44),
@@ -44,7 +43,7 @@ def written(folder, text, name="input.txt"):
         ("times-machines.txt", None, 54),
         ("times-machines-two.txt", "job-shop[pick=2]", 49),
         ("wide.txt", None, 46),
-        ("operations.csv", "job-shop", 75),
+        ("operations.csv", None, 75),
         ("hours.csv", "job-shop", 15.25),
         ("two-sheets.xlsx", None, 66),
         ("from-one.txt", None, 44),
@@ -77,23 +76,10 @@ def test_each_form_gives_its_optimum_and_verify_reads_what_solve_saves(
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("minimise.sparse", r"qubo\[sense=min\]"),
-        ("padded.txt", r"job-shop\[zeros=skip\]"),
-        ("adjacency.txt", "--problem graph-colouring or max-cut"),
-        ("operations.csv", "--problem job-shop"),
-    ],
-)
-def test_a_file_with_two_meanings_keeps_its_first_and_names_the_other(name, message):
-    with pytest.warns(HarnessWarning) as caught:
-        loaded(FILES / name)
-    assert any(re.search(message, str(each.message)) for each in caught)
-
-
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [
         ("times-machines-two.txt", "2 instances: 1 and 2. Choose one, as with --pick 1"),
         ("library.txt", "toy1 and toy2"),
+        ("padded.txt", r"job-shop\[zeros=skip\]"),
+        ("adjacency.txt", "as cell-efficacy and as graph-colouring and as max-cut"),
         ("bqp-two.txt", "--pick 1"),
         ("flexible.fjs", "a flexible job shop"),
         ("error-cell.csv", "line 3: .*'#REF!'"),

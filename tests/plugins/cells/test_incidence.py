@@ -161,19 +161,16 @@ def test_an_ambiguous_or_faulty_file_says_why_and_what_settles_it(
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("x,,x\n,,\n,x,\n", "empty rows are skipped"),
-        (
-            ",a,b\nSaw,x,\nMill,,x\nSource: ERP\n",
-            "left out: the note 'Source: ERP'",
-        ),
-        (",a,b,State\nSaw,x,,sold\nMill,,x\n", "left out: the column 'State'"),
-        (",a,b\nSaw,x,\nMill,,x\nOven\n", "'Oven' is read as a row with no operation"),
+        ("x,,x\n,,\n,x,\n", "the matrix has an empty row"),
+        (",a,b,State\nSaw,x,,sold\nMill,,x\n", "--ignore State"),
+        (",a,b\nSaw,x,\nMill,,x\nOven\n", "the row 'Oven' has no operation"),
         ("1,0,1\n0,,1\n1,1,0\n0,0,1", "line 2: an empty cell among zeros and ones"),
-        (",a,b\nSaw,2,0\nMill,0,1\n", "such as 2, counts as one operation"),
+        (",a,b,Demand\nSaw,1,0,40\nMill,0,1,25\n", "--ignore Demand"),
+        (",a,b\nSaw,1,0\nMill,1,1\nTotal,0,1\n", "'Total' has 0 where the others add up to 2"),
     ],
 )
-def test_a_choice_that_the_file_leaves_open_is_told(tmp_path, text, said):
-    with pytest.warns(HarnessWarning, match=said):
+def test_a_choice_that_the_file_leaves_open_is_refused(tmp_path, text, said):
+    with pytest.raises(InputError, match=said):
         read(tmp_path, text, "cell-efficacy")
 
 

@@ -14,7 +14,7 @@ Step: TypeAlias = tuple[float, ...]
 
 STEP = (
     "(op|oper|operation|routing|route|process|task|step)?(step|seq|sequence|order|position|pos|stage)"
-    "|(op|operation|step|task)(index|idx|num)|op|oper|opn|operation|task|activity"
+    "|(op|operation|step|task)(index|idx|num)|op|oper|opn|operation|task|activity|process"
     "|vorgang|arbeitsgang|schritt|(reihen)?folge"
 )
 """The pattern for the headers of columns that may number or name the steps."""
@@ -52,6 +52,10 @@ class _Numbering(NamedTuple):
     is_sure: bool
 
 
+def _words(records: Records, column: int) -> str:
+    return header_words(records.header.get(column))
+
+
 def _label(records: Records, cell: str, row: Row) -> _Label | None:
     if readings(cell):
         return _Label("", (records.table.signed(cell, row),), "", True)
@@ -80,16 +84,23 @@ def _is_outline(cells: Sequence[str]) -> bool:
     )
 
 
-def _are_steps(header: str, labels: Sequence[_Label], are_unique: bool) -> bool:
-    """Whether numbers surely give an order. Ids never come twice, and do not go by fives."""
+def _names_owners(header: str, steps: Sequence[set[Step]], rows: int) -> bool:
+    """Whether a column such as Order has one number for each job, and so is none of steps."""
+    is_constant = all(len(own) == 1 for own in steps) and len(steps) < rows
+    return is_constant and "order" in header.casefold()
+
+
+def _are_steps(header: str, labels: Sequence[_Label], steps: Sequence[set[Step]]) -> bool:
+    """Whether each owner's numbers surely give an order. Ids run on from one owner to the next."""
+    every = set().union(*steps)
+    are_unique = len(steps) > 1 and len(every) == len(labels)
     if _OF_KEYS.fullmatch(header):
-        return False
+        return header.endswith("id") and len(steps) > 1 and len({*map(min, steps)}) == 1
     if _OF_STEPS.search(header):
         return not (are_unique and header.endswith("id"))
-    is_spaced = not any(label.number[0] % 5 for label in labels) or any(
-        label.number[0] % 1 for label in labels
-    )
-    return all(label.is_plain for label in labels) and (is_spaced or not are_unique)
+    if not any(step[0] % 5 for step in every) or any(step[0] % 1 for step in every):
+        return not any(label.stem for label in labels)
+    return all(label.is_plain for label in labels) and not are_unique
 
 
 def _numbering(records: Records, column: int, owners: Sequence[str]) -> _Numbering | None:
@@ -117,8 +128,12 @@ def _numbering(records: Records, column: int, owners: Sequence[str]) -> _Numberi
     ]
     if _is_outline(list(known)):
         steps = [tuple(map(float, row.get(column).split("."))) for row in records.rows]
-    are_ids = len({*steps}) == len(steps) and len({*owners}) > 1
-    is_sure = not has_words and _are_steps(header_words(header), labels, are_ids)
+    by_owner: dict[str, set[Step]] = defaultdict(set)
+    for owner, step in zip(owners, steps, strict=True):
+        by_owner[owner].add(step)
+    if not is_named and _names_owners(header, list(by_owner.values()), len(owners)):
+        return None
+    is_sure = not has_words and _are_steps(header_words(header), labels, list(by_owner.values()))
     return _Numbering(column, steps, is_named or is_sure)
 
 
@@ -143,7 +158,7 @@ def _best(records: Records, found: list[_Numbering], owners: Sequence[str]) -> _
         return found[0]
     counts = [len({*zip(owners, each.steps, strict=True)}) for each in found]
     found = [each for each, count in zip(found, counts, strict=True) if count == max(counts)]
-    sequences = [e for e in found if _SEQUENCE.search(records.header.get(e.column).casefold())]
+    sequences = [e for e in found if _SEQUENCE.search(_words(records, e.column))]
     found = sequences or found
     if len({tuple(_sorted_rows(owners, each.steps)) for each in found}) > 1:
         raise records.undecided("step", [each.column for each in found])
@@ -173,9 +188,6 @@ def step_order(records: Records, owners: Sequence[str]) -> list[Step]:
     """
     tried = {c: _numbering(records, c, owners) for c in records.candidates.get("step", ())}
     found = [each for each in tried.values() if each] + _line_numbers(records, owners)
-    if len(found) > 1:
-        count = len({*owners})
-        found = [e for e in found if len({*zip(owners, e.steps, strict=True)}) > count] or found
     records.columns.pop("step", None)
     if sure := [each for each in found if each.is_sure]:
         best = _best(records, sure, owners)
@@ -188,9 +200,9 @@ def step_order(records: Records, owners: Sequence[str]) -> list[Step]:
             cause = f"{quoted(header)} may number the steps, or only name them"
             way = f"For its order, give {option('column', f'step={header}')}"
             raise records.table.error(f"{cause}. {way}. {_by_rows(header)}", records.header)
-    worded = [column for column, each in tried.items() if not each]
-    lines = _by_lines(records, worded or list(tried), owners)
-    if len({*lines}) == len(lines) and worded and found:
+    worded = [c for c, each in tried.items() if not each and "order" not in _words(records, c)]
+    lines = _by_lines(records, worded, owners)
+    if len({*lines}) == len(lines):
         lines = _by_lines(records, [each.column for each in found], owners)
     if found:
         records.columns["step"] = found[0].column

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from harness.tables.headers import header_words
@@ -11,14 +12,14 @@ from harness.tables.numbers import readings
 if TYPE_CHECKING:
     from harness.tables.table import Row
 
-_HINT = re.compile("(?i)tota|sum|gesamt|[Σ∑]")
+_HINT = re.compile("tota|sum|gesamt|\N{GREEK SMALL LETTER SIGMA}|∑|all$")
 _WORD = r"((grand|sub|row|column) ?)?(totals?|totale|totaal|sum|(zwischen)?summe|gesamt)"
-_LABEL = re.compile(rf"{_WORD}( .*)?|.* {_WORD}")
+_LABEL = re.compile(rf"{_WORD}( .*)?|.* {_WORD}|all|overall")
 
 
 def is_total(label: str) -> bool:
     """Whether a label could be that of a total, as Subtotal, Total trips and Gate total could."""
-    if not _HINT.search(label):
+    if not _HINT.search(label.casefold()):
         return False
     return label in "Σ∑" or bool(_LABEL.fullmatch(header_words(label)))
 
@@ -68,7 +69,7 @@ def without_totals(rows: list["Row"], keys: Sequence[int]) -> list["Row"]:
 
     `keys` are the columns of a record's names. The first may be left empty within a group.
     """
-    if not _HINT.search("\n".join([cell for row in rows for cell in row.cells])):
+    if not any(map(is_total, {*chain.from_iterable(row.cells for row in rows)})):
         return rows
     labelled = {row.line for row in rows if any(map(is_total, row.cells[: max(keys) + 2]))}
     others = [row for row in rows if row.line not in labelled]

@@ -22,7 +22,7 @@ _REMARKS = re.compile(
 _LABELS = re.compile(
     r"(.* )?(id|uuid|name|code|ref|reference|key|index)|.* (no|nr|num|number)|unnamed.*|row|line"
     r"|machine|work ?cent(er|re)|job|part|product|item|(work |sales )?order|op|operation|sku"
-    r"|(customers?|clients?|suppliers?|kunde|material|drawing|revision|rev|project|po)( .*)?"
+    r"|(customers?|clients?|suppliers?|kunde)( order| po)?|material|drawing|revision|rev|project|po"
 )
 _ASIDES = re.compile("stock|inventory|customers|suppliers|about|legend|cover|instructions")
 _COUNTERS = re.compile("|no|nr|num|number")

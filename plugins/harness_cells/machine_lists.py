@@ -10,7 +10,7 @@ from harness.search import Array
 from harness.tables import Row, Table, first_lines, uncommented
 from harness_cells.incidence import MAX_MACHINES, MAX_PARTS
 
-_TOP, _FEW = 1_000_000, 6
+_TOP, _FEW = 400_000, 6
 
 
 def _numbered_rows(table: Table) -> list[Row]:

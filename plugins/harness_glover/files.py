@@ -57,6 +57,12 @@ def _is_other_table(size: int, count: int, rows: list[list[str]], text: str) -> 
     return lines == size and (size != count or (ascend and fit))
 
 
+def is_sized_matrix(text: str) -> bool:
+    """Whether a file begins with n, and then with a line of n numbers."""
+    top = [words for _, words in first_lines(text[:_TOP], 2)]
+    return len(top) == 2 and top[0] == [str(len(top[1]))]
+
+
 def has_diagonal(text: str) -> bool:
     return bool(_DIAGONAL.search(text))
 

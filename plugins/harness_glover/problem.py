@@ -60,9 +60,9 @@ class MaxCut(GraphProblem):
             return self.has_weighted_edges(text)
         if form or files.is_qoblib(text):
             return form in ("metis", "matrix-market")
-        if files.is_minimised_by_name(path):
-            return False
-        return files.is_edge_list(text) and not files.has_diagonal(text)
+        return files.is_edge_list(text) and not (
+            files.is_minimised_by_name(path) or files.has_diagonal(text)
+        )
 
     def read(self, path: Path) -> WeightedGraph:
         return files.graph_in(self.read_graph(path))
@@ -177,8 +177,8 @@ class Qubo(GraphProblem):
             return form in ("qbsolv", "dimod", "matrix-market")
         if self.is_library(text) or files.is_qoblib(text):
             return True
-        if text and files.is_minimised_by_name(path):
-            return True
+        if files.is_minimised_by_name(path):
+            return files.is_edge_list(text) or files.is_sized_matrix(text)
         return files.is_edge_list(text) and files.has_diagonal(text)
 
     def resembles(self, path: Path, text: str) -> bool:

@@ -116,12 +116,12 @@ class Duration(NamedTuple):
 
 
 def _holds_units(said: Heading, cells: set[str]) -> bool:
-    worded = [heading(cell) for cell in cells if cell and not cell[0].isdigit()]
+    units = {cell for cell in cells if cell and not cell[0].isdigit() and heading(cell).unit}
     if said.role in ("unit", "quantity"):
-        return any(each.unit for each in worded)
-    return 0 < len(worded) == len(cells) and all(
-        each.role == "time" and each.unit for each in worded
-    )
+        return bool(units)
+    # S and M may be sizes, and Two hours of rest is no unit.
+    are_plain = all(len(cell) == 1 or heading(cell).role == "time" for cell in units)
+    return units == cells - {""} and are_plain and any(c[1:] or c == "h" for c in units)
 
 
 def _unit_columns(header: Row, terms: dict[int, Heading], units: list[int]) -> dict[int, int]:

@@ -27,7 +27,7 @@ _TITLE = r'(?im)^[ \t"]*(?:{})[ \t:,;"]*$'
 _TIMES, _MACHINES = (re.compile(_TITLE.format(w)) for w in ("(processing )?times", "machines"))
 _OPEN_SHOP = re.compile(
     r'(?im)^[ \t"]*(processing times[ \t]+:|number of jobs.*\n.*\n[ \t"]*processing times)'
-    r"|open[ -]?shop"
+    r"|\A(?s:.{0,200}?)open[ -]?shop"
 )
 _TAILLARD = re.compile(r'(?im)^[ \t"]*n\w+ of jobs\b.*')
 
@@ -132,7 +132,7 @@ def refuse_other_shops(path: Path, text: str) -> None:
 
 def check_stated_size(path: Path, text: str) -> None:
     """Refuse a file by its sizes, if the line below them has a pair for each machine."""
-    top = first_lines(text[:_LARGEST_TEXT], 2)
+    top = first_lines(text[: _LARGEST_TEXT // 10], 2)
     if len(top) == 2 and re.fullmatch(r"\d{1,9} \d{1,9}", " ".join(top[0][1])):
         (jobs, machines), width = map(int, top[0][1]), len(top[1][1])
         if machines > 3 and width == 2 * machines and jobs:

@@ -19,8 +19,10 @@ from harness.tables import (
 )
 from harness_nowicki import table_forms as forms
 from harness_nowicki.durations import Times, duration_in, without_total
-from harness_nowicki.headings import heading, headings
+from harness_nowicki.headings import Heading, heading, headings
 from harness_nowicki.shop import FLEXIBLE, Operation, Shop, Zeros, check_count, shop_of
+
+_SEVERAL = re.compile(r"^(?i:any|either|all)\b|[ (][x×] ?\d+\)?$|^\d+ ?[x×] ")
 
 
 class _Visit(NamedTuple):
@@ -112,6 +114,13 @@ def _of_wide(table: Table, wide: forms.Wide, times: Times) -> Iterator[_Visit]:
                 yield _Visit(job, row.get(machine), duration.read(times, row, row), row)
 
 
+def _machine_and_unit(header: str) -> tuple[str, Heading]:
+    """Split a header such as Saw (min) or Oven_h. The S of Line S is no unit."""
+    parts = re.fullmatch(r"(.+?)[ _]*([(\[].*|[ _](?:[a-z]|[A-Za-z]{2,}))", header)
+    said = heading(parts[2].strip("_ ") if parts else "")
+    return (parts[1], said) if parts and said.unit else (header, heading(""))
+
+
 def _of_flow(records: Records, machines: Sequence[int], times: Times) -> Iterator[_Visit]:
     """Each job visits the machines from left to right, and passes those that have no time."""
     records.use(*machines)
@@ -123,8 +132,7 @@ def _of_flow(records: Records, machines: Sequence[int], times: Times) -> Iterato
     for row in records:
         for column in machines:
             header, cell = records.header.get(column), row.get(column)
-            said = heading(header) if re.search(r"[(\[]", header) else heading("")
-            name = re.sub(r" ?[(\[].*", "", header) if said.unit else header
+            name, said = _machine_and_unit(header)
             if cell.strip("-") and (duration := times.read(cell, row, header, said)):
                 yield _Visit(records.text(row, "job"), name, duration, row)
 
@@ -172,7 +180,7 @@ def _of_two(times: Times, machines: Table, labels: str) -> Iterator[_Visit]:
     for job in durations.keys() ^ routes.keys():
         raise table.error(f"job {job} is in only one of the tables of times and of machines")
     headers = Row(0, top[has_names:] if has_header else [])
-    columns = Names((re.sub(r" ?[(\[].*", "", cell) for cell in headers.cells), sort=False)
+    columns = Names((_machine_and_unit(cell)[0] for cell in headers.cells), sort=False)
     used = {cell for row in routes.values() for cell in row.cells if cell.strip("-")}
     places = {
         name: columns.find(name) if _is_text(name) else columns.find(f"M{name}") for name in used
@@ -190,7 +198,8 @@ def _of_two(times: Times, machines: Table, labels: str) -> Iterator[_Visit]:
             cell = "" if column is None else row.get(column)
             if _has_step(table, job, route.get(step), cell, row):
                 header = headers.get(column or 0) or table.title
-                said = heading(header) if heading(header).unit else heading(table.title)
+                said = _machine_and_unit(header)[1]
+                said = said if said.unit else heading(table.title or table.sheet)
                 yield _Visit(job, route.get(step), times.read(cell, row, header, said), route)
 
 
@@ -199,7 +208,7 @@ def _check_machines(table: Table, visits: Sequence[_Visit]) -> None:
     known = {name.casefold() for name in firsts}
     for name, row in reversed(firsts.items()):
         cell = f"'{name}'{table.place_of(name, row)}"
-        if len(choices_in(name, known)) > 1 or re.match(r"(?i)(any|either)\b", name):
+        if len(choices_in(name, known)) > 1 or _SEVERAL.search(name):
             way = "If it is one machine, give it a plainer name"
             raise table.error(f"{cell} names several machines: {FLEXIBLE}. {way}", row)
         if is_total(name) and name.casefold().endswith(("total", "totals", "sum", "summe")):

@@ -25,15 +25,16 @@ _TITLES = {"times": "(process(ing)?|operation)?times?|durations?", "machines": "
 _STEP_NUMBER = re.compile(r"(?:\b(?:op|operation|step) )?\b(\d{1,6})(?: (?:st|nd|rd|th))?\b")
 _OF_CELLS = re.compile(r"cost|util|load")
 _CONSTRAINTS = re.compile(
-    r"\b(pred|prec|succ|depend|after|before|follow|previous|prereq|requires|parent|vorgänger"
+    r"\b(pred|prec|succ|depend|after|before|follow|next|prev|prereq|requires|parent|vorgänger"
     r"|alt\b|altern|backup|eligible|option|parallel|release|ready|arriv|earliest|latest|due|deadline"
     r"|set ?up|change ?over|operator|worker|crew|skill|tool|fixture|status|done|complete|priority"
     r"|shift|calendar|holiday|maintenance|downtime|avail|copies|capacity|quantity|qty|transport)"
 )
 _NO_CONSTRAINTS = re.compile(
-    r"(.* )?(costs?|prices?|revenue|profit|mass|kg|width|height|diameter|mm)( .*)?"
-    r"|length (m|cm)|total( time)?( min| h)?"
+    r"(.* )?(costs?|prices?|revenue|profit|mass|kg|width|height|diameter)( .*)?"
+    r"|(length|size) (m|cm|mm)|total( time)?( min| h)?"
 )
+_NO_MACHINES = re.compile(r"\b(weight|start|end|date|penalty|rank|count|length|value|wait|delay)\b")
 _SAMPLE = 200
 
 
@@ -161,10 +162,14 @@ def flow_form(table: Table) -> tuple[Records, list[int]] | None:
     Steps as headers, or rows that merely order the machines, make it a table of routings.
     """
     records = _first(table, _ORDERS, ())
-    if not records or len(machines := _unknown_figures(records)) < 2:
+    if not records:
+        return None
+    headers = [*map(header_words, records.header.cells)]
+    machines = [c for c in _unknown_figures(records) if not _NO_MACHINES.search(headers[c])]
+    if len(machines) < 2:
         return None
     names = [_numbered_column(records.header.get(column)) for column in machines]
-    if any(re.fullmatch(f"o?|{STEP}|process", _compact(words)) for _, words in names):
+    if any(re.fullmatch(f"o?|{STEP}", _compact(words)) for _, words in names):
         return None
     if any(number < 0 and len(words) < 3 for number, words in names):
         return None

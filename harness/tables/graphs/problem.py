@@ -50,7 +50,7 @@ def _is_header(path: Path, line: str, width: int) -> bool:
 
 def _is_bare(path: Path, text: str) -> bool:
     """Whether a file holds only numbers, perhaps below a title, but not below a table's header."""
-    if not (top := first_lines(text, HEADER_ROWS)):
+    if not (top := first_lines(text[: 10 * _TOP], HEADER_ROWS)):
         return not re.search(r"\w", uncommented(text))
     lines, (first, words) = uncommented(text[:_TOP]).split("\n"), top[0]
     if any(_is_header(path, line, len(words)) for line in lines[: first - 1] if words[1:]):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from harness.tables.graphs.graph_file import GraphFile, check_size, of_matrix
+from harness.tables.headers import keyword
 from harness.tables.layout import is_mark, is_text
 from harness.tables.matrices import Labels, read_matrix
 from harness.tables.names import Names
@@ -78,7 +79,15 @@ def _unknown_header(table: Table, rows: Sequence[Row], labels: Labels) -> Record
             "the first line may be a header or an edge. Give --labels columns or none", first
         )
     roles = [*ENDS, *_WEIGHT][:width]
-    if has_header and labels == "auto" and not all(map(is_text, rows[-1].cells[:2])):
+    third = first.get(2)
+    is_weight = (
+        not third or _AMOUNT.search(third) or re.fullmatch(_WEIGHT["weight"], keyword(third))
+    )
+    if (
+        has_header
+        and labels == "auto"
+        and not (is_weight and all(map(is_text, rows[-1].cells[:2])))
+    ):
         cause = f"its columns may or may not be {', '.join(roles)}. If so, give --labels columns"
         raise table.error(f"{cause}. Else name them, as in --column from=HEADER", first)
     if has_header:

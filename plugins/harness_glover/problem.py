@@ -185,6 +185,8 @@ class Qubo(GraphProblem):
         """A list with a diagonal, or a symmetric or triangular matrix of more than 0s and 1s."""
         if not (file := self.glance(path)) or not len(file.loops) or file.weights is None:
             return False
+        if np.array_equal(file.pairs[:, 0], np.arange(file.vertices)) and file.form == "rudy":
+            return False  # numbered lines, as in a list of each machine's parts
         if file.form != "matrix":
             return not len(file.repeats())
         return bool((file.weights != 1).any()) and (file.is_symmetric() or not len(file.repeats()))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -24,9 +24,10 @@ from harness import (
     assignment,
     labels,
     param,
+    read_text,
 )
 from harness.search import Array
-from harness.tables import Names, TableProblem, read_tables
+from harness.tables import Names, TableProblem, is_workbook, read_tables
 from harness_bozorgi import table_files
 from harness_bozorgi.dea import efficiencies
 from harness_bozorgi.instance import MAX_DEPARTMENTS, LayoutInstance, read_qaplib_grid, read_toml
@@ -34,7 +35,7 @@ from harness_bozorgi.moves import Exchange
 from harness_bozorgi.paper import CITATION
 from harness_bozorgi.state import LayoutState, build_state
 from harness_cells import find_charts, outline_chart
-from harness_taillard import check_fixed, fixed_pairs, is_qaplib, read_sln
+from harness_taillard import check_fixed, check_units, fixed_pairs, is_qaplib, read_sln
 
 _CRITERIA = ("cost", "adjacency", "separation")
 
@@ -123,6 +124,11 @@ class FacilityLayout(TableProblem):
     grid: str | None = param(
         None, "The rows and columns of the grid for a from-to chart, as in 3x4.", reading=True
     )
+    objective: Literal["cost"] | None = param(
+        None,
+        "With cost, a table's ratings are only scored; none: a table with ratings is refused.",
+        reading=True,
+    )
 
     def validate(self) -> None:
         if self.grid is not None:
@@ -165,6 +171,12 @@ class FacilityLayout(TableProblem):
     def front(self, instance: LayoutInstance, solution: Solution) -> list[Figures]:
         return [_criteria(instance, {"permutation": p}) for p in solution.get("non_dominated", ())]
 
+    def depends_on(self, header: str) -> bool | None:
+        """The grid gives the distances, so any in the file are those of another layout."""
+        if re.search(r"\b(fixed|pinned|locked)\b", header):
+            return True
+        return False if re.match("distance", header) else None
+
     def recognises(self, path: Path, text: str) -> bool:
         if path.suffix.lower() == ".toml":
             return bool(re.search(r"^\s*(grid|closeness)\s*=", text, re.MULTILINE))
@@ -174,10 +186,12 @@ class FacilityLayout(TableProblem):
     def read(self, path: Path) -> LayoutInstance:
         if path.suffix.lower() == ".toml":
             return read_toml(path)
+        if not is_workbook(path):  # not in `check_stated_size`, since qap takes larger files
+            check_units(path, read_text(path, encoding=self.encoding), MAX_DEPARTMENTS)
         if is_qaplib(path):
             return read_qaplib_grid(path, self.ratings)
         with self.reading_tables(path) as tables:
-            return table_files.read_layout(tables, self.labels, self.grid)
+            return table_files.read_layout(tables, self.labels, self.grid, bool(self.objective))
 
     def read_solution(self, path: Path, instance: LayoutInstance) -> StatedSolution:
         if records := read_tables(path)[0].records(table_files.SOLUTION):

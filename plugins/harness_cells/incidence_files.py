@@ -12,7 +12,7 @@ from harness import FileError, param
 from harness.search import Array
 from harness.tables import Matrix, Records, Row, Table, read_matrix
 from harness_cells.incidence import MAX_MACHINES, MAX_PARTS, Incidence
-from harness_cells.machine_lists import is_machine_list, read_machine_list
+from harness_cells.machine_lists import check_stated_size, is_machine_list, read_machine_list
 from harness_cells.outlines import outline_incidence
 from harness_cells.routing_headers import MACHINE, PART, UTILISATION, routing_records
 from harness_cells.routings import RoutingProblem, Routings, is_ordered, read_routings
@@ -114,6 +114,9 @@ class IncidenceProblem(RoutingProblem):
         None, "The form of the instance file; none: it is detected.", reading=True
     )
 
+    def check_stated_size(self, path: Path, text: str) -> None:
+        check_stated_size(path, text)
+
     def form_of(self, table: Table) -> Form | None:
         """The form of a table, or None if it is no plain incidence, such as a matrix of weights."""
         if self.format:
@@ -168,7 +171,7 @@ class IncidenceProblem(RoutingProblem):
             check_size(table, *listed.shape)
             return Operations(listed)
         matrix = read_matrix(table, self.labels)
-        _tell_of_blanks(matrix)
+        _refuse_blanks(matrix)
         matrix = by_machine(matrix, self.rows)
         return Operations(matrix.values, matrix.row_labels, matrix.column_labels)
 
@@ -193,14 +196,18 @@ class IncidenceProblem(RoutingProblem):
         return Records(table, Row(rows[0].line, names), body, {n: names.index(n) for n in names})
 
 
-def _tell_of_blanks(matrix: Matrix) -> None:
-    """Warn of blank cells and rows whose meaning is in doubt."""
+def _refuse_blanks(matrix: Matrix) -> None:
+    """Refuse blank cells and rows whose meaning is in doubt."""
     table, rows = matrix.table, matrix.rows
     blank = [row for row in rows if "" in row.cells]
     if blank and 2 * len(blank) < sum("0" in row.cells for row in rows):
-        table.warn("an empty cell among zeros and ones is read as 0", blank[0])
+        raise table.error("an empty cell among zeros and ones. Fill it in", blank[0])
+    way = "Put a 0 into it if it is a machine or a part, or else delete it"
     if matrix.row_labels:
-        for row in (row for row in rows if len(row.cells) == 1):
-            table.warn(f"'{row.cells[0][:30]}' is read as a row with no operation", row)
-    elif any("" in row.cells for row in rows) and rows[-1].line - rows[0].line >= len(rows):
-        table.warn("empty rows are skipped. Put a 0 into one that stands for a machine or part")
+        stems = [re.sub(r"\d", "", row.cells[0]) for row in rows]
+        # M4 beside M3 is an idle machine, but a word of its own may be a heading.
+        bare = ((row, stem) for row, stem in zip(rows, stems, strict=True) if len(row.cells) == 1)
+        for row in (row for row, stem in bare if stems.count(stem) == 1):
+            raise table.error(f"the row '{row.cells[0][:30]}' has no operation. {way}", row)
+    elif blank and rows[-1].line - rows[0].line >= len(rows):
+        raise table.error(f"the matrix has an empty row. {way}")

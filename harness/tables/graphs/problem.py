@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +10,20 @@ import numpy as np
 from harness.core.errors import InputError
 from harness.core.files import plain_name, read_text, uncommented
 from harness.core.parameters import param
+from harness.tables.choosing import only
 from harness.tables.graphs import standards
-from harness.tables.graphs.graph_file import GraphFile
+from harness.tables.graphs.graph_file import GraphFile, check_size
 from harness.tables.graphs.lists import from_numbers, sections
 from harness.tables.graphs.sheets import edge_records, from_table
-from harness.tables.number_rows import NumberRows, are_numbers, worded_lines
+from harness.tables.number_rows import NumberRows, are_numbers, first_lines
 from harness.tables.problem import TableProblem, picked
 from harness.tables.reading import is_workbook
-from harness.tables.table import HEADER_ROWS, Row, Table, only
+from harness.tables.table import HEADER_ROWS, Row, Table
 
 _TOP, _FEW = 20_000, 0.1
 _READERS = {
     "dimacs": standards.read_dimacs,
+    "dimod": standards.read_dimod,
     "qbsolv": standards.read_qbsolv,
     "matrix-market": standards.read_matrix_market,
 }
@@ -49,7 +50,7 @@ def _is_header(path: Path, line: str, width: int) -> bool:
 
 def _is_bare(path: Path, text: str) -> bool:
     """Whether a file holds only numbers, perhaps below a title, but not below a table's header."""
-    if not (top := list(islice(worded_lines(text), HEADER_ROWS))):
+    if not (top := first_lines(text[: 10 * _TOP], HEADER_ROWS)):
         return not re.search(r"\w", uncommented(text))
     lines, (first, words) = uncommented(text[:_TOP]).split("\n"), top[0]
     if any(_is_header(path, line, len(words)) for line in lines[: first - 1] if words[1:]):
@@ -75,7 +76,7 @@ def _numbers_of(table: Table) -> NumberRows | None:
 class GraphProblem(TableProblem):
     """The base of problems whose instances are graphs.
 
-    It reads DIMACS, METIS, Matrix Market and qbsolv files, edge lists, tables and matrices.
+    It reads DIMACS, METIS, Matrix Market, qbsolv and dimod files, edge lists, tables and matrices.
 
         class Cover(GraphProblem):
             name = "cover"
@@ -86,6 +87,12 @@ class GraphProblem(TableProblem):
     """
 
     pick: str | None = param(None, "Which of a file's instances to take.", reading=True)
+
+    def check_stated_size(self, path: Path, text: str) -> None:
+        top = first_lines(text[:_TOP], 4)
+        if [len(words) for _, words in top] == [2, 3, 3, 3] and "".join(top[0][1]).isdecimal():
+            line, (vertices, edges) = top[0]
+            check_size(path, max(int(vertices[:30]), 1), int(edges[:30]), line)
 
     def read_graph(self, path: Path) -> GraphFile:
         """Read a graph's file in any known format. `read` makes an instance of the result."""
@@ -100,7 +107,7 @@ class GraphProblem(TableProblem):
                 return graph
             if (
                 self.labels == "auto"
-                and not self.roles
+                and not (self.roles or self.ignore)
                 and _is_bare(path, text := _simplified(text))
             ):
                 return self._of_numbers(NumberRows.read(path, text))
@@ -124,14 +131,14 @@ class GraphProblem(TableProblem):
     @staticmethod
     def is_library(text: str) -> bool:
         """Whether a file begins with a count of instances, and then with `n m` and `i j w`."""
-        top = [words for _, words in islice(worded_lines(text[:_TOP]), 6)]
+        top = [words for _, words in first_lines(text[:_TOP], 6)]
         if [len(words) for words in top[:4]] != [1, 2, 3, 3] or not all(map(are_numbers, top)):
             return False
         return "".join([*top[0], *top[1], *top[2][:2]]).isdecimal()
 
     @staticmethod
     def format_of(path: Path, text: str) -> str | None:
-        """`dimacs`, `qbsolv`, `matrix-market` or `metis`, if a file is surely in that format."""
+        """`dimacs`, `dimod`, `qbsolv`, `matrix-market` or `metis`, if a file surely is one."""
         return standards.announced(text) or ("metis" if standards.as_metis(path, text) else None)
 
     @staticmethod
@@ -146,13 +153,14 @@ class GraphProblem(TableProblem):
                 graph = self.read_graph(path)
             except InputError:
                 return None
-        is_guess = any("left out" not in str(doubt.message) for doubt in doubts or ())
-        return None if is_guess or not len(graph.pairs) else graph
+        return None if doubts or not len(graph.pairs) else graph
 
     def resembles(self, path: Path, text: str) -> bool:
         """Whether a file reads as a graph with few loops and repeats, or is a damaged edge list."""
         if not (graph := self.glance(path)):
             return _is_damaged_list(self, path, text)
+        if graph.vertices < 3:  # a few rows of 0s and 1s
+            return False
         if graph.form == "matrix":
             return graph.is_symmetric() and not len(graph.loops)
         if graph.weights is None and not np.isin(*graph.pairs.T).any():
@@ -162,7 +170,7 @@ class GraphProblem(TableProblem):
 
 
 def _is_damaged_list(problem: GraphProblem, path: Path, text: str) -> bool:
-    rows = [words for _, words in islice(worded_lines(_simplified(text[:_TOP])), 1, 7)]
+    rows = [words for _, words in first_lines(_simplified(text[:_TOP]), 7)[1:]]
     if len(rows) < 6 or {*map(len, rows)} not in ({2}, {3}) or not all(map(are_numbers, rows)):
         return False
     if {word for row in rows for word in row} <= {"0", "1"}:

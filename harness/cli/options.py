@@ -190,12 +190,17 @@ def resources(arguments: dict[str, Any]) -> "Resources":
 
 
 def start_workers(arguments: dict[str, Any], plugins: Sequence[Path]) -> None:
-    """Start a few workers early if plugin files are given, since those likely need compiling."""
+    """Start a few workers early if plugin files are given, since those likely need compiling.
+
+    One of them is for the run that checks their indices.
+    """
     from harness.workers.machine import available_cores
     from harness.workers.starting import start_early
 
     if plugins and arguments.get("jit", True) and not arguments.get("scheduler"):
-        start_early(min(arguments["jobs"] or available_cores(), _EARLY_WORKERS), compiling=True)
+        count = min(arguments["jobs"] or available_cores(), _EARLY_WORKERS)
+        start_early(max(count - 1, 1), compiling=True)
+        start_early(compiling=True, checking=True)
 
 
 def print_json(record: dict[str, Any]) -> None:

@@ -28,6 +28,7 @@ class Case:
 
     Instances of one `family` share their data. One that stands alone has its own name there.
     Instances of one `instance_class` are of a kind, and a trial gives each class a verdict.
+    `stated` is the problem as the suite wrote it.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Case:
     reference: Reference | None = None
     reader: Problem | None = None
     instance_class: str = ""
+    stated: str | None = None
 
 
 def file_case(name: str, problem: Problem, origin: Path | RemoteFile) -> Case:

@@ -11,6 +11,7 @@ from harness.core.files import collector_paused
 from harness.core.outputs import copy_file, note_inputs, noting_inputs
 from harness.discovery.registry import Registry
 from harness.suites.cases import Case, Generated
+from harness.suites.detection import settled
 from harness.suites.downloads import DownloadObserver, RemoteFile
 from harness.suites.loading import Suites, readable_suites
 
@@ -78,5 +79,9 @@ def load_instance(case: Case, files: dict[RemoteFile, Path]) -> Any:
     if isinstance(origin, Generated):
         with _blamed_on(case.name):
             return case.problem.prepare(origin.generator.build(origin.name))
+    if case.stated and case.reader and isinstance(case.origin, RemoteFile):
+        meant = settled(case.reader, case.stated, origin)  # the suite had only its name to go by
+        if meant != case.reader:
+            raise FileError(origin, f"its format is that of {meant}. State that in the suite")
     with _blamed_on(origin):
         return case.problem.prepare(read_file(replace(case, origin=origin)))

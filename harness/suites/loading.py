@@ -178,7 +178,7 @@ class Suites:
         else:
             spec = entry.problem or file.table.problem
             cases = [
-                file_case(entry.name or name_in(stem, own), own, origin)
+                replace(file_case(entry.name or name_in(stem, own), own, origin), stated=spec)
                 for stem, origin in origins_of(file, entry)
                 for own in self._readers(problem, spec, origin)
             ]

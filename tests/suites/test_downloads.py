@@ -187,3 +187,18 @@ def test_a_download_is_as_readable_as_any_new_file(workspace, server):
     assert cached.stat().st_mode & 0o777 == 0o644
     cached.chmod(0o600)
     assert harness.fetch(path)[0].stat().st_mode & 0o777 == 0o644
+
+
+def test_a_download_whose_format_has_another_sense_than_the_suite_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "energy.txt").write_bytes(content := b"# vartype=BINARY\n0 0 -4\n0 1 3\n1 1 2\n")
+    monkeypatch.setenv("HARNESS_DATA", str(tmp_path))
+    entry = 'file = "energy.txt"\nurl = "http://127.0.0.1:9/energy.txt"\n'
+    entry += f'sha256 = "{hashlib.sha256(content).hexdigest()}"\n'
+
+    def run(problem):
+        (suite := tmp_path / "s.toml").write_text(f'problem = "{problem}"\n[[instances]]\n{entry}')
+        return harness.run(suite, solvers="tabu", seeds=1, iterations=5, jit=False)[0].value
+
+    with pytest.raises(harness.InputError, match=r"qubo\[sense=min"):
+        run("qubo")
+    assert run("qubo[sense=min]") == -4

@@ -84,7 +84,7 @@ PLAIN = {
         "import OWN_p",
         {"OWN_p/__init__.py": "from . import m", "OWN_p/m.py": "N = NUMBER"},
     ),
-    "a-namespace-package": Edit("m.N", "from OWN_p import m", {"OWN_p/m.py": "N = NUMBER"}),
+    "a-namespace-package": Edit("m.N", "import OWN_p.q.m as m", {"OWN_p/q/m.py": "N = NUMBER"}),
     "a-base-class": Edit(
         "self.turn()",
         "from OWN_x import Base",

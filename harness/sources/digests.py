@@ -16,7 +16,6 @@ import stat
 import sys
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
@@ -83,7 +82,7 @@ def is_installed(path: str | Path) -> bool:
 
 
 def _spec(name: str, search_path: Sequence[str] | None) -> ModuleSpec | None:
-    parent = name.rpartition(".")[0]
+    parent, _, last = name.rpartition(".")
     if not parent:
         found = (
             finder.find_spec(name, search_path if finder is PathFinder else None)
@@ -93,9 +92,8 @@ def _spec(name: str, search_path: Sequence[str] | None) -> ModuleSpec | None:
     package = _spec(parent, search_path)
     if not (package and package.submodule_search_locations):
         return None
-    with suppress(KeyError):  # the folders of a namespace can be listed only below a loaded parent
-        return PathFinder.find_spec(name, list(package.submodule_search_locations))
-    return None
+    # By its last name alone, since a namespace would look for its parent among the loaded modules.
+    return PathFinder.find_spec(last, list(package.submodule_search_locations))
 
 
 def file_of(module: str, search_path: Sequence[str] | None = None) -> str:

@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)([^\n]*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
-_PROGRESS = re.compile(r"\[\d+/\d+\] |[\d,]+ runs? to do on ")
+_PROGRESS = re.compile(r"\[\d+(/\d+|( of at most \d+)? s)\] |[\d,]+ runs? to do on ")
 _GIT = {
     f"GIT_{role}_{key}": value
     for role in ("AUTHOR", "COMMITTER")

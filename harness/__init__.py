@@ -5,6 +5,7 @@ toolkit in `harness.search`, the file readers in `harness.tables` and the asv be
 `harness.tracking`. Nothing else is public.
 """
 
+import sys
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -173,6 +174,16 @@ def __getattr__(name: str) -> Any:
             if found is not None and not isinstance(found, ModuleType):  # such as Python's inspect
                 return found
     raise AttributeError(f"module 'harness' has no attribute '{name}'")
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        """Importing the folder `compare` must not hide the function of that name."""
+        if not (name in __all__ and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
 
 
 def __dir__() -> list[str]:

@@ -102,5 +102,5 @@ BROKEN = {
     "glutton": (before(_SIZE, "x = [np.ones(10**7) for _ in range(90)]  #"), "killed"),
     "false value": (solver("search.report(-1)  #"), "the solver reported"),
     "false count": (solver("search.monitor.iteration += 10**6  #"), "its own count"),
-    "overrun": (solver("time.sleep(0.06)  #"), "overruns its budget"),
+    "overrun": (solver("while search.seconds < 0.06: pass  #"), "overruns its budget"),
 }

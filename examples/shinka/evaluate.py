@@ -1,4 +1,4 @@
-"""An evaluator for ShinkaEvolve. Name it as `eval_program_path`, and set `use_text_feedback`."""
+"""The evaluator that ShinkaEvolve calls for each candidate."""
 
 import argparse
 import json

@@ -1,14 +1,13 @@
-"""Compares the solvers of a leaderboard two at a time, by the pairs of runs that they share."""
+"""Compares the solvers of a leaderboard two at a time, by their runs on the same instances."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import combinations
 
 from harness.analysis.contest import Contest
-from harness.analysis.inference import ALPHA
-from harness.analysis.pairs import Progress, pair_of, progress_of
-from harness.analysis.worth import Worth, weigh
+from harness.analysis.pairs import Progress, progress_of
+from harness.analysis.worth import DECIDED, Worth, place, weigh
 from harness.store.rows import Score
 
 # A large study is read only in part, so that its leaderboard comes at once.
@@ -17,7 +16,10 @@ _MOST_RUNS, _FEWEST_RUNS, _MOST_PAIRS = 1000, 100, 100_000
 
 @dataclass(frozen=True)
 class HeadToHead:
-    """The comparisons between each two solvers of a contest, which share one error rate."""
+    """The comparisons between each two solvers of a contest.
+
+    Each is one test at 5%, so its verdict does not depend on which other solvers are there.
+    """
 
     contest: Contest
 
@@ -25,11 +27,11 @@ class HeadToHead:
     def _count(self) -> int:
         return max(math.comb(len(self.contest.entries), 2), 1)
 
-    def _progress(self, runs: list[Score]) -> dict[tuple[str, int], Progress]:
+    def _progress(self, runs: list[Score]) -> list[Progress]:
         contest = self.contest
         traces = contest.traces([run.id for run in runs]) if contest.traces else ([] for _ in runs)
-        return {
-            (run.instance, run.seed): progress_of(
+        return [
+            progress_of(
                 trace or [(run.iterations, run.seconds_to_best or 0, run.value or 0)],
                 contest.cases[run.instance].sense,
                 run.budget,
@@ -39,29 +41,27 @@ class HeadToHead:
             if run.status == "ok"
             else Progress()
             for run, trace in zip(runs, traces, strict=True)
-        }
+        ]
 
     @cached_property
-    def _runs(self) -> dict[str, dict[tuple[str, int], Progress]]:
-        """Each solver's runs by instance and seed. Of a large study, only the lowest seeds."""
+    def _runs(self) -> dict[str, dict[str, list[Progress]]]:
+        """Each solver's runs by instance. Of a large study, only the lowest seeds."""
         most, found = min(max(_MOST_PAIRS // self._count, _FEWEST_RUNS), _MOST_RUNS), {}
         for solver, entries in self.contest.entries.items():
             seeds = math.ceil(most / len(entries))
-            firsts = (islice(sorted(own, key=_seed), seeds) for own in entries.values())
-            found[solver] = self._progress([run for own in firsts for run in own])
+            firsts = {name: sorted(own, key=_seed)[:seeds] for name, own in entries.items()}
+            found[solver] = {name: self._progress(own) for name, own in firsts.items()}
         return found
 
-    def worth(self, solver: str, opponent: str, alone: bool = False) -> Worth:
-        """The solver's worth against the opponent. With `alone`, it gets the whole error rate."""
+    def worth(self, solver: str, opponent: str) -> Worth:
         ours, theirs = self._runs[solver], self._runs[opponent]
-        pairs = [pair_of(run, theirs[key]) for key, run in ours.items() if key in theirs]
-        return weigh(pairs, ALPHA / (1 if alone else self._count))
+        return weigh(place((own, theirs.get(name, [])) for name, own in ours.items()))
 
     def ties(self) -> dict[str, list[str]]:
         """For each solver, the others that are not shown to be better or worse than it."""
         found: dict[str, list[str]] = {solver: [] for solver in self.contest.entries}
         for one, other in combinations(found, 2):
-            if self.worth(one, other).verdict not in ("better", "worse"):
+            if self.worth(one, other).verdict not in DECIDED:
                 found[one].append(other)
                 found[other].append(one)
         return found

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,41 +10,6 @@ ALPHA = 0.05
 
 Verdict: TypeAlias = Literal["better", "worse", "equivalent", "undecided"]
 Interval: TypeAlias = tuple[float, float]
-
-# Each part of the mixture has a weight, and is tightest near eight times its number of pairs.
-_MIXTURE = ((0.8, 100), (0.2, 3))
-
-
-@lru_cache(maxsize=4096)
-def half_width(count: int, alpha: float) -> float:
-    """How far the mean of `count` numbers from 0 to 1 may lie from its expectation.
-
-    With a chance of 1 − `alpha` this holds for all counts at once, so an experiment may look at its
-    results at any time and stop when it likes. It is Robbins' bound, for a mixture of two normals.
-    """
-
-    def evidence(width: float) -> float:
-        return sum(
-            weight * math.sqrt(n / (count + n)) * math.exp(2 * (count * width) ** 2 / (count + n))
-            for weight, n in _MIXTURE
-        )
-
-    low, high = 0.0, 6 * math.sqrt(count + 3) / max(count, 1e-9) if count else 1.0
-    for _ in range(30):
-        middle = (low + high) / 2
-        low, high = (middle, high) if evidence(middle) < 1 / alpha else (low, middle)
-    return high
-
-
-def running_interval(sample: Sequence[float], alpha: float) -> Interval | None:
-    """An interval for the mean of any numbers, which may be looked at after each new one.
-
-    It is `half_width`, scaled by the sample's standard deviation. A small sample gives None.
-    """
-    if (width := half_width(len(sample), alpha)) >= 0.5:
-        return None
-    mean, half = float(np.mean(sample)), 2 * width * float(np.std(sample, ddof=1))
-    return mean - half, mean + half
 
 
 def student(freedom: float, alpha: float) -> float:

@@ -1,24 +1,24 @@
 """Estimates a solver's worth: how many times the budget its opponent needs to match it."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from statistics import fmean
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist, fmean
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
-
-from harness.analysis.inference import ALPHA, Verdict, half_width, verdict_of
-from harness.analysis.pairs import LEVEL_FACTOR, Pair
+from harness.analysis.inference import ALPHA, Verdict, verdict_of
+from harness.analysis.pairs import LEVEL_FACTOR, Pair, Progress, pair_of
 
 LEVEL_WINS = 0.1
+DECIDED = ("better", "worse")
 
-# The fit of `confirmed`: its candidates, in doublings of the budget, and what it rules out.
-_DOUBLINGS = np.arange(1, 7 * 64) / 64
-_SLOPES = np.geomspace(0.05, 400, 48)
-_UNLIKELY = (
-    3.3  # half the 99% point of χ²: stricter than 95%, to allow for a curve of another shape
-)
-_BEYOND_TRIED = 0.5
+Sides: TypeAlias = tuple[Sequence[Progress], Sequence[Progress]]
+"""The solver's and the opponent's runs on one instance. Those at one place share their seed."""
+
+_NORMAL = NormalDist()
+_SUREST = 0.97  # beyond such a share of wins, the share no longer tells one factor from another
+_FLATTEST = 0.55
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,9 @@ class Worth:
 
     The opponent needs `worth` times the budget to match the solver, so above 1 is better.
     `worth_low` and `worth_high` are the ends of its interval, and None where it has none. `wins` is
-    the share of the `pairs` that the solver won, with ties counted half. The factor is read from
-    the traces, unless it is `confirmed` by runs in which the loser really had more budget.
+    the chance that a run of the solver beats one of the opponent, with ties counted half. It rests
+    on `pairs` runs of the solver. The factor is read from the traces, unless it is `confirmed` by
+    runs in which the opponent really had another budget.
     """
 
     verdict: Verdict = "undecided"
@@ -40,63 +41,168 @@ class Worth:
     confirmed: bool = False
 
 
+class Placing(NamedTuple):
+    """Where a solver's runs lie among its opponent's.
+
+    `wins` has the standard `error`, and is a mean over so many `meetings` of two runs. `ratios` are
+    those of the runs that share a seed, in order.
+    """
+
+    wins: float = 0.5
+    error: float = math.inf
+    meetings: int = 0
+    ratios: Sequence[float] = ()
+
+
+class Yardstick(NamedTuple):
+    """The placing of the opponent among its own runs at a budget that is `factor` times shorter."""
+
+    placing: Placing
+    factor: float
+
+    def slope(self, errors: float = 0) -> float:
+        """How much a share of wins, as a normal score, grows with the logarithm of the budget."""
+        wins = self.placing.wins + errors * min(self.placing.error, 1)
+        return _NORMAL.inv_cdf(min(max(wins, 0.501), 0.999)) / math.log(self.factor)
+
+
+def reach(alpha: float) -> float:
+    """How many standard errors a share may lie to one side of its expectation, but for `alpha`."""
+    return -_NORMAL.inv_cdf(alpha)
+
+
+class _Stratum(NamedTuple):
+    """One instance's share of wins, with its variance between equals and as the runs show it."""
+
+    wins: float
+    weight: float
+    usual: float
+    seen: float
+    meetings: int
+
+
+def _merit(run: Progress) -> tuple[float, float]:
+    """The better value goes first, and at equal values the run that got there sooner."""
+    if not run.gains:
+        return -math.inf, 0
+    gain = run.gains[-1]
+    return gain if isinstance(gain, int) else float(f"{gain:.11g}"), -run.moments[-1]
+
+
+def _shares(runs: Sequence[Progress], others: Sequence[Progress]) -> list[float]:
+    """For each run, the share of the others that it beats."""
+    ranked = sorted(map(_merit, others))
+    places = (bisect_left(ranked, own) + bisect_right(ranked, own) for own in map(_merit, runs))
+    return [place / 2 / len(ranked) for place in places]
+
+
+def _variance_of_mean(shares: list[float]) -> float:
+    mean, count = fmean(shares), len(shares)
+    return sum((each - mean) ** 2 for each in shares) / count / (count - 1)
+
+
+def _ranked(ours: Sequence[Progress], theirs: Sequence[Progress]) -> _Stratum:
+    n, m, shares = len(ours), len(theirs), _shares(ours, theirs)
+    usual = seen = (n + m + 1) / (12 * n * m)
+    if min(n, m) > 1:
+        seen = _variance_of_mean(shares) + _variance_of_mean(_shares(theirs, ours))
+    return _Stratum(fmean(shares), 2 * n * m / (n + m), usual, seen, n * m)
+
+
+def _paired(pairs: Iterable[Pair]) -> Iterator[_Stratum]:
+    return (_Stratum(pair.win, 1, 0.25 * (pair.win != 0.5), 0, 1) for pair in pairs)
+
+
+def _combined(strata: Sequence[_Stratum], pairs: Iterable[Pair]) -> Placing:
+    if not (total := sum(each.weight for each in strata)):
+        return Placing()
+    usual = sum(each.weight**2 * each.usual for each in strata)
+    seen = sum(each.weight**2 * each.seen for each in strata)
+    return Placing(
+        sum(each.weight * each.wins for each in strata) / total,
+        math.sqrt(max(usual, seen, 0.25)) / total,
+        sum(each.meetings for each in strata),
+        sorted(pair.ratio for pair in pairs),
+    )
+
+
+def place_pairs(pairs: Sequence[Pair]) -> Placing:
+    """The placing by pairs alone, for runs that are meant to be alike where they share a seed."""
+    return _combined(list(_paired(pairs)), pairs)
+
+
+def place(instances: Iterable[Sides]) -> Placing:
+    """Place each of the solver's runs among all of the opponent's on its instance.
+
+    This is the test of Mann and Whitney, over several instances as van Elteren weighs them. Two
+    different searches part at once, so a shared seed tells nothing. Only where the two follow the
+    same path on each seed, the pairs are compared.
+    """
+    strata: list[_Stratum] = []
+    every: list[Pair] = []
+    for ours, theirs in filter(all, instances):
+        every += (pairs := list(map(pair_of, ours, theirs)))
+        is_alike = all(pair.same_path for pair in pairs)
+        strata += _paired(pairs) if is_alike else [_ranked(ours, theirs)]
+    return _combined(strata, every)
+
+
+def _by_traces(ratios: Sequence[float], reaches: Sequence[float]) -> list[float]:
+    """The median ratio, between the ends of its interval."""
+    count = len(ratios)
+    below, above = (math.floor((count - 1 - each * math.sqrt(count)) / 2) for each in reaches)
+    median = math.sqrt(ratios[(count - 1) // 2] * ratios[count // 2])
+    low, high = ratios[below] if below >= 0 else 0, ratios[-1 - above] if above >= 0 else math.inf
+    return [low, median, high]
+
+
+def _by_yardstick(wins: Sequence[float], yardstick: Yardstick) -> list[float]:
+    """The factors that give these shares of wins: an interval's low end, its middle, its high end.
+
+    An end allows for the yardstick's own error. Nothing is claimed beyond its factor.
+    """
+    low, middle, high = (_NORMAL.inv_cdf(min(max(each, 1e-9), 1 - 1e-9)) for each in wins)
+    slopes, most = (yardstick.slope(-1), yardstick.slope(1)), math.log(yardstick.factor)
+    low, high = min(low / each for each in slopes), max(high / each for each in slopes)
+    return [
+        math.exp(min(low, most)) if low >= -most else 0,
+        math.exp(min(max(middle / yardstick.slope(), -most), most)),
+        math.exp(max(high, -most)) if high <= most else math.inf,
+    ]
+
+
 def _finite(factor: float) -> float | None:
     return float(factor) if 0 < factor < math.inf else None
 
 
 def weigh(
-    pairs: Sequence[Pair], alpha: float = ALPHA, bound: Callable[[int, float], float] = half_width
+    placing: Placing,
+    reaches: tuple[float, float] = (reach(ALPHA / 2),) * 2,
+    yardstick: Yardstick | None = None,
+    drift: float = 1,
 ) -> Worth:
-    """The verdict on these pairs, with their median ratio as the worth.
+    """The verdict on a placing, whose interval `reaches` so many standard errors down and up.
 
-    With the default `bound`, the interval holds however often it is looked at as pairs are added.
+    The default is right for a single look. `drift` is how much faster the machine may have been for
+    the solver than for the opponent. The interval is widened by the wins which that would explain.
     """
-    if not (count := len(pairs)):
+    if not placing.meetings:
         return Worth()
-    ratios, wins = sorted(pair.ratio for pair in pairs), fmean(pair.win for pair in pairs)
-    median = math.sqrt(ratios[(count - 1) // 2] * ratios[count // 2])
-    if (width := bound(count, alpha)) >= 0.5:
-        return Worth("undecided", _finite(median), None, None, wins, count)
-    outside = int(count * (0.5 - width))
-    low, high = ratios[outside], ratios[-1 - outside]
+    down, up = (each * placing.error + 0.5 / placing.meetings for each in reaches)
+    shift = _NORMAL.cdf(yardstick.slope() * math.log(drift)) - 0.5 if yardstick else 0
+    wins = (placing.wins - down - max(shift, 0), placing.wins, placing.wins + up - min(shift, 0))
+    if is_measured := bool(yardstick and _FLATTEST < yardstick.placing.wins < _SUREST):
+        assert yardstick
+        low, worth, high = _by_yardstick(wins, yardstick)
+    else:
+        low, worth, high = _by_traces(placing.ratios, reaches)
     is_level = low >= 1 / LEVEL_FACTOR and high <= LEVEL_FACTOR
-    is_level &= abs(wins - 0.5) + width <= LEVEL_WINS
-    verdict = verdict_of((wins - width - 0.5, wins + width - 0.5), is_level)
-    return Worth(verdict, _finite(median), _finite(low), _finite(high), wins, count)
-
-
-def pairs_needed(pairs: Sequence[Pair], alpha: float) -> float:
-    """About how many pairs in all a verdict takes, if further ones are like these."""
-    lean = abs(fmean(pair.win for pair in pairs) - 0.5)
-    not_above = fmean(pair.ratio <= LEVEL_FACTOR for pair in pairs)
-    not_below = fmean(pair.ratio >= 1 / LEVEL_FACTOR for pair in pairs)
-    enough = max(lean, min(not_above - 0.5, not_below - 0.5, LEVEL_WINS - lean))
-    counts = (round(len(pairs) * 1.2**step) for step in range(1, 60))
-    return next((count for count in counts if half_width(count, alpha) < enough), math.inf)
-
-
-def crossing(outcomes: Mapping[float, tuple[int, int]]) -> tuple[float, float, float]:
-    """The factor at which a loser draws level, and its interval, whose upper end may be infinite.
-
-    `outcomes` has, for each factor by which the loser's budget was raised, how many pairs it then
-    still lost by value, and how many it won. A logistic curve over the logarithm of the factor is
-    fitted to them, and the interval is that of its profile likelihood.
-    """
-    tried, (lost, won) = np.log2(list(outcomes)), np.transpose(list(outcomes.values()))
-    odds = _SLOPES[:, None, None] * (_DOUBLINGS[:, None] - tried)
-    fits = -(np.logaddexp(0, -odds) @ lost + np.logaddexp(0, odds) @ won).min(axis=0)
-    likely = np.flatnonzero(fits >= fits.max() - _UNLIKELY)
-    low, high = _DOUBLINGS[[max(likely[0] - 1, 0), min(likely[-1] + 1, len(fits) - 1)]]
-    weights = np.exp(2 * (fits - fits.max())).cumsum()
-    middle, top = _DOUBLINGS[np.searchsorted(weights, weights[-1] / 2)], max(*tried, _DOUBLINGS[0])
-    is_open = high > top + _BEYOND_TRIED
-    return 2 ** min(middle, top), 2 ** min(low, top), math.inf if is_open else 2**high
-
-
-def confirmed(worth: Worth, outcomes: Mapping[float, tuple[int, int]]) -> Worth:
-    """A verdict of better or worse, with the factor that the loser's longer runs showed."""
-    middle, low, high = crossing(outcomes)
-    if worth.verdict == "worse":
-        middle, low, high = 1 / middle, 1 / high, 1 / low
-    figures = {"worth": float(middle), "worth_low": _finite(low), "worth_high": _finite(high)}
-    return replace(worth, confirmed=True, **figures)  # type: ignore[arg-type]
+    is_level &= is_measured or max(0.5 - wins[0], wins[2] - 0.5) <= LEVEL_WINS
+    verdict = verdict_of((wins[0] - 0.5, wins[2] - 0.5), is_level)
+    # A trace understates the lead of a solver that plans for its whole budget, by any amount.
+    if verdict == "better":
+        low, high = max(low, 1), math.inf if yardstick and not is_measured else high
+    elif verdict == "worse":
+        low, high = 0 if yardstick and not is_measured else low, min(high, 1)
+    figures = map(_finite, (worth, low, high))
+    return Worth(verdict, *figures, placing.wins, len(placing.ratios), is_measured)  # type: ignore[arg-type,call-arg]

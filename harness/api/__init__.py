@@ -12,13 +12,13 @@ from harness.api.results import compare, export, leaderboard, pack, records, rep
 from harness.api.running import fetch, inspect, merge, run, solve, verify
 from harness.authoring.catalogue import Description
 from harness.authoring.findings import Conformance
-from harness.experiments.findings import Trial
-from harness.experiments.tunable import Tunable
-from harness.experiments.tuning import Tuning
-from harness.regression.comparison import Comparison
+from harness.compare.findings import Trial
+from harness.compare.gate.comparison import Comparison
+from harness.compare.scoring.client import score
+from harness.compare.scoring.orders import Score
+from harness.compare.tunable import Tunable
+from harness.compare.tuning import Tuning
 from harness.running.verifying import Verification
-from harness.scoring.client import score
-from harness.scoring.orders import Score
 from harness.store.records import Run
 
 __all__ = [

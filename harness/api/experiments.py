@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from harness.api.arguments import Plugins, registry_with, several, spec_of, suite_of
+from harness.compare import tuning
+from harness.compare.findings import Trial
+from harness.compare.trials import TrialOrder, Trials
+from harness.compare.tunable import Tunable
+from harness.compare.tuning import Tuning
 from harness.core.components import InstanceGenerator, Solver
 from harness.core.files import DEFAULT_DATABASE, scratch_folder
-from harness.experiments import tuning
-from harness.experiments.findings import Trial
-from harness.experiments.trials import TrialOrder, Trials
-from harness.experiments.tunable import Tunable
-from harness.experiments.tuning import Tuning
 from harness.running.resources import Resources
 from harness.running.suite_runs import SuiteOrder
 from harness.workers.observer import Observer
@@ -28,7 +28,7 @@ def trial(
     solver: str | Solver = "tabu",
     *,
     against: str | Solver | None = None,
-    minutes: float = 2.0,
+    minutes: float | None = None,
     margin: float | None = None,
     instances: str | Sequence[str] = (),
     time: float | Sequence[float] | None = None,
@@ -38,13 +38,15 @@ def trial(
     plugins: Plugins = (),
     clock: str = "wall",
     fresh: bool = False,
+    confirm: bool = False,
 ) -> list[Trial]:
     """Find out whether `solver` is better than `against`, as `harness trial` does.
 
-    It returns one verdict for each problem and budget. It picks the suites, the opponent and the
-    budget where they are not given, and adds runs for up to `minutes`. A difference in gap below
-    `margin` points counts as equivalent. `time` or `iterations` may list several budgets. With
-    `fresh`, each pair of runs gets a new instance from the suite's generators.
+    It returns one verdict for each problem and given budget. It picks the suites and the opponent
+    where they are not given. With no budget it climbs a ladder of them, for 2 `minutes` by default.
+    A difference in gap below `margin` points counts as equivalent. `time` or `iterations` may list
+    several budgets. With `fresh`, each pair of runs gets a new instance from the suite's
+    generators. `confirm` makes the study for a paper.
 
     `suite`, `instances`, `jobs`, `db`, `plugins` and `clock` are as for `run`.
     """
@@ -63,6 +65,7 @@ def trial(
         Path(db),
         clock,
         fresh,
+        confirm=confirm,
     )
     return Trials(registry, order).carry_out(Resources(jobs), Observer())
 

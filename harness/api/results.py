@@ -11,14 +11,14 @@ from harness.analysis.ranking import Leaderboard
 from harness.analysis.records import records as flat_records
 from harness.analysis.stored import Results, stored_results
 from harness.api.arguments import Plugins, registry_with, several
+from harness.compare.claims import decide_claims
+from harness.compare.gate import comparison
+from harness.compare.gate.comparison import Comparison
 from harness.core.errors import InputError
 from harness.core.files import DEFAULT_DATABASE
 from harness.core.outputs import noting_inputs
 from harness.discovery.registry import Registry
-from harness.experiments.more_seeds import decide_claims
-from harness.regression import comparison
 from harness.regression.baselines import read_samples
-from harness.regression.comparison import Comparison
 from harness.reports.exports import writing
 from harness.reports.exports.packing import write_pack
 from harness.reports.page.report import write_report

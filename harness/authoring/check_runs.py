@@ -1,7 +1,6 @@
 """Makes the runs by which `harness check` tests a component, and finds the faults in them."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext
@@ -12,8 +11,9 @@ from harness.authoring.examples import Example
 from harness.authoring.findings import FAULTS, Aspect, Fault
 from harness.authoring.walk_audit import PASSED, WalkAudit
 from harness.authoring.watched_solver import MISCOUNTED, MODIFIED, Watched
+from harness.core.commands import command_line
 from harness.core.components import Move, Solver
-from harness.core.solving import Budget, flags_of
+from harness.core.solving import Budget
 from harness.store.records import Outcome
 from harness.workers.execution import Job
 from harness.workers.limits import Limits
@@ -88,7 +88,7 @@ class CheckRunner:
         self._suspect, self._limits = suspect, Limits(memory=memory)
         self._hung_seconds = _SUSPECT_HUNG_SECONDS if suspect else _HUNG_SECONDS
         self._jit, self._workers, self._observer = jit, workers, observer
-        self._flags = [word for path in plugins for word in ("--plugin", path)]
+        self._plugins = plugins
         self.passed: list[Aspect] = []
 
     def pool(self, workers: int, compiled: bool) -> closing[Pool]:
@@ -118,11 +118,18 @@ class CheckRunner:
                 found[place] = outcome
         return [found[place] for place in range(len(runs))]
 
-    def _command(self, run: CheckRun, *more: str) -> str:
-        words = ["harness", "solve", run.example.address, "--problem", str(run.example.problem)]
-        words += ["-s", str(run.solver), "--seed", str(run.seed), "--full-budget"]
-        words += flags_of(run.budget)
-        return shlex.join([*words, *self._flags, *more])
+    def _command(self, run: CheckRun, no_jit: bool = False) -> str:
+        return command_line(
+            "solve",
+            run.example.address,
+            run.budget,
+            problem=run.example.problem,
+            s=run.solver,
+            seed=run.seed,
+            full_budget=True,
+            plugin=self._plugins,
+            no_jit=no_jit,
+        )
 
     def _fault(self, failed: "_Failed") -> Fault:
         run, outcome = failed.run, failed.outcome
@@ -143,8 +150,8 @@ class CheckRunner:
                     message = again.outcome.message or ""
         if outcome.status == "invalid" and not aspect and outcome.value is None:
             aspect = "constraints"
-        debug = ["--no-jit"] * (aspect not in ("compiled", "budget"))
-        return Fault(aspect or "works", f"{message}\nTo repeat it: {self._command(run, *debug)}")
+        debug = aspect not in ("compiled", "budget")
+        return Fault(aspect or "works", f"{message}\nTo repeat it: {self._command(run, debug)}")
 
     def audit(self, walks: Sequence[tuple[Example, tuple[Move, ...] | None]]) -> None:
         endless = Budget(iterations=10**6)
@@ -209,7 +216,7 @@ class CheckRunner:
             if odd := next((other for other in rest if _result(other) != _result(one)), None):
                 fresh = [self._outcomes([run])[0] for _ in range(4)]
                 unlike = [other for other in fresh if _result(other) != _result(fresh[0])]
-                command = self._command(run, "--no-jit")
+                command = self._command(run, no_jit=True)
                 if unlike:
                     said = f"Two new processes give {_contrast(fresh[0], unlike[0])}."
                     advice = "Draw random numbers from search.rng, now.rng or walk.rng only."

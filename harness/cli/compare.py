@@ -15,7 +15,7 @@ from harness.core.outputs import noting_inputs, write_text
 from harness.core.texts import without_secrets
 
 if TYPE_CHECKING:
-    from harness.regression.comparison import Comparison, Thresholds
+    from harness.compare.gate.comparison import Comparison, Thresholds
 
 
 def judging(function: F) -> F:
@@ -42,14 +42,14 @@ def judging(function: F) -> F:
 
 
 def thresholds(given: dict[str, Any]) -> "Thresholds":
-    from harness.regression.comparison import Thresholds
+    from harness.compare.gate.comparison import Thresholds
 
     return Thresholds(**{key: value for key, value in given.items() if value is not None})
 
 
 def conclude(result: "Comparison", markdown: Path | None, junit: Path | None) -> None:
     """Print a comparison, write the files that were asked for, and exit with its status."""
-    from harness.regression import report
+    from harness.compare.gate import report
     from harness.reports import formats
 
     report.print_comparison(formats.console(), result)

@@ -17,7 +17,7 @@ from harness.core.outputs import check_output, note_inputs, noting_inputs
 from harness.core.texts import printable
 
 if TYPE_CHECKING:
-    from harness.regression.comparison import Comparison, Thresholds
+    from harness.compare.gate.comparison import Comparison, Thresholds
     from harness.regression.sides import Order
 
 _MOST_LANES = 8
@@ -61,8 +61,8 @@ def _judge(
     folder: Path,
     outputs: list[Path],
 ) -> "Comparison":
+    from harness.compare.gate.looks import Gate
     from harness.regression.baselines import read_baseline
-    from harness.regression.gate import Gate
     from harness.regression.revisions import Checkout, check_out_both, tracked_files
     from harness.regression.sides import Served, Stored
     from harness.reports import formats

@@ -105,10 +105,9 @@ _OF_TRIALS = (
     ),
     click.option(
         "--minutes",
-        default=2.0,
-        show_default=True,
+        type=float,
         metavar="M",
-        help="The most minutes that the trial may take.",
+        help="The most minutes that it may take; by default 2, and more with --confirm.",
     ),
     click.option(
         "--margin",
@@ -124,7 +123,6 @@ _OF_TRIALS = (
         metavar="S",
         help="Seconds of search per run. Repeat it for a verdict at each budget.",
     ),
-    clock,
     click.option(
         "--iterations",
         type=int,

@@ -73,8 +73,8 @@ def command(
 
     from harness.analysis.claims import reproductions
     from harness.analysis.stored import plan_results, with_budgets
+    from harness.compare.claims import decide_claims, wants_seeds
     from harness.discovery.registry import Registry
-    from harness.experiments.more_seeds import decide_claims, wants_seeds
     from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.reports.terminal.claims import print_reproduction

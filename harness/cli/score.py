@@ -12,9 +12,15 @@ from harness.cli import options
 @click.command("score")
 @click.argument("file", type=options.PATH, metavar="FILE.py")
 @click.argument("suite", required=False)
-@click.option("--confirm", is_flag=True, help="Make a full trial on instances that no score uses.")
+@click.option("--confirm", is_flag=True, help="Make a trial of up to 10 minutes on new instances.")
 @click.option("--check-only", is_flag=True, help="Stop after the checks, and make no trial.")
 @options.trial_options
+@click.option(
+    "--clock",
+    type=click.Choice(["wall", "cpu"]),
+    default="cpu",
+    help="What a time budget counts; by default CPU seconds, which a busy machine does not take.",
+)
 @click.option("--db", type=options.PATH, help="Keep the runs in this database.")
 @click.option(
     "--memory",
@@ -33,8 +39,8 @@ def command(file: Path, suite: str | None, as_json: bool, **more: Any) -> None:
     also be a problem, such as qap. The score is the low end of the interval of the file's worth, or
     0 if the file has a fault. A fault is a result like any other, so the exit status is 0.
     """
+    from harness.compare.scoring.client import score
     from harness.core.texts import printable
-    from harness.scoring.client import score
 
     result = score(file, suite, **more)
     if as_json:

@@ -12,7 +12,13 @@ from harness.cli import options
 
 @click.command("trial")
 @click.argument("suite", required=False)
+@click.option(
+    "--confirm",
+    is_flag=True,
+    help="Make a study for a paper: hard instances, long runs, Wilcoxon's test and a null control.",
+)
 @options.trial_options
+@options.clock
 @options.db
 @options.plugins
 @options.jobs
@@ -20,27 +26,27 @@ from harness.cli import options
 def command(plugins: tuple[Path, ...], as_json: bool, **order: Any) -> None:
     """Find out whether a solver is better than another, and by how much budget.
 
-    SUITE is a name or a TOML file. The trial picks offline suites, an opponent and a budget where
-    you give none. It adds runs until each problem has a verdict or the minutes are spent. Runs are
-    stored, so the same command goes on where it stopped.
+    SUITE is a name or a TOML file. The trial picks offline suites and an opponent where you give
+    none. With no budget, it climbs from runs of 0.02 s to runs of 1 s or more. It adds runs until
+    each problem has a verdict or the minutes are spent. Runs are stored, so the same command goes
+    on where it stopped, and the opponent's serve later trials.
     """
     options.start_workers(order, plugins)
 
+    from harness.compare.trial_display import following, forecast, print_trials
+    from harness.compare.trials import TrialOrder, Trials
     from harness.discovery.registry import Registry
-    from harness.experiments.trials import TrialOrder, Trials
     from harness.reports import formats
     from harness.reports.terminal.progress import Display
-    from harness.reports.terminal.trial import following, forecast, print_trials
     from harness.workers.machine import available_cores
 
     resources, status = options.resources(order), 0
     trials = Trials(Registry.installed(plugins), TrialOrder(**order, files=[*map(str, plugins)]))
     display = Display(formats.console(stderr=True), quiet=True)
-    seconds = trials.usual_seconds(resources.jobs or available_cores())
-    if notice := forecast(trials.results, seconds, order["minutes"]):
+    if notice := forecast(trials, resources.jobs or available_cores()):
         display.say(notice)
     try:
-        with following(trials.results, order["minutes"]) as on_turn:
+        with following(trials.results, trials.order.most_minutes) as on_turn:
             trials.carry_out(resources, display, on_turn)
     except KeyboardInterrupt:
         display.say("Interrupted. Finished runs are stored; the same command goes on.")
@@ -49,5 +55,7 @@ def command(plugins: tuple[Path, ...], as_json: bool, **order: Any) -> None:
         for each in trials.results:
             options.print_json(asdict(each))
     else:
-        print_trials(formats.console(), trials.results)
+        print_trials(out := formats.console(), trials.results)
+        for command in trials.exports():
+            out.print("For the table of results:", command, sep="\n", soft_wrap=True)
     sys.exit(status)

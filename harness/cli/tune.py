@@ -60,11 +60,11 @@ def command(
     default setting then run on the other half, with other seeds. Runs are stored, so the same
     command goes on where it stopped.
     """
+    from harness.compare.tuning import tune
+    from harness.compare.tuning_display import print_tuning
     from harness.discovery.registry import Registry
-    from harness.experiments.tuning import tune
     from harness.reports import formats
     from harness.reports.terminal import progress
-    from harness.reports.terminal.tuning import print_tuning
     from harness.running.suite_runs import SuiteOrder
 
     resources, registry = options.resources(order), Registry.installed(plugins)

@@ -298,6 +298,13 @@ class Problem(Component):
         """
         return instance
 
+    def relabelled(self, instance: Any, rng: "np.random.Generator") -> Any:
+        """The same prepared instance with its elements in a random order, or else unchanged.
+
+        `harness score` runs on such copies, so that a remembered solution is of no use.
+        """
+        return instance
+
     def describe(self, instance: Any) -> str:
         """The instance's size in a few words, so that a user sees what was read."""
         return ""
@@ -515,7 +522,7 @@ class Strategy(Component):
 class Solver(Component):
     """A search method, which is given one run as a `Search` and returns its best solution.
 
-    Import slow libraries inside `solve`: the time of an import is not counted as search.
+    Import slow libraries inside `solve`: importing an installed package does not count as search.
 
         class Sampling(Solver):
             name = "sampling"

@@ -84,13 +84,6 @@ def scaled(budget: Budget, factor: float) -> Budget:
     return budget_on(budget.clock, time, iterations)
 
 
-def flags_of(budget: Budget) -> list[str]:
-    """The options that give a command this budget."""
-    if budget.time:
-        return ["--time", f"{budget.time:.15g}", *["--clock", "cpu"] * (budget.clock == "cpu")]
-    return ["--iterations", str(budget.iterations)] if budget.iterations else ["--own-rule"]
-
-
 class Search:
     """One run, as a solver sees it.
 
@@ -114,6 +107,7 @@ class Search:
         self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.notes: Figures = {}
+        self._asides: list[Monitor] = []
         self.monitor = Monitor(handle, budget.iterations or UNLIMITED, budget.time or math.inf)
 
     def step(self) -> bool:
@@ -142,7 +136,7 @@ class Search:
         """Build a second search on the same clock, for a preparatory step such as a warm start.
 
         That search ends after `iterations` of its own, or once `share` of a time budget is spent.
-        It reports nothing to the host.
+        It reports nothing to the host but its iterations, which `harness score` counts too.
         """
         side = Search(
             self.problem,
@@ -151,7 +145,8 @@ class Search:
             Budget(iterations=iterations),
             self.monitor.handle,
         )
-        side.rng, side.monitor.reports = self.rng, False
+        side.rng, side.monitor.reports, side._asides = self.rng, False, self._asides
+        self._asides.append(side.monitor)
         side.monitor.time_limit = share * self.monitor.time_limit
         return side
 

@@ -9,14 +9,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from harness.core.errors import InputError
 from harness.core.solving import Budget
-from harness.regression.pairs import Key
 from harness.regression.revisions import Checkout
 from harness.store.rows import Sample
 from harness.suites.loading import is_path
+
+Key: TypeAlias = tuple[str, str, str]
+"""A problem, an instance and a solver."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from harness.analysis.significance import Significance
 from harness.analysis.worth import Worth
 from harness.reports import formats
 from harness.reports.formats import count
-from harness.reports.worth import ends, factor, needs, summary
+from harness.reports.worth import ends, factor, sentence
 from harness.store.environment import is_known
 from harness.suites.references import STANDINGS
 
@@ -275,16 +275,6 @@ def _gap_on(row: Rank, name: str) -> str:
     return formats.gap(row.gaps[name]) + "*" * (row.tested_gaps[name] > row.gaps[name] + 1e-9)
 
 
-def _worth_sentence(worth: Worth, first: str, second: str) -> str:
-    if worth.wins is None:
-        return "They share no seed, so their runs cannot be paired."
-    said = f"On these instances {first} is {worth.verdict}"
-    said += f": it wins {worth.wins:.0%} of {count(worth.pairs, 'pair')}"
-    if worth.verdict in ("better", "worse"):
-        return f"{said}, and by the traces {needs(worth, 'it', second)}."
-    return f"{said} ({summary(worth)})."
-
-
 def head_to_head(board: Leaderboard, pair: Versus, worth: Worth) -> Grid:
     first, second = pair.first.solver, pair.second.solver
     rows = [
@@ -300,7 +290,7 @@ def head_to_head(board: Leaderboard, pair: Versus, worth: Worth) -> Grid:
         families, instances = len(pair.family_differences), len(pair.differences)
         over = units(families, instances) if families < instances else "the instances"
         notes = [
-            _worth_sentence(worth, first, second),
+            f"{first} against {second}. {sentence(worth, second, 'on these instances')}",
             f"{first} is ahead on {pair.wins}, level on {pair.ties} and behind on {pair.losses}.",
             f"Mean difference {formats.signed(mean)} points, 95% CI {_interval(pair.interval)}.",
             f"On others like them, {verdict} (Wilcoxon over {over}, {formats.p_value(pair.p)}).",

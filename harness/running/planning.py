@@ -180,7 +180,8 @@ def make_plan(
 def make_entrant(registry: Registry, problem: Problem, solver: Solver, budget: Budget) -> Entrant:
     parameters = {"problem": all_parameters(problem), "solver": all_parameters(solver)}
     parts = (*nested(problem), *nested(solver))
-    own = frozenset(type(part) for part in parts if not registry.is_shipped(part))
+    strangers = (type(part) for part in parts if not registry.is_shipped(part))
+    own = frozenset(cls for cls in strangers if not cls.__module__.startswith("harness."))
     packed = pack(problem, solver)
     return Entrant(solver, manifest_of(problem, solver), parameters, budget, packed, own)
 

@@ -9,7 +9,7 @@ import math
 import random
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from time import perf_counter
 from typing import Any, Self
 
@@ -161,10 +161,11 @@ def clocks_paused() -> Iterator[None]:
             recorder.resume()
 
 
-def exclude_imports(on_import: Callable[[], None] = lambda: None) -> None:
+def exclude_imports(on_import: Callable[[], None], is_timed: Callable[[str], bool]) -> None:
     """From now on, stop the clock while this process imports a module. Workers call this.
 
-    `on_import` is called after each import that is not part of another.
+    `on_import` is called after each import that is not part of another. A module that `is_timed`
+    is the solver's own code, which could search while it is imported.
     """
     machinery: Any = importlib.import_module("importlib._bootstrap")
     find_and_load = machinery._find_and_load
@@ -173,7 +174,7 @@ def exclude_imports(on_import: Callable[[], None] = lambda: None) -> None:
     def untimed(name: str, *more: Any) -> Any:
         if name in sys.modules:
             return find_and_load(name, *more)
-        with clocks_paused():
+        with nullcontext() if _active and is_timed(name) else clocks_paused():
             under_way.append(name)
             try:
                 module = find_and_load(name, *more)

@@ -34,6 +34,7 @@ from harness.sources.digests import (
 from harness.sources.record import Record
 
 _MACHINERY: Any = importlib.import_module("importlib._bootstrap")
+_OUR_BUNDLES = Path(__file__).parents[2] / "plugins"  # in an editable installation
 _STANDARD = sys.stdlib_module_names
 _HOOKS = (__name__, "harness.search.recorder")
 # What the harness imports is its own business, except where it unpickles a run's components.
@@ -113,6 +114,15 @@ def counts(module: str) -> bool:
     package = module.partition(".")[0]
     is_pythons = package in _STANDARD or package.startswith("_sysconfigdata")
     return not (is_pythons or package in ("harness", "__main__"))
+
+
+def is_users(module: str) -> bool:
+    """Whether a module is the user's own: neither installed, nor part of a bundle of ours."""
+    if not counts(module) or is_library(module):
+        return False
+    with noting(None):
+        file = file_of(module)
+    return not (is_installed(file) or Path(file).is_relative_to(_OUR_BUNDLES))
 
 
 def sources_of(record: Record) -> Sources:

@@ -91,6 +91,10 @@ def manifest_of(problem: Problem, solver: Solver) -> Manifest:
     return Manifest(digest((code, settings_of(problem, solver))), files, loaded)
 
 
+class SourceChanged(InputError):
+    """Two runs of one command have loaded different versions of a source."""
+
+
 class Version(NamedTuple):
     """A row of the table `code`. Its `sources` are JSON."""
 
@@ -178,7 +182,7 @@ class Versions:
     def _use(self, sources: Sources) -> None:
         for name, found in sources.items():
             if self._used.setdefault(name, found) != found:
-                raise InputError(
+                raise SourceChanged(
                     f"{in_words(name)} has changed meanwhile, so the runs would come from two "
                     "versions. Finished runs are stored. Give the command again."
                 )

@@ -20,6 +20,9 @@ from harness.search.recorder import Recorder
 from harness.store.records import Outcome
 from harness.workers.watching import WatchingRecorder
 
+ASIDE = "iterations aside"
+"""The note that counts the iterations of the searches from `Search.aside`."""
+
 
 @dataclass(frozen=True)
 class Job:
@@ -82,6 +85,8 @@ def execute(
         search = Search(job.problem, instance, job.seed, job.budget, recorder.handle)
         with _watching(recorder, search, job.solver), recorder:
             returned = job.solver.solve(search)
+        if aside := sum(int(monitor.iteration) for monitor in search._asides):
+            search.notes[ASIDE] = aside
         outcome = replace(
             score(job.problem, load_instance(), returned), notes=_figures(search.notes)
         )

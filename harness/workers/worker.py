@@ -31,7 +31,7 @@ from harness.search.recorder import adopt_numba, exclude_imports
 from harness.sources.digests import HOST, Sources, digest_now
 from harness.sources.programs import CAN_FOLLOW, follow_programs
 from harness.sources.record import Record
-from harness.sources.recording import recorder, running, sources_of
+from harness.sources.recording import is_users, recorder, running, sources_of
 from harness.store.records import Loaded, Outcome
 from harness.workers.execution import describe_error, execute
 from harness.workers.gauges import MemoryMeter, pace
@@ -157,7 +157,7 @@ def serve(lifeline: int, stacks: int, steps: Sequence[str] = ()) -> None:
     for name in steps:
         resolve_name(name)()
     state, meter, progress = PluginState(sys.modules), MemoryMeter(), partial(send, PROGRESS)
-    exclude_imports(state.take_in_modules)
+    exclude_imports(state.take_in_modules, is_users)
     adopt_numba()
     follow_programs()
     instance = b""

@@ -218,6 +218,11 @@ class FacilityLayout(TableProblem):
         names, location = Names.of(instance.names, size), partial(_location, instance)
         return replace(instance, fixed=fixed_pairs(self.fixed, names, location))
 
+    def relabelled(self, instance: LayoutInstance, rng: "np.random.Generator") -> LayoutInstance:
+        order = np.ix_(*[rng.permutation(len(instance.flows))] * 2)
+        charts = ("flows", "closeness", "separation")
+        return replace(instance, **{n: getattr(instance, n)[order] for n in charts}, names=())
+
     def describe(self, instance: LayoutInstance) -> str:
         flows = f"{np.count_nonzero(instance.flows)} flows that sum to {instance.flows.sum():.10g}"
         grid = f" on a grid of {instance.rows} × {instance.columns}" * bool(instance.rows)

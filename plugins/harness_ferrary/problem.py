@@ -185,6 +185,9 @@ class CellEfficacy(IncidenceProblem):
             instance, wishes=wishes_of(self.together or (), self.apart or (), names, room)
         )
 
+    def relabelled(self, instance: Incidence, rng: "np.random.Generator") -> Incidence:
+        return Incidence(instance.matrix[np.ix_(*map(rng.permutation, instance.matrix.shape))])
+
     def describe(self, instance: Incidence) -> str:
         machines, parts = instance.matrix.shape
         return f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"

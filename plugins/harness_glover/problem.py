@@ -40,6 +40,10 @@ def _binary(solution: Solution, key: str, length: int) -> Array:
     return values
 
 
+def _renumbered(pairs: Array, size: int, rng: "np.random.Generator") -> Array:
+    return np.sort(rng.permutation(size).astype(pairs.dtype)[pairs], axis=1)
+
+
 class MaxCut(GraphProblem):
     """Maximum cut: split the vertices in two, so that the edges between the sides weigh most.
 
@@ -83,6 +87,11 @@ class MaxCut(GraphProblem):
         if (graph.edges[:, 0] == graph.edges[:, 1]).any():
             raise InputError("max-cut takes no edge from a vertex to itself.")
         return graph
+
+    def relabelled(self, instance: WeightedGraph, rng: "np.random.Generator") -> WeightedGraph:
+        return replace(
+            instance, edges=_renumbered(instance.edges, instance.vertices, rng), names=()
+        )
 
     def describe(self, instance: WeightedGraph) -> str:
         return f"{instance.vertices:,} vertices, {len(instance.edges):,} edges"
@@ -235,6 +244,9 @@ class Qubo(GraphProblem):
         negated = vars(self).get("sense") == "min" or None
         weights = weights if bool(negated) == bool(instance.negated) else -weights
         return replace(instance, pairs=pairs, weights=weights, negated=negated)
+
+    def relabelled(self, instance: QuboInstance, rng: "np.random.Generator") -> QuboInstance:
+        return replace(instance, pairs=_renumbered(instance.pairs, instance.size, rng), names=())
 
     def describe(self, instance: QuboInstance) -> str:
         offset = f" {(instance.offset or 0) / (instance.divisor or 1):+.15g}" * bool(

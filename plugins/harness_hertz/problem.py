@@ -160,6 +160,14 @@ class CellCriteria(IncidenceProblem):
                 raise InputError(f"{cells} cells of {fewest} to {most} {noun} cannot hold {count}.")
         return instance
 
+    def relabelled(
+        self, instance: CriteriaInstance, rng: "np.random.Generator"
+    ) -> CriteriaInstance:
+        order = np.ix_(*map(rng.permutation, instance.matrix.shape))
+        tables = {name: getattr(instance, name) for name in ("matrix", "costs", "times")}
+        shuffled = {name: table[order] for name, table in tables.items() if table is not None}
+        return replace(instance, **shuffled, machine_names=(), part_names=())
+
     def describe(self, instance: CriteriaInstance) -> str:
         machines, parts = instance.matrix.shape
         size = f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"

@@ -149,6 +149,11 @@ class JobShop(TableProblem):
         machines, durations = (t.astype(np.int64) for t in (instance.machines, instance.durations))
         return replace(instance, machines=machines, durations=durations)
 
+    def relabelled(self, instance: Shop, rng: "np.random.Generator") -> Shop:
+        order, lengths = rng.permutation(len(instance.machines)), instance.lengths
+        tables = (instance.machines[order], instance.durations[order])
+        return Shop(*tables, None if lengths is None else lengths[order], instance.divisor)
+
     def describe(self, instance: Shop) -> str:
         sizes = {"job": len(instance.machines), "machine": instance.machine_count}
         sizes |= {} if instance.lengths is None else {"operation": instance.lengths.sum()}

@@ -92,6 +92,10 @@ class GraphColouring(GraphProblem):
             raise InputError(f"each edge must come once, and join two of 0 to {vertices - 1}.")
         return instance
 
+    def relabelled(self, instance: Graph, rng: "np.random.Generator") -> Graph:
+        edges = rng.permutation(instance.vertices)[instance.edges]
+        return Graph(instance.vertices, distinct_edges(instance.vertices, edges))
+
     def describe(self, instance: Graph) -> str:
         return f"{instance.vertices:,} vertices, {len(instance.edges):,} edges"
 

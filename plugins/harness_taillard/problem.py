@@ -139,6 +139,10 @@ class Qap(TableProblem):
         units, places = (Names.of(n, len(flows)) for n in (instance.names, instance.location_names))
         return replace(instance, fixed=fixed_pairs(self.fixed, units, places.find))
 
+    def relabelled(self, instance: QapInstance, rng: "np.random.Generator") -> QapInstance:
+        order = rng.permutation(len(instance.flows))
+        return replace(instance, flows=instance.flows[np.ix_(order, order)], names=())
+
     def describe(self, instance: QapInstance) -> str:
         symmetric = all((m == m.T).all() for m in (instance.flows, instance.distances))
         return f"{len(instance.flows)} units, {'symmetric' if symmetric else 'asymmetric'}"

@@ -110,7 +110,7 @@ def test_with_enough_seeds_two_instances_rank_solvers_and_the_board_says_what_th
     assert board.ranks[1].ties == [board.ranks[0].solver]
     assert (board.ranks[0].worth, board.ranks[2].worth.verdict) == (None, "worse")
     assert "about these 2 instances" in grids.ranking(board).notes[0]
-    assert "Too few pairs" in grids.ranking(seeded_board(values[:, :, :3])).notes[0]
+    assert "Too few pairs" in grids.ranking(seeded_board(values[:, :, :1])).notes[0]
 
 
 def test_on_two_instances_the_interval_holds_the_true_mean_gap():

@@ -1,4 +1,4 @@
-"""Pairs, the bound that holds at every look, and the factor at which a loser draws level."""
+"""Pairs, the placing of runs among an opponent's, and the worth that follows from it."""
 
 import math
 
@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from harness import Budget
-from harness.analysis.inference import half_width
 from harness.analysis.pairs import Pair, Progress, pair_of, progress_of
-from harness.analysis.worth import crossing, weigh
+from harness.analysis.worth import Yardstick, place, place_pairs, weigh
 
 
 def run(*points, sense="min", spent=100):
@@ -65,22 +65,18 @@ def test_on_one_path_a_small_edge_in_speed_is_a_tie():
     assert [pair_of(timed(0.1), timed(pace)).win for pace in (0.11, 0.15)] == [0.5, 1]
 
 
-def test_the_bound_holds_at_all_counts_at_once_and_one_for_a_single_look_does_not():
-    counts = np.arange(1, 3001)
-    shares = np.random.default_rng(0).integers(2, size=(2000, 3000)).cumsum(axis=1) / counts
-    widths = np.array([half_width(int(count), 0.05) for count in counts])
-    assert 0.01 < (abs(shares - 0.5) > widths).any(axis=1).mean() <= 0.05
-    assert (abs(shares - 0.5) > 0.98 / np.sqrt(counts)).any(axis=1).mean() > 0.3
-
-
 def pairs(ratios):
-    return [Pair(each, (1 + np.sign(each - 1)) / 2, int(np.sign(each - 1))) for each in ratios]
+    return place_pairs([Pair(x, (1 + np.sign(x - 1)) / 2, int(np.sign(x - 1))) for x in ratios])
 
 
-def test_too_few_pairs_give_no_ends():
-    few, enough = weigh(pairs([2] * 13)), weigh(pairs([2] * 14))
+def test_too_few_pairs_give_no_verdict():
+    few, enough = weigh(pairs([2] * 5)), weigh(pairs([2] * 6))
     assert (few.verdict, few.worth, few.worth_low, few.worth_high) == ("undecided", 2, None, None)
     assert (enough.verdict, enough.worth_low, enough.worth_high) == ("better", 2, 2)
+
+
+def test_nineteen_wins_of_twenty_are_no_chance():
+    assert weigh(pairs([2] * 19 + [0.5])).verdict == "better"
 
 
 def test_the_share_of_wins_overrules_traces_that_read_as_equivalent():
@@ -89,18 +85,40 @@ def test_the_share_of_wins_overrules_traces_that_read_as_equivalent():
     assert weigh(pairs([3, 1 / 3] * 200)).verdict == "undecided"
 
 
-def test_the_crossing_holds_the_true_factor_even_under_another_curve():
+def sampled(rng, count, draws=1.0):
+    """Runs that end at the best of so many random numbers, and show it only then."""
+    return [run((100, value)) for value in rng.exponential(1 / draws, count).tolist()]
+
+
+def test_the_share_of_wins_is_that_of_mann_and_whitney():
+    rng = np.random.default_rng(0)
+    ours, theirs = rng.integers(9, size=30).tolist(), rng.integers(9, size=70).tolist()
+    placing = place([([run((1, v)) for v in ours], [run((1, v)) for v in theirs])])
+    assert placing.wins == pytest.approx(stats.mannwhitneyu(theirs, ours).statistic / 30 / 70)
+
+
+def test_twins_get_a_false_verdict_one_time_in_twenty_and_a_pool_narrows_the_interval():
+    rng = np.random.default_rng(0)
+    placings = [place((sampled(rng, 8), sampled(rng, 40)) for _ in range(3)) for _ in range(400)]
+    assert 8 <= sum(weigh(each).verdict in ("better", "worse") for each in placings) <= 28
+    paired = place((sampled(rng, 1), sampled(rng, 1)) for _ in range(24))
+    assert placings[0].error < 0.7 * paired.error
+
+
+def test_a_yardstick_measures_the_worth_of_a_solver_whose_traces_show_nothing():
     rng, held = np.random.default_rng(0), 0
-    for _ in range(200):
-        chances = {f: 0.5 + 0.3 * np.tanh(2 * math.log2(2 / f)) for f in (1, 1.41, 2.38, 2.83)}
-        lost = {f: rng.binomial(64, chance) for f, chance in chances.items()}
-        _, low, high = crossing({f: (each, 64 - each) for f, each in lost.items()})
-        held += low <= 2 <= high < 8
-    assert held >= 185
+    for _ in range(60):
+        opponent = sampled(rng, 300)
+        yardstick = Yardstick(place([(opponent, sampled(rng, 150, 1 / 4))]), 4)
+        worth = weigh(place([(sampled(rng, 300, 2), opponent)]), yardstick=yardstick)
+        held += 1.2 < worth.worth_low < 2 < (worth.worth_high or 9)
+    assert held >= 55
 
 
-def test_a_crossing_lies_between_the_factors_tried_and_has_no_end_beyond_them():
-    _, low, high = crossing({1: (30, 0), 2: (30, 0), 4: (0, 30)})
-    assert 1.9 < low < 2.1 < 3.8 < high < 4.2
-    _, low, high = crossing({1: (30, 0), 16: (30, 0)})
-    assert (round(low), high) == (16, math.inf)
+def test_a_faster_machine_is_not_taken_for_a_better_solver():
+    rng = np.random.default_rng(0)
+    opponent = sampled(rng, 5000)
+    yardstick = Yardstick(place([(opponent, sampled(rng, 2000, 1 / 4))]), 4)
+    placing = place([(sampled(rng, 5000, 1.35), opponent)])
+    verdicts = [weigh(placing, yardstick=yardstick, drift=drift).verdict for drift in (1, 1.35)]
+    assert verdicts == ["better", "undecided"]

@@ -13,8 +13,8 @@ import sys
 from itertools import permutations
 from pathlib import Path
 
+from harness.compare.gate.comparison import compare_samples
 from harness.regression.baselines import read_samples
-from harness.regression.comparison import compare_samples
 
 SEEDS, TRIALS = 12, 200
 

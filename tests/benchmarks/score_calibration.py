@@ -1,7 +1,7 @@
 """How long `harness score` takes, and whether luck can promote a candidate.
 
 python tests/benchmarks/score_calibration.py waits
-python tests/benchmarks/score_calibration.py luck [SECONDS_PER_RUN [JOBS]]
+python tests/benchmarks/score_calibration.py luck [SECONDS_PER_RUN [TWINS]]
 """
 
 import secrets
@@ -16,7 +16,7 @@ import harness
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import candidates
 
-TWINS, TRIES, GAIN = 200, 10, 1.5
+TRIES, GAIN = 10, 1.5
 OWN_LIST = "auto[tabu=robust-cubic[longest=4]]"
 
 
@@ -42,9 +42,9 @@ def waits():
         print(f"{name}: a median of {median(taken):.1f} s, {taken[0]:.1f} to {taken[-1]:.1f}")
 
 
-def luck(budget=0.02, jobs=None):
-    options = {"against": OWN_LIST, "time": float(budget), "jobs": jobs and int(jobs)}
-    scores = [score(candidates.with_own_stream(n + 1), **options).score for n in range(TWINS)]
+def luck(budget=0.02, twins=200):
+    options = {"against": OWN_LIST, "time": float(budget)}
+    scores = [score(candidates.with_own_stream(n + 1), **options).score for n in range(int(twins))]
     best = score(candidates.with_own_stream(scores.index(max(scores)) + 1), confirm=True, **options)
     print(f"Twins: median score {median(scores):.2f}, best {max(scores):.2f}: {best.verdict}")
     for number in range(TRIES):

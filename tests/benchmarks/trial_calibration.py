@@ -1,10 +1,10 @@
-"""The error rates of `harness trial`, through its own driver, on draws from pools of real runs.
+"""The error rates of a trial's ladder, on draws from banks of real runs.
 
-    python tests/benchmarks/trial_calibration.py [TRIALS] [CASE...]
+    python tests/benchmarks/trial_calibration.py [TRIALS] [PROBLEM...]
 
-Only the making of a run is replaced. A handicapped solver's run is a real run at a smaller budget,
-whose clock is then slowed to fill the full one. The pools are kept in calibration.db. A trial ends
-after the runs that two minutes allow on two cores at 0.02 s a run.
+Only the making of a run is replaced, and a trial's minutes count the seconds of its runs on two
+cores. The opponent is `auto` with a handicap: each of its runs is a real run at a smaller budget,
+whose clock is then slowed to fill the full one. The banks are kept in calibration.db.
 """
 
 import random
@@ -12,145 +12,124 @@ import sys
 from collections import Counter
 from contextlib import closing
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
 from harness import Budget, Solver
-from harness.core.solving import scaled
+from harness.compare import duels
+from harness.compare.driver import Deadline, drive
+from harness.compare.ladders import Ladder, budgets_within
+from harness.compare.matches import Match
+from harness.compare.probing import Probing
+from harness.compare.run_cache import RunCache
 from harness.discovery.registry import Registry
-from harness.experiments import trials
-from harness.experiments.run_cache import RunCache
 from harness.running.planning import load_subjects, select
-from harness.running.resources import Resources
 from harness.store.database import open_store
-from harness.store.fingerprint import Fingerprints
 from harness.suites.loading import Suites
-from harness.workers.observer import Observer, Stopped
+from harness.workers.observer import Observer
 from harness.workers.pool import Pool
 
-SEEDS, MOST_RUNS = 40, 10_000
-QAP = ("taillard", ["tai[2-6]?[ab]"])
-CUTS = ("gset", ["G14", "G18", "G2[27]", "G3[259]", "G51"])
-SHOPS = ("jobshop", ["ta[0-4][12]"])
-# The instances, the solver, its iterations and seconds, and the handicaps.
-CASES = {
-    "taillard": (QAP, "taillard", 10_000, 0.01, (1, 1.3, 2)),
-    "anneal": (QAP, "anneal", 400, 0.01, (2,)),
-    "max-cut": (CUTS, "auto", 800, 0.025, (1, 1.3, 2)),
-    "job-shop": (SHOPS, "auto", 6_000, 0.01, (1, 1.3, 2)),
+HANDICAP, SEEDS, SHORT_SEEDS, HOST_SHARE = 1.5, 48, 16, 0.03
+TESTBEDS = {
+    "job-shop": ("jobshop", ["ta[0-4]1"]),
+    "qap": ("taillard", ["tai[4568]0a", "tai60b"]),
+    "max-cut": ("gset", ["G2[27]", "G3[59]", "G51"]),
 }
-REGISTRY, DB = Registry.installed(), Path("calibration.db")
+REGISTRY, RUNGS = Registry.installed(), budgets_within(0, "wall")
 
 
-class Pools:
-    """Real runs by instance and by the factor of the budget."""
-
-    def __init__(self, testbed, spec, budget):
-        self.subjects = load_subjects(
-            select(Suites(REGISTRY).load(testbed[0]).cases, testbed[1]), Observer()
-        )
-        problem = self.subjects[0].case.problem
-        self.contender, self.budget = {problem: REGISTRY.create(Solver, spec, problem)}, budget
-        self.runs = {}
-
-    def fill(self, factors):
-        """All factors take turns, so that a slow spell of the machine hits them alike."""
-        blocks = [(subject, seed) for seed in range(SEEDS) for subject in self.subjects]
-        sides = [(self.contender, scaled(self.budget, factor)) for factor in factors]
-        with closing(Pool(2)) as pool, open_store(DB, True, REGISTRY) as store:
-            rows = RunCache(REGISTRY, store, pool, Observer()).pairs(sides, blocks)
-        for row in rows:
-            for factor, run in zip(factors, row, strict=True):
-                self.runs.setdefault((run.instance_hash, round(factor, 2)), []).append(run)
-
-    def drawn(self, key, handicap, seed):
-        amount = (key.budget.time or key.budget.iterations) / (
-            self.budget.time or self.budget.iterations
-        )
-        is_probe = bool(key.budget.time) != bool(self.budget.time)
-        wanted = (1 if is_probe else amount) / handicap
-        near = [
-            f
-            for content, f in self.runs
-            if content == key.instance_hash and abs(f / wanted - 1) < 0.015
-        ]
-        if not near:
-            self.fill([wanted])
-        return slowed(
-            self, key.instance_hash, near[0] if near else round(wanted, 2), seed, handicap
-        )
+def bank_of(subjects):
+    """Real runs by seconds and instance. All budgets take turns, to meet the same machine."""
+    problem, orders = subjects[0].case.problem, []
+    auto = {problem: REGISTRY.create(Solver, "auto", problem)}
+    for rung in RUNGS:
+        for share in (1, 1 / HANDICAP, 1 / HANDICAP / 4):
+            seeds = SEEDS if rung.time * share > 0.5 else SHORT_SEEDS
+            first = 1000 * len(orders)
+            blocks = [(s, first + seed) for seed in range(seeds) for s in subjects]
+            orders.append((auto, Budget(round(rung.time * share, 5)), blocks))
+    with closing(Pool(2)) as pool, open_store(Path("calibration.db"), True, REGISTRY) as store:
+        bank = {}
+        for runs in RunCache(REGISTRY, store, pool, Observer()).in_turns(orders):
+            for run in runs:
+                bank.setdefault((run.budget.time, run.instance), []).append(run)
+    return bank
 
 
-@cache
-def slowed(pools, content, factor, seed, handicap):
-    run = pools.runs[content, factor][seed]
-    if run.budget.iterations:
-        trace = [(round(n * handicap), time, value) for n, time, value in run.trace]
-        changes = {"iterations": round(run.iterations * handicap)}
-    else:
-        trace = [(n, time * handicap, value) for n, time, value in run.trace]
-        changes = {"seconds": run.seconds * handicap}
-    return replace(run, trace=trace, budget=scaled(run.budget, handicap), **changes)
+class Drawn(Deadline):
+    """A cache of runs that draws them from a bank, and the clock of the trial that uses it."""
+
+    workers = 2
+
+    def __init__(self, bank, rng, handicaps):
+        self.bank, self.rng, self.handicaps = bank, rng, handicaps
+        self.known, self.left, self.trial = {}, 0.0, 0
+
+    @property
+    def seconds_left(self):
+        return self.left
+
+    def has(self, contender, budget, block):
+        return (*contender.values(), budget, block[0].case.name, block[1]) in self.known
+
+    def in_turns(self, orders, again=False):
+        return [[self.run(*by.values(), b, *each, again) for each in own] for by, b, own in orders]
+
+    def run(self, solver, budget, subject, seed, again):
+        key, handicap = (solver, budget, subject.case.name, seed), self.handicaps[solver[0]]
+        if key not in self.known or (again and self.known[key][0] < self.trial):
+            real = self.bank[round(budget.time / handicap, 5), key[2].removesuffix(" (pilot)")]
+            run = self.rng.choice(real)
+            trace = [(n, time * handicap, value) for n, time, value in run.trace]
+            run = replace(run, trace=trace, budget=budget, seconds=run.seconds * handicap)
+            self.known[key] = self.trial, run
+            self.left -= (1 + HOST_SHARE) * run.seconds / self.workers
+        made, run = self.known[key]
+        return replace(run, resumed=made < self.trial)
 
 
-def trial(testbed, spec, pools, handicap, rng):
-    """The opponent is named `random`, and has the solver's runs under the handicap."""
-    made = Counter()
-
-    def resampled(run_cache, table, stale):
-        made["runs"] += sum(map(len, table))
-        if made["runs"] > MOST_RUNS:
-            raise Stopped
-        return [
-            [
-                pools.drawn(key, handicap if key.solver == "random" else 1, seed)
-                for (key, _, _), seed in zip(row, rng.sample(range(SEEDS), len(row)), strict=True)
-            ]
-            for row in table
-        ]
-
-    limits = ([each] if each else [] for each in vars(pools.budget).values())
-    order = trials.TrialOrder(testbed[0], spec, "random", testbed[1], *limits, minutes=60, db=DB)
-    with patch.object(RunCache, "_made", resampled):
-        (result,) = trials.Trials(REGISTRY, order).carry_out(Resources(2), Observer())
-    return result
+def trial(cache, subjects, minutes):
+    """The ladder of a new idea against the opponent, whose runs so far are in the cache."""
+    cache.trial, cache.left, problem = cache.trial + 1, 60 * minutes, subjects[0].case.problem
+    sides = {problem: ("idea", cache.trial)}, {problem: ("opponent",)}
+    ladder = Ladder(partial(Match, cache, *sides, subjects=subjects), RUNGS, 120 * minutes)
+    with patch.object(Match, "_witness_seed", lambda _: 10**6 * cache.trial):
+        drive([ladder], cache)
+    ladder.conclude()
+    return [duel.worth for duel in ladder.duels], 60 * minutes - max(cache.left, 0)
 
 
 def measure(name, count):
-    testbed, spec, iterations, seconds, handicaps = CASES[name]
-    testbeds = trials.named_testbeds(REGISTRY, *testbed)
-    manifest = cache(Fingerprints(REGISTRY.packages).manifest)
-    for budget in (Budget(iterations=iterations), Budget(seconds)):
-        pools, rng = Pools(testbed, spec, budget), random.Random(0)
-        ladder = {
-            2 ** (step / 4) / h for h in handicaps if h > 1 for step in range(7 + 4 * (h > 1.5))
-        }
-        pools.fill(sorted(ladder))
-        for handicap in handicaps:
-            with (
-                patch.object(trials, "load_subjects", return_value=pools.subjects),
-                patch.object(trials, "named_testbeds", return_value=testbeds),
-                patch.object(Fingerprints, "manifest", lambda _, *parts: manifest(*parts)),
-            ):
-                results = [trial(testbed, spec, pools, handicap, rng) for _ in range(count)]
-            print(f"{name} at {budget}, handicap {handicap}: {summary(results, handicap)}")
+    suite, patterns = TESTBEDS[name]
+    subjects = load_subjects(select(Suites(REGISTRY).load(suite).cases, patterns), Observer())
+    bank, rng = bank_of(subjects), random.Random(0)
+    for truth in (1, HANDICAP):
+        for stored in (0, 100):
+            results = []
+            for _ in range(count):
+                cache = Drawn(bank, rng, {"idea": HANDICAP / truth, "opponent": HANDICAP})
+                for rung in RUNGS:
+                    blocks = [(s, seed) for seed in range(stored) for s in subjects]
+                    cache.in_turns([({None: ("opponent",)}, rung, blocks)])
+                results.append(trial(cache, subjects, 3))
+            print(f"{name}, worth {truth}, {stored} seeds stored: {summary(results, truth)}")
 
 
-def summary(results, handicap):
-    held = sum((r.worth_low or 0) <= handicap <= (r.worth_high or 1e9) for r in results)
-    wins, worth, low, high = (
-        median(getattr(each, figure) or 1e9 for each in results)
-        for figure in ("wins", "worth", "worth_low", "worth_high")
-    )
+def summary(results, truth):
+    lasts = [ladder[-1] for ladder, _ in results]
+    decided = sum(any(w.verdict in ("better", "worse") for w in own) for own, _ in results)
+    held = sum((w.worth_low or 0) <= truth <= (w.worth_high or 1e9) for w in lasts)
+    wins, worth, runs = (median(getattr(w, n) for w in lasts) for n in ("wins", "worth", "pairs"))
     return (
-        f"{dict(Counter(each.verdict for each in results))}, {held} intervals hold it. "
-        f"Medians: {median(each.runs + each.reruns for each in results):.0f} runs, "
-        f"wins {wins:.2f}, worth {worth:.2f} ({low:.2f} to {high:.2f})"
+        f"{dict(Counter(w.verdict for w in lasts))}, {decided} decided on some rung, {held} "
+        f"intervals hold it. Medians: {median(seconds for _, seconds in results):.0f} s, "
+        f"{runs:.0f} runs, wins {wins:.3f}, worth {worth:.2f}"
     )
 
 
 if __name__ == "__main__":
-    for case in sys.argv[2:] or CASES:
-        measure(case, int(sys.argv[1]) if sys.argv[1:] else 200)
+    with patch.object(duels, "probe", lambda _: Probing()):
+        for case in sys.argv[2:] or TESTBEDS:
+            measure(case, int(sys.argv[1]) if sys.argv[1:] else 200)

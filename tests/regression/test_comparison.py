@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from harness import Budget, FileError, InputError
+from harness.compare.gate.changes import trimmed
+from harness.compare.gate.comparison import Thresholds, compare_samples
+from harness.compare.gate.report import junit, markdown
 from harness.discovery.registry import Registry
 from harness.regression.baselines import read_baseline, read_samples, write_baseline
-from harness.regression.changes import trimmed
-from harness.regression.comparison import Thresholds, compare_samples
-from harness.regression.report import junit, markdown
 from harness.running.suite_runs import SuiteOrder
 from harness.store.rows import Sample
 from harness.workers.observer import Observer

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from harness import Budget
-from harness.regression.comparison import Thresholds
-from harness.regression.gate import Gate
+from harness.compare.gate.comparison import Thresholds
+from harness.compare.gate.looks import Gate
 from harness.regression.sides import Offer
 from harness.store.rows import Sample
 

@@ -71,8 +71,9 @@ def test_the_terminal_views_fit_and_keep_names_as_text(study, columns):
     out = study.harness("leaderboard", "--by-instance").stdout
     assert max(map(len, out.splitlines())) <= columns
     assert all(name in out for name in NAMES)
-    assert re.search(r"1 +guess\[tries=200\] .*[▁-▇]{8} +1–3", out)
-    assert "Too few pairs of runs to tell the solvers apart" in out
+    assert re.search(r"1 +guess\[tries=200\] .* none", out)
+    assert bool(re.search("[▁-▇]{8}", out)) == (columns > 80)
+    assert "The ranking is about these 6 instances" in " ".join(out.split())
     assert "guess[tries=0]: 6 runs failed" in out
     assert ("Iter/s" in out) == (columns == 140)
 

@@ -190,7 +190,7 @@ def test_the_page_says_who_won_and_what_its_words_mean(study):
     study.harness("report", *PLUGGED, "--figures", "figures")
     text = (study.folder / "report.html").read_text(encoding="utf-8")
     assert text.count("Ours wins.") == 2
-    assert "Of 48 pairs of runs with the same instance and seed, Ours wins 100%" in text
+    assert "It wins 0% of the comparisons between two runs. That is significant at 5%." in text
     assert all(each in text for each in ("Get the level down.", "It adds a number.", "<dt>Ties"))
     assert list((study.folder / "figures").glob("*add-sensitivity.pdf"))
 

@@ -109,4 +109,19 @@ def test_in_a_campaign_of_openevolve_the_real_gain_wins(workspace):
     assert not programs, log
     assert (workspace.folder / "out/best/best_program.py").read_text() == candidates.LIST.strip()
     assert log.count("combined_score=0.0000") >= len(broken)
-    assert any("of the pairs" in prompt for prompt in server.prompts)
+    assert any("Inside one run" in prompt for prompt in server.prompts)
+
+
+@pytest.mark.exhaustive
+def test_in_a_campaign_of_shinka_the_real_gain_wins(workspace):
+    pytest.importorskip("shinka")
+    weak = (EXAMPLES / "openevolve/first.py").read_text().replace("10 *", "30 *")
+    programs = [candidates.BROKEN["syntax error"][0], candidates.LIST, *[weak] * 9]
+    server = scripted_model([f"# EVOLVE-BLOCK-START\n{p}# EVOLVE-BLOCK-END\n" for p in programs])
+    model = f"local/scripted@http://127.0.0.1:{server.server_port}/v1"
+    log = "".join(
+        workspace.start(EXAMPLES / "shinka/campaign.py", model, 4).communicate(timeout=900)
+    )
+    server.shutdown()
+    assert "random() ** 3" in (workspace.folder / "results/best/main.py").read_text(), log
+    assert any("Inside one run" in prompt for prompt in server.prompts)

@@ -5,12 +5,21 @@ import os
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import candidates
 import harness
+from harness.compare.testbeds import offline_testbeds
+from harness.discovery.registry import Registry
+from harness.running.planning import load_subjects
+from harness.suites.content_hash import content_hash
+from harness.workers.observer import Observer
 
+RELABELLED = {"qap", "facility-layout", "max-cut", "qubo", "graph-colouring", "job-shop"}
+RELABELLED |= {"cell-efficacy", "cell-criteria"}
 QUICK = {"instances": ["tai20a", "tai25a"], "iterations": 500, "jobs": 1}
 PLAIN = QUICK | {"solver": "tabu[tabu=mine]", "against": "tabu[tabu=robust-cubic[longest=4]]"}
 
@@ -62,10 +71,13 @@ def test_a_real_gain_gets_more_pairs_and_is_confirmed_on_other_instances(scored,
 
     def stored(name):
         with closing(sqlite3.connect(tmp_path / name)) as db:
-            return db.execute("select instance_hash, seed from runs").fetchall()
+            return db.execute(
+                "select instance_hash, seed from runs where instance not like '%pilot)'"
+            ).fetchall()
 
     assert len(set(stored("scores.db"))) == 2 * 384  # no seed came twice
     seen = {instance for instance, _ in stored("scores.db")}
+    assert len(seen) == 2 * 384  # nor any instance, so nothing can be remembered
     assert seen.isdisjoint(instance for instance, _ in stored("confirmed.db"))
 
 
@@ -84,9 +96,51 @@ def test_files_are_split_between_scores_and_their_confirmation(scored, tmp_path)
         scored(candidates.LIST, path, **options | {"instances": "b"})
 
 
+UNEARNED = Path(__file__).with_name("unearned")
+
+
+def test_iterations_aside_count(scored):
+    result = scored((UNEARNED / "aside.py").read_text(), **QUICK | {"against": "tabu"})
+    assert (result.valid, "any aside included" in result.feedback) == (False, True)
+
+
+def test_a_search_inside_an_import_counts(tmp_path):
+    options = {"against": "tabu[strategy=iterated]", "instances": "tai50a", "time": 0.005}
+    result = harness.score(UNEARNED / "lazy.py", "taillard", **options)
+    assert (result.valid, "budget" in result.feedback) == (False, True)
+
+
+def test_a_part_that_is_never_called_gets_the_lowest_score(scored):
+    text = "from harness import Crossover\nclass Idle(Crossover):\n    name = 'idle'\n"
+    text += "    def child(self, search, mother, father):\n        return mother\n"
+    options = {"solver": "tabu[strategy=memetic[crossover=idle]]", "against": "tabu"}
+    result = scored(text, **QUICK | options | {"iterations": 5})
+    assert (result.valid, result.score) == (True, 0.001)
+    assert "never calls crossover=idle" in result.feedback
+
+
+def test_a_copy_that_makes_the_opponents_own_runs_scores_no_more_than_a_twin(scored):
+    result = scored(candidates.LIST, **PLAIN)
+    assert (result.worth, result.score) == (1, 0.8)
+
+
+@pytest.mark.parametrize("problem", sorted(RELABELLED))
+def test_a_relabelled_instance_is_another_file_of_the_same_shape(problem):
+    bed = next(b for b in offline_testbeds(Registry.installed(), ()) if b.problem.name == problem)
+    instance = min(load_subjects(bed.cases[:4], Observer()), key=lambda s: len(s.instance)).load()
+    copy = bed.problem.relabelled(instance, np.random.default_rng(0))
+    assert content_hash(copy) != content_hash(instance)
+    for name, table in vars(instance).items():
+        if isinstance(table, np.ndarray) and name in ("edges", "pairs"):
+            degrees = (np.bincount(each.ravel()) for each in (table, getattr(copy, name)))
+            assert np.array_equal(*(np.sort(each[each > 0]) for each in degrees))
+        elif isinstance(table, np.ndarray) and table.ndim == 2:
+            assert np.array_equal(np.sort(table.sum(1)), np.sort(getattr(copy, name).sum(1)))
+
+
 def test_iterations_that_hide_work_are_no_equal_budget(scored):
     text = candidates.solver("while search.step():", "    time.sleep(0.02)")
-    result = scored(text, **QUICK | {"iterations": 10, "against": "taillard"})
+    result = scored(text, **QUICK | {"iterations": 2, "against": "taillard"})
     assert not result.valid
     assert "equal counts are no equal budgets" in result.feedback
 

@@ -1,7 +1,6 @@
 """Carries out `harness pack`, which writes a folder from which a referee can run a study again."""
 
 import re
-import shlex
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -126,9 +125,9 @@ def _describe(results: Results, plugins: Sequence[Path], folder: Path) -> str:
     files = {place.relative_to(folder).as_posix(): digest for place, digest in needed.items()}
     files |= dict.fromkeys(read, "a file that the runs read")
     files |= {path.name: "a solver's program" for part in parts for path in part.files()}
-    more = [word for path in plugins for word in ("--plugin", path.resolve().name)]
-    lines = (words for contest in results.contests for words in commands(results, contest, address))
-    command = " && ".join(dict.fromkeys(shlex.join([*w, *more, "--db", "again.db"]) for w in lines))
+    more = {"plugin": [path.resolve().name for path in plugins], "db": "again.db"}
+    lines = (commands(results, contest, address, **more) for contest in results.contests)
+    command = " && ".join(dict.fromkeys(line for own in lines for line in own))
     versions, cpus = _versions(results)
     runs, python = count(len(list(each_run(results))), "run"), versions.pop("python", "")
     text = _README.format(

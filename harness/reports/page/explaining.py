@@ -8,16 +8,17 @@ from html import escape
 from harness.analysis.contest import Contest
 from harness.analysis.ranking import Leaderboard, Rank
 from harness.analysis.stored import Results
+from harness.analysis.worth import DECIDED
 from harness.core.components import Champion, Component
 from harness.core.parameters import parameters_of
 from harness.reports import formats
-from harness.reports.formats import count
+from harness.reports.worth import sentence
 
 _MANY_STARVED = 0.1
 _TERMS = {
     "Run": "One solver on one instance, with one random seed and the budget in the title.",
-    "Pair": "The runs of two solvers with the same instance and seed. The better value wins it, "
-    "and at equal values the run that got there sooner. An exact draw counts half for each.",
+    "Wins": "Each run of one solver is compared with each run of the other on the same instance. "
+    "The better value wins, and at equal values the run that got there sooner. A draw counts half.",
     "Reference": "The best value known for an instance: a proven optimum, the best published "
     "value, or the best that the suite's authors found (own best). If there is none, the best "
     "run stands in.",
@@ -31,7 +32,7 @@ _TERMS = {
     "on the median instance. A dash means that it was not reached on most instances.",
     "Reached on": "The instances on which at least one run reached the reference.",
     "Iter/s": "Iterations in a second. Solvers differ in how much an iteration does.",
-    "Ties": "The ranks that the pairs cannot tell from this one at the 5% level, its own among "
+    "Ties": "The ranks that a test of the two at 5% cannot tell from this one, its own among "
     "them. So 1–3 means that this solver might be better or worse than any in ranks 1 to 3, and "
     "“none” means that its rank is sure.",
 }
@@ -57,21 +58,13 @@ def _certainty(leader: Rank, second: Rank) -> str:
     if leader.tested_gaps == second.tested_gaps and leader.worst_gap:
         return "The two have the same mean gap on every instance."
     if not (worth := second.worth) or worth.wins is None:
-        return "The two share no seed, so their runs cannot be compared in pairs."
-    pairs = f"{count(worth.pairs, 'pair')} of runs with the same instance and seed"
-    said = f"Of {pairs}, {leader.solver} wins {1 - worth.wins:.0%}"
-    if worth.verdict == "worse":
-        said += ". That is significant at 5% on these instances."
-        if worth.worth and worth.worth_high and worth.worth_high < 1:
-            share = f"{worth.worth:.0%}" if worth.worth >= 0.01 else "under 1%"
-            said += f" In the median pair, {leader.solver} needs {share} of the budget to win."
-        return said
-    if worth.verdict == "better":
-        return f"{said}, so in most runs {second.solver} is better, and significantly so."
-    if worth.verdict == "equivalent":
-        return f"{said}, and the two are equivalent: neither is 1.25 times as fast as the other."
-    said += ", so it owes its rank to the size of its gains" * (worth.wins > 0.5)
-    return f"{said}. That could be chance: it would take more seeds to tell them apart."
+        return "The two share no instance, so their runs cannot be compared."
+    said = (
+        f"How does {second.solver} compare? {sentence(worth, leader.solver, 'on these instances')}"
+    )
+    if worth.verdict == "undecided":
+        return f"{said} That could be chance: it would take more seeds to tell them apart."
+    return f"{said} That is significant at 5%." if worth.verdict in DECIDED else said
 
 
 def winner(board: Leaderboard) -> str:

@@ -1,14 +1,13 @@
 """Writes the commands, parameters and versions that are needed to repeat a leaderboard's runs."""
 
 import json
-import shlex
 from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
 
 from harness.analysis.contest import Contest, OwnBudgets
 from harness.analysis.stored import Results
-from harness.core.solving import flags_of
+from harness.core.commands import command_line
 from harness.reports import markup
 from harness.reports.grids import Grid
 from harness.store.rows import Score
@@ -23,7 +22,7 @@ def _ran_on(results: Results, contest: Contest, run: Score) -> bool:
     return results.store.details(run.id).stopped_at is None
 
 
-def commands(results: Results, contest: Contest, address: str) -> Iterator[list[str]]:
+def commands(results: Results, contest: Contest, address: str, **more: object) -> Iterator[str]:
     """A `harness run` command for each set of solvers with the same instances and seeds."""
     suite, budget = results.suite(contest.suite), contest.budget
     every = {case.name for case in suite.cases} if suite else set()
@@ -33,13 +32,18 @@ def commands(results: Results, contest: Contest, address: str) -> Iterator[list[
         groups[tuple(entries), seeds].append(solver)
     full = any(_ran_on(results, contest, run) for run in contest.scores)
     for (names, seeds), solvers in groups.items():
-        words = ["harness", "run", address, "--seeds", str(seeds)]
         is_own = isinstance(budget, OwnBudgets)
-        words += ["--clock", "cpu"] * (budget.clock == "cpu") if is_own else flags_of(budget)
-        words += ["--full-budget"] * (full and not budget.own_rule)
-        words += (word for solver in solvers for word in ("-s", contest.spec_of(solver)))
-        words += (word for name in names if {*names} != every for word in ("-i", name))
-        yield words
+        yield command_line(
+            "run",
+            address,
+            None if is_own else budget,
+            seeds=seeds,
+            s=list(map(contest.spec_of, solvers)),
+            i=names if {*names} != every else None,
+            clock=is_own and budget.clock == "cpu" and "cpu",
+            full_budget=full and not budget.own_rule,
+            **more,
+        )
 
 
 def _table(headers: list[str], rows: list[list[str]]) -> str:
@@ -47,7 +51,7 @@ def _table(headers: list[str], rows: list[list[str]]) -> str:
 
 
 def repeating(results: Results, contest: Contest) -> Iterator[str]:
-    lines = map(shlex.join, commands(results, contest, results.suite_address(contest.suite)))
+    lines = commands(results, contest, results.suite_address(contest.suite))
     yield f"<pre>{escape(chr(10).join(lines))}</pre>"
     firsts = {
         solver: next(iter(entries.values()))[0] for solver, entries in contest.entries.items()

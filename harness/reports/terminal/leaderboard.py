@@ -178,7 +178,7 @@ def print_versus(out: Console, results: Results, specs: Sequence[str]) -> None:
         names = [own[0] if len(own) == 1 else "" for own in found]
         absent -= {spec for spec, name in zip(specs, names, strict=True) if name in contest.entries}
         if all(name in contest.entries for name in names):
-            worth = HeadToHead(contest).worth(names[0], names[1], alone=True)
+            worth = HeadToHead(contest).worth(names[0], names[1])
             grid, shown = grids.head_to_head(board, board.versus(*names), worth), True
             if sum(_widths(grid)) + len(grid.headers) > out.width:
                 key = [f"A is {names[0]}.", f"B is {names[1]}."]

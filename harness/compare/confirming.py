@@ -1,0 +1,114 @@
+"""Carries out `harness trial --confirm`: a study of fixed size, as a referee would ask for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from statistics import fmean
+from typing import Any
+
+from harness.compare.duels import Duel
+from harness.compare.ladders import Ladder
+from harness.compare.matches import Match
+from harness.compare.run_cache import as_pilot, reference_or_best, refuse_failures
+from harness.core.components import Component, Problem, Solver, nested, remade
+from harness.core.composing import Composed
+from harness.core.parameters import parameters_of
+from harness.core.solving import Budget, budget_on
+from harness.running.planning import Subject
+from harness.search import Compiled
+
+SECONDS, SEEDS, MOST_INSTANCES = (2.0, 8.0), 10, 32
+SCREENING_SECONDS, SCREENING_SEEDS = 0.3, 2
+_FEWEST_INSTANCES = 6
+
+
+def core_seconds(instances: int, seconds: Sequence[float]) -> float:
+    """The most that both solvers, their further runs and the control search at these budgets."""
+    return instances * SEEDS * (2.25 * sum(seconds) + 1.125 * seconds[0])
+
+
+def _as_a_plugins(part: Component) -> Component:
+    """The same part in classes from outside its bundle, which change nothing."""
+    usual: Any = type(part)
+
+    def start(self: Component, *given: Any) -> Any:
+        if isinstance(made := usual.start(self, *given), Compiled):
+            made.__class__ = _subclass(made.__class__)  # type: ignore[arg-type]
+        return made
+
+    members = {"name": f"{part.name}-control", "__module__": "__main__"}
+    if hasattr(usual, "start"):
+        members["start"] = start  # type: ignore[assignment]
+    values = {each.name: getattr(part, each.name) for each in parameters_of(part)}
+    return type(usual.__name__, (usual,), members)(**values)
+
+
+@cache
+def _subclass(cls: type) -> type:
+    return type(cls.__name__, (cls,), {"__module__": "__main__"})
+
+
+def control_for(solver: Solver, problem: Problem) -> Solver | None:
+    """`auto` with the champion's own part wherever the solver has put another, if it has."""
+    if not isinstance(solver, Composed):
+        return None
+    plain, copies = remade(solver, {"champion": solver.champion}), {}
+    parts = [*nested(plain.resolved(problem)), *problem.default_moves()]
+    for place in parameters_of(Composed)[1:]:
+        own = (p for p in parts if isinstance(p, place.item) and getattr(p, "has_rounds", True))
+        if place.parts(solver) and (part := next(own, None)):
+            copies[place.name] = _as_a_plugins(part)
+    return plain.changed(**copies) if copies else None
+
+
+@dataclass
+class Confirmation(Ladder):
+    """Runs every budget with the same seeds on the hard instances, and then the null control."""
+
+    control: Duel | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return super().is_open or bool(self.control and self.control.is_open)
+
+    def advance(self) -> None:
+        if super().is_open:
+            super().advance()
+        elif self.control:
+            self.control.advance()
+
+    def conclude(self) -> None:
+        """Only a whole study gets its last look, which each duel takes by itself."""
+        self.duels = [duel for duel in self.duels if duel.match.ours]
+
+    def _next_duel(self, budget: Budget) -> Duel:
+        if self.duels:
+            return self._fixed(self.duels[0].match.anew(budget=budget))
+        match = self.begin(budget)
+        match = match.anew(subjects=self._hard(match)) if self.may_drop else match
+        ((problem, solver),) = match.solver.items()
+        if control := control_for(solver, problem):
+            self.control = self._fixed(match.anew(solver={problem: control}, is_ranked=False))
+        return self._fixed(match)
+
+    def _fixed(self, match: Match) -> Duel:
+        duel = Duel(match, self.share / len(self.budgets), self.margin)
+        duel.most, duel.is_fixed = SEEDS * len(match.subjects), True
+        return duel
+
+    def _hard(self, match: Match) -> Sequence[Subject]:
+        """The instances on which short runs of the opponent end farthest from the reference."""
+        budget, difficulty = budget_on(match.budget.clock, SCREENING_SECONDS), {}
+        blocks = [(as_pilot(s), seed) for s in match.subjects for seed in range(SCREENING_SEEDS)]
+        (runs,) = match.cache.runs([match.opponent], blocks, budget)
+        refuse_failures(runs)
+        for place, subject in enumerate(match.subjects):
+            own = runs[place * SCREENING_SEEDS :][:SCREENING_SEEDS]
+            best, sense = reference_or_best(subject, own), subject.case.problem.sense
+            gap = fmean(best.gap(run.value or 0, sense) for run in own)
+            difficulty[place] = (gap, fmean(run.seconds_to_best or 0 for run in own))
+        unsolved = sum(gap > 0 for gap, _ in difficulty.values())
+        hardest = sorted(difficulty, key=difficulty.__getitem__, reverse=True)
+        kept = hardest[: min(max(unsolved, _FEWEST_INSTANCES), MOST_INSTANCES)]
+        self.left_out += (match.subjects[place].case.name for place in hardest[len(kept) :])
+        return [match.subjects[place] for place in sorted(kept)]

@@ -1,0 +1,1 @@
+"""Judges whether new code is worse, slower or larger than its base, for `compare` and the gate."""

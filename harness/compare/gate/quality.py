@@ -1,0 +1,157 @@
+"""Judges whether a solver's values got worse: on average, typically, or in the worst runs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count, groupby
+
+import numpy as np
+
+from harness.analysis.inference import ALPHA
+from harness.analysis.pairs import LEVEL_FACTOR, Progress, pair_of, progress_of
+from harness.analysis.worth import LEVEL_WINS, Worth, place_pairs, reach, weigh
+from harness.compare.gate.changes import TYPICAL, Change, Standard, judge
+from harness.compare.gate.pairs import Pair
+from harness.store.rows import Sample
+
+ONE_RUN, WORTH = "one run", "worth"
+MOST_LOOKS = 8
+
+_TESTS = 5
+_FLAT_FENCE, _FLAT_RUNS = 10.0, 12
+
+
+def _cost(run: Sample) -> float:
+    return (run.value or 0) * (1 if run.sense == "min" else -1)
+
+
+def _percent(old: float, new: float) -> float:
+    """The loss in percent of the mean of the two, so that a gain and its undoing are equal."""
+    loss = 100 * (new - old) / ((abs(old) + abs(new)) / 2 or 1)
+    return loss if abs(loss) > 1e-9 else 0.0
+
+
+def loss(pair: Pair) -> float:
+    return _percent(_cost(pair.old), _cost(pair.new))
+
+
+def _by_instance(pairs: Sequence[Pair]) -> Iterator[list[Pair]]:
+    def place(pair: Pair) -> tuple[str, str]:
+        return pair.old.instance, str(pair.old.budget)
+
+    return (list(own) for _, own in groupby(sorted(pairs, key=place), place))
+
+
+def _tail_losses(pairs: Sequence[Pair]) -> Iterator[float]:
+    """The losses in the worst quarter of the runs on each instance. Better runs count as equal."""
+    for own in _by_instance(pairs):
+        costs = np.array([(_cost(old), _cost(new)) for old, new in own], float)
+        yield from (
+            _percent(*pair) for pair in np.maximum(costs, np.quantile(costs, 0.75)).tolist()
+        )
+
+
+def _fence(costs: list[float], level: float) -> float:
+    """How far beyond the worst of these costs, in percent, a run must be to count as an outlier.
+
+    With an exponential tail, one of as many further runs gets k ranges beyond with a chance under
+    1 / C(n − 1 + k, k). A few distinct values show little of the tail, so there is a floor too.
+    The range of integers is at least 1: a solver that nearly always finds 17 may well find 19.
+    """
+    size = len(costs)
+    if size < 3:
+        return math.inf
+    ranges = next(k for k in count(1) if math.comb(size - 1 + k, k) * level >= 1 or k > 999)
+    floor = _FLAT_FENCE / len(set(costs)) * max(1, _FLAT_RUNS / size)
+    step = all(isinstance(cost, int) for cost in costs)
+    return max(ranges * _percent(min(*costs, max(costs) - step), max(costs)), floor)
+
+
+def _outlier(pairs: Sequence[Pair], standard: Standard) -> Change | None:
+    """The run that is farthest outside all that the base did on its instance, if any is."""
+    instances, found = list(_by_instance(pairs)), []
+    for own in instances:
+        costs = [_cost(old) for old, _ in own]
+        fence = _fence(costs, standard.alpha / standard.tests / len(instances))
+        worst = max(_cost(new) for _, new in own)
+        if (beyond := _percent(max(costs), worst)) > max(fence, standard.threshold):
+            ends = (beyond, _percent(min(costs), worst))
+            found.append(Change(beyond, standard.alpha, "worse", ends, fence, ONE_RUN))
+    return max(found, key=lambda change: change.effect, default=None)
+
+
+def judge_quality(pairs: Sequence[Pair], standard: Standard) -> Change:
+    """Judge the values by several tests, and return the result of the one that decides.
+
+    A gain in one test does not make up for a loss in another.
+    """
+    losses = list(map(loss, pairs))
+    if not any(losses):
+        return Change(0.0, 1.0, "same", (0.0, 0.0), 0.0, unchanged=True)
+    standard = standard.among(_TESTS)
+    tests = [
+        judge(losses, standard, "mean"),
+        judge(losses, standard, "typical run", TYPICAL),
+        judge(list(_tail_losses(pairs)), standard, "worst quarter"),
+    ]
+    worse = (test for test in tests if test.verdict == "worse")
+    if decisive := next(worse, None) or _outlier(pairs, standard):
+        return decisive
+    better = [test for test in tests if test.verdict == "better"]
+    if better and all(test.effect < standard.threshold or not test.effect for test in tests):
+        return better[0]
+    return max(
+        tests, key=lambda test: (test.verdict == "not judged", test.slight, test.interval[1])
+    )
+
+
+def _has_trace(run: Sample) -> bool:
+    """Whether a run has a usable trace. An outside program may not report its iterations."""
+    return bool(run.trace and (run.iterations or not run.budget.iterations))
+
+
+def _reach(alpha: float) -> float:
+    """How many standard errors a share may lie to one side, at any of the gate's few looks."""
+    return reach(alpha / MOST_LOOKS)
+
+
+class WorthTest:
+    """Measures the worth of the new code against the base, as a trial does.
+
+    Without traces, only the final values are compared, and there is no factor.
+    """
+
+    def __init__(self, pairs: Sequence[Pair]) -> None:
+        self._has_traces = all(_has_trace(run) for pair in pairs for run in pair)
+        self._pairs = [pair_of(self._progress(new), self._progress(old)) for old, new in pairs]
+
+    def _progress(self, run: Sample) -> Progress:
+        if not self._has_traces:
+            return Progress(moments=(1,), gains=(-_cost(run),), spent=1)
+        spent = run.iterations if run.counts_all else run.budget.iterations or run.iterations
+        return progress_of(run.trace or [], run.sense, run.budget, spent, run.seconds)
+
+    def worth(self, alpha: float = ALPHA) -> Worth:
+        worth = weigh(place_pairs(self._pairs), (_reach(alpha),) * 2)
+        if self._has_traces:
+            return worth
+        verdict = "undecided" if worth.verdict == "equivalent" else worth.verdict
+        return Worth(verdict, wins=worth.wins, pairs=worth.pairs)
+
+    def settle(self, change: Change, standard: Standard) -> Change:
+        """Let the worth decide a `change` in which the values showed neither a loss nor a gain.
+
+        A loss must be shown at the gate's own level. To rule one out takes the level of a trial,
+        and a share of wins too, since a trace understates the lead of a solver that plans ahead.
+        """
+        if change.unchanged or change.verdict in ("worse", "better"):
+            return change
+        alpha = standard.alpha / standard.among(_TESTS).tests
+        if (self.worth(alpha).worth_high or math.inf) < 1 / LEVEL_FACTOR:
+            return replace(change, verdict="worse", basis=WORTH, p=standard.alpha, slight=False)
+        worth = self.worth()
+        least_wins = (worth.wins or 0) - (1 + _reach(ALPHA) * worth.pairs**0.5) / 2 / worth.pairs
+        is_kept = (worth.worth_low or 0) >= 1 / LEVEL_FACTOR and least_wins >= 0.5 - LEVEL_WINS
+        if is_kept and change.verdict == "not judged":
+            return replace(change, verdict="same", basis=WORTH)
+        return change

@@ -1,0 +1,52 @@
+"""Writes the feedback that comes with a score, for the candidate's author."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from harness.analysis.inspection import Inspection
+from harness.compare.findings import Trial
+from harness.compare.sentences import cause_sentence, class_lines, effect_sentence, rung_line
+from harness.workers.stacks import line_of
+
+# For a fault that no single line raises: a sign in its message, and the code to look for.
+_SUSPECTS = (
+    (r"the solver reported", r"\.(report|improved)\("),
+    (r"the same seed|leaves state", r"random\.|urandom|default_rng\(\)|time\.|\bglobal\b"),
+    (r"budget|iterations", r"sleep\(|^\s*while\b"),
+    (r"", r"def (solve|improve|child|rival|rounds|build|record)\("),
+    (r"", r"^class "),
+)
+
+
+def of_fault(message: str, file: Path) -> str:
+    """The feedback on a fault: its message, without the traceback frames of other files.
+
+    If the message names no line of the candidate's file, the likeliest line is added.
+    """
+    message = re.sub(rf'\n *File "(?!{re.escape(str(file))}").*\n.*', "", message)
+    message = message.replace(". If it is only slow, give --kill-after", ".")
+    if re.search(rf'{re.escape(file.name)}"?, line \d', message):
+        return message
+    lines = list(enumerate(file.read_text(encoding="utf-8", errors="replace").splitlines(), 1))
+    wanted = (code for sign, code in _SUSPECTS if re.search(sign, message))
+    found = (number for code in wanted for number, text in lines if re.search(code, text))
+    return message + next((f"\nLook first at {line_of(str(file), n)}" for n in found), "")
+
+
+def _inside(seen: Inspection) -> str:
+    figures = []
+    if seen.solutions:
+        figures.append(f"{seen.revisits / seen.solutions:.0%} of its moves revisit a solution.")
+    if (tabu := seen.means.get("tabu")) is not None:
+        figures.append(f"{tabu:.0%} of the best moves are tabu.")
+    return " ".join([f"Inside one run on {seen.run.instance}:", *figures, *seen.findings])
+
+
+def describe(trial: Trial, seen: Iterable[Inspection]) -> str:
+    """The feedback on a valid candidate: its worth in all and by class, and what `inspect` saw."""
+    instances = f"new instances like {len(trial.by_instance)} of {trial.suite}"
+    lines = [f"{trial.solver} against {trial.against}, on {instances}."]
+    lines += (rung_line(trial, place) for place in range(len(trial.ladder)))
+    lines += (*class_lines(trial), effect_sentence(trial), cause_sentence(trial))
+    return "\n".join(filter(None, (*lines, *map(_inside, seen))))

@@ -1,0 +1,61 @@
+"""Prints the result of `harness tune`."""
+
+import shlex
+
+from rich.console import Console
+
+from harness.compare.tuning import Tuning
+from harness.core import specs
+from harness.reports import formats
+from harness.reports.formats import figures, words
+from harness.reports.grids import units
+from harness.reports.worth import sentence
+
+
+def print_tuning(out: Console, tuning: Tuning) -> None:
+    choices = f"a race of {tuning.choices} choices and " * (tuning.choices > 1)
+    out.print(
+        f"{tuning.default} after {choices}{formats.count(tuning.trials, 'trial')}", style="bold"
+    )
+    columns = ("Default", "Tuned", "If undone")
+    settings = formats.table(words("Parameter"), words("Range"), *map(figures, columns))
+    for each in tuning.parameters:
+        values = (
+            v if isinstance(v, str) else specs.write(v) for v in (each["default"], each["tuned"])
+        )
+        loss = formats.signed(each["loss"]) if "loss" in each else ""
+        settings.add_row(
+            each["name"], each["range"], *values, loss, style="bold" * each.get("matters", 0)
+        )
+    out.print(settings, "")
+    headers = ("Instances", "Seeds", "Default", "Tuned", "Wins", "Losses")
+    results = formats.table(words("Mean gap on"), *map(figures, headers))
+    for title, split in (("training", tuning.training), ("held out", tuning.held_out)):
+        results.add_row(
+            title,
+            str(len(split.instances)),
+            f"{split.seeds[0]} to {split.seeds[-1]}",
+            formats.gap(split.default_gap),
+            formats.gap(split.tuned_gap),
+            str(split.wins),
+            str(split.losses),
+            style="bold" if split is tuning.held_out else "dim",
+        )
+    out.print(results, "")
+    out.print(_verdict(tuning))
+    if tried := [each for each in tuning.parameters if "loss" in each]:
+        names = ", ".join(each["name"] for each in tried if each["matters"]) or "none is shown to"
+        out.print(f"Changes that matter: {names}.")
+        out.print(
+            "If undone: the points of held-out gap that the default there would add.", style="dim"
+        )
+    out.print(f"-s {shlex.quote(tuning.tuned)}", soft_wrap=True)
+
+
+def _verdict(tuning: Tuning) -> str:
+    held_out, worth = tuning.held_out, tuning.worth
+    if tuning.tuned == tuning.default or worth.wins is None:
+        return "No setting beat the default."
+    said = sentence(worth, "the default", "on the held-out instances")
+    over = units(held_out.families, len(held_out.instances))
+    return f"{said} Wilcoxon's test over the {over} gives {formats.p_value(held_out.p)}."

@@ -1,1 +1,0 @@
-"""Trials and tuning: the experiments that choose their next runs from the results so far."""

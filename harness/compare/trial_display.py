@@ -137,7 +137,7 @@ def following(trials: Sequence[Trial], minutes: float) -> Iterator[Callable[[int
 def print_trials(out: Console, trials: Sequence[Trial]) -> None:
     """Each problem in words, then all in one table, then the commands that repeat them."""
     for trial in trials:
-        if not trial.against and len(trials) > 1:
+        if not trial.runs and len(trials) > 1:
             continue
         against = f" against {trial.against}" if trial.against else ""
         scope = f" ({trial.suite}, {count(trial.runs, 'run')})"
@@ -147,7 +147,7 @@ def print_trials(out: Console, trials: Sequence[Trial]) -> None:
         out.print(Group(*(line for line in lines if line.plain), ""))
     if len(trials) > 1:
         out.print(Group(_table(out, trials), ""))
-        if unreached := sum(not trial.against for trial in trials):
+        if unreached := sum(not trial.runs for trial in trials):
             said = f"There was no time to judge {unreached} of these."
             out.print(f"{said} The same command goes on from here.\n")
     if commands := [trial.command for trial in trials if trial.command]:

@@ -92,7 +92,9 @@ class Question:
         bed, unknown = self.testbed, ("undecided", None, None, None, 0)
         names = (bed.suite.name, str(self.solver), margin or _SHOWN_MARGIN)
         budget = self.budgets[0] if self.budgets else None
-        return Trial(str(bed.problem), *unknown, *names, budget=budget, fresh=bed.fresh)  # type: ignore[arg-type]
+        first, *others = self.opponents.candidates
+        against = None if others else str(first)
+        return Trial(str(bed.problem), *unknown, *names, against, budget, fresh=bed.fresh)  # type: ignore[arg-type]
 
 
 def questions_of(registry: Registry, order: TrialOrder) -> list[Question]:

@@ -522,7 +522,7 @@ class Strategy(Component):
 class Solver(Component):
     """A search method, which is given one run as a `Search` and returns its best solution.
 
-    Import slow libraries inside `solve`: importing an installed package does not count as search.
+    Import slow libraries inside `solve`: the time of an import is not counted as search.
 
         class Sampling(Solver):
             name = "sampling"

@@ -164,22 +164,25 @@ def clocks_paused() -> Iterator[None]:
 def exclude_imports(on_import: Callable[[], None], is_timed: Callable[[str], bool]) -> None:
     """From now on, stop the clock while this process imports a module. Workers call this.
 
-    `on_import` is called after each import that is not part of another. A module that `is_timed`
-    is the solver's own code, which could search while it is imported.
+    `on_import` is called after each import that is not part of another. A solver could search inside an
+    import, so the clock runs on for a module that `is_timed`, or that has been imported before.
     """
     machinery: Any = importlib.import_module("importlib._bootstrap")
     find_and_load = machinery._find_and_load
     under_way: list[str] = []
+    loaded: set[str] = set()
 
     def untimed(name: str, *more: Any) -> Any:
         if name in sys.modules:
             return find_and_load(name, *more)
-        with nullcontext() if _active and is_timed(name) else clocks_paused():
+        counts = _active and (name in loaded or is_timed(name))
+        with nullcontext() if counts else clocks_paused():
             under_way.append(name)
             try:
                 module = find_and_load(name, *more)
             finally:
                 under_way.pop()
+            loaded.add(name)
             if name == "numba":
                 adopt_numba()
             if not under_way:

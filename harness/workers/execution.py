@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import os
 import traceback
 import warnings
 from collections.abc import Callable
@@ -20,6 +21,8 @@ from harness.search.recorder import Recorder
 from harness.store.records import Outcome
 from harness.workers.watching import WatchingRecorder
 
+STRICT = "HARNESS_STRICT"
+"""The variable by which a score has its workers count all the work of a run."""
 ASIDE = "iterations aside"
 """The note that counts the iterations of the searches from `Search.aside`."""
 
@@ -85,8 +88,8 @@ def execute(
         search = Search(job.problem, instance, job.seed, job.budget, recorder.handle)
         with _watching(recorder, search, job.solver), recorder:
             returned = job.solver.solve(search)
-        if aside := sum(int(monitor.iteration) for monitor in search._asides):
-            search.notes[ASIDE] = aside
+        if STRICT in os.environ:
+            search.notes[ASIDE] = sum(int(monitor.iteration) for monitor in search._asides)
         outcome = replace(
             score(job.problem, load_instance(), returned), notes=_figures(search.notes)
         )

@@ -33,7 +33,7 @@ from harness.sources.programs import CAN_FOLLOW, follow_programs
 from harness.sources.record import Record
 from harness.sources.recording import is_users, recorder, running, sources_of
 from harness.store.records import Loaded, Outcome
-from harness.workers.execution import describe_error, execute
+from harness.workers.execution import STRICT, describe_error, execute
 from harness.workers.gauges import MemoryMeter, pace
 from harness.workers.leftovers import PluginState
 from harness.workers.parcels import Parcel, record_of
@@ -157,7 +157,7 @@ def serve(lifeline: int, stacks: int, steps: Sequence[str] = ()) -> None:
     for name in steps:
         resolve_name(name)()
     state, meter, progress = PluginState(sys.modules), MemoryMeter(), partial(send, PROGRESS)
-    exclude_imports(state.take_in_modules, is_users)
+    exclude_imports(state.take_in_modules, is_users if STRICT in os.environ else lambda _: False)
     adopt_numba()
     follow_programs()
     instance = b""

@@ -77,7 +77,9 @@ def test_shared_marks_link_in_chains():
 def test_two_matrices_under_five_sizes_are_two_families_also_in_an_older_database(workspace):
     matrices = ("-i", "spiliopoulos-30-1-*", "-i", "spiliopoulos-30-2-*")
     solvers = ("-s", "descent", "-s", "random", "--seeds", 1, "--iterations", 30)
-    assert "Too few pairs" in workspace.harness("run", "spiliopoulos", *matrices, *solvers).stdout
+    assert (
+        "these 10 instances" in workspace.harness("run", "spiliopoulos", *matrices, *solvers).stdout
+    )
     for _ in range(2):
         out = workspace.harness("leaderboard", "--versus", "descent", "random").stdout
         assert "ahead on 10" in out

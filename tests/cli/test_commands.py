@@ -151,7 +151,7 @@ def test_solve_imports_the_file_beside_a_plugin(workspace):
 
 @pytest.mark.parametrize(
     ("function", "command"),
-    [("store.merging.merge_databases", "merge a.db"), ("experiments.tuning.tune", "tune a -s b")],
+    [("store.merging.merge_databases", "merge a.db"), ("compare.tuning.tune", "tune a -s b")],
 )
 def test_ctrl_c_exits_with_130(workspace, function, command):
     script = f"""

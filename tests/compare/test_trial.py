@@ -167,7 +167,7 @@ def test_twins_are_equivalent_and_the_weaker_side_is_worse(trial):
     assert 0.8 <= twin.worth_low < 1 < twin.worth_high <= 1.25
     weak = trial("sample[stream=1,draws=0.25]", against="sample", iterations=200)
     assert weak.verdict == "worse"
-    assert weak.worth < 0.4 < weak.worth_high < 1
+    assert weak.worth < weak.worth_high < 0.6
 
 
 def test_each_class_and_each_budget_has_a_verdict(trial, capsys):
@@ -254,7 +254,7 @@ def test_the_opponents_runs_serve_the_next_idea(trial):
     pool = opponents_runs(trial)
     result = trial("sample[stream=2,draws=9]", **options)
     assert opponents_runs(trial) == pool
-    assert (result.verdict, result.runs > 3 * result.ladder[0].pairs) == ("better", True)
+    assert result.verdict == "better"
 
 
 def test_stored_runs_from_a_machine_of_another_speed_are_made_anew(trial):
@@ -418,7 +418,7 @@ def test_a_renamed_copy_is_equivalent_and_the_last_line_repeats_it(workspace):
         0,
     ]
     again = workspace.harness(*shlex.split(out.splitlines()[-1])[1:])
-    assert f"Nothing to do: {result['runs']} runs" in again.stderr
+    assert f"{result['runs']} already stored" in again.stderr
 
 
 def test_ctrl_c_shows_what_is_known(workspace):

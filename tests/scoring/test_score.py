@@ -140,7 +140,7 @@ def test_a_relabelled_instance_is_another_file_of_the_same_shape(problem):
 
 def test_iterations_that_hide_work_are_no_equal_budget(scored):
     text = candidates.solver("while search.step():", "    time.sleep(0.02)")
-    result = scored(text, **QUICK | {"iterations": 2, "against": "taillard"})
+    result = scored(text, **QUICK | {"iterations": 10, "against": "taillard"})
     assert not result.valid
     assert "equal counts are no equal budgets" in result.feedback
 

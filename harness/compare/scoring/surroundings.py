@@ -35,10 +35,12 @@ def variables() -> dict[str, str]:
 
 def move_into(home: Path, variables: dict[str, str]) -> None:
     """Give this process only these variables, and a new folder as its home and working folder."""
+    from harness.workers.execution import STRICT
+
     home.mkdir()
     os.chdir(home)
     os.environ.clear()
-    os.environ.update(variables | dict.fromkeys(_HOMES, str(home)))
+    os.environ.update(variables | dict.fromkeys(_HOMES, str(home)) | {STRICT: "1"})
 
 
 def link_programs(opponent: "Solver", folder: Path) -> None:

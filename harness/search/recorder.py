@@ -164,8 +164,8 @@ def clocks_paused() -> Iterator[None]:
 def exclude_imports(on_import: Callable[[], None], is_timed: Callable[[str], bool]) -> None:
     """From now on, stop the clock while this process imports a module. Workers call this.
 
-    `on_import` is called after each import that is not part of another. A solver could search inside an
-    import, so the clock runs on for a module that `is_timed`, or that has been imported before.
+    `on_import` is called after each import that is not part of another. A solver could search
+    inside one, so the clock runs on for a module that `is_timed` or has been imported before.
     """
     machinery: Any = importlib.import_module("importlib._bootstrap")
     find_and_load = machinery._find_and_load

@@ -77,6 +77,7 @@ def test_effects_are_those_that_were_planted(study):
     assert [abs(round(each.points, 9)) for each in found.interactions] == [1, 1, 1, 1, 0]
 
 
+@pytest.mark.exhaustive
 def test_a_sweep_reads_well_at_80_columns_and_is_drawn(study, workspace):
     options = ("--db", "r.db", "--plugin", "toys.py")
     out = workspace.harness("leaderboard", *options).stdout

@@ -62,6 +62,7 @@ def test_a_hopeless_list_stops_at_the_screen_and_still_beats_a_broken_one(scored
     assert "cycle" in result.feedback
 
 
+@pytest.mark.exhaustive
 def test_a_real_gain_gets_more_pairs_and_is_confirmed_on_other_instances(scored, tmp_path):
     options = PLAIN | {"against": "random"}
     first, second = (scored(candidates.LIST, db=tmp_path / "scores.db", **options) for _ in "12")

@@ -69,6 +69,7 @@ def test_a_solver_is_given_no_name_and_no_reference():
         "seed",
         "rng",
         "notes",
+        "_asides",
         "monitor",
         "flows",
         "distances",

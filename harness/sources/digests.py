@@ -85,7 +85,7 @@ def _spec(name: str, search_path: Sequence[str] | None) -> ModuleSpec | None:
     parent, _, last = name.rpartition(".")
     if not parent:
         found = (
-            finder.find_spec(name, search_path if finder is PathFinder else None)
+            finder.find_spec(name, search_path if finder is PathFinder else None, None)
             for finder in sys.meta_path
         )
         return next(filter(None, found), None)

@@ -137,6 +137,8 @@ def check(order: CheckOrder, as_json: bool) -> None:
     from harness.reports.terminal import progress
     from harness.reports.terminal.conformance import print_conformance
 
+    if order.jit and not as_json:
+        print("Checking. New code is compiled, which may take a minute.", file=sys.stderr)
     with progress.steps("Checking") as advance:
         result = check(order, advance)
     if as_json:

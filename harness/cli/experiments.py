@@ -40,7 +40,7 @@ def trial(order: TrialOrder, as_json: bool) -> None:
         for each in trials.results:
             print_json(asdict(each))
     else:
-        print_trials(out := formats.console(), trials.results)
+        print_trials(out := formats.console(), list(trials.labelled()))
         for export in trials.exports():
             out.print("For the table of results:", export, sep="\n", soft_wrap=True)
     sys.exit(status)

@@ -27,6 +27,7 @@ from harness.orders.experiments import Contested, TrialOrder
 from harness.programs.outside import UNCHECKED
 from harness.reports import formats
 from harness.running.planning import load_cases
+from harness.running.suite_runs import label_in
 from harness.workers.observer import Observer
 
 _SHOWN_MARGIN = 0.1
@@ -132,6 +133,9 @@ def _repeating(order: TrialOrder, bed: Testbed, trial: Trial) -> str:
 
 def _reasons(question: Question, ladder: Ladder) -> Iterator[str]:
     """What a reader must know of how the two solvers were set up."""
+    if isinstance(ladder, confirming.Confirmation) and ladder.is_open:
+        lacks = "so it still lacks Wilcoxon's test and the null control"
+        yield f"The confirmation is not complete, {lacks}. The same command goes on from here."
     yield question.testbed.reason
     if any(UNCHECKED in each.run.criteria for each in ladder.judged[-1].match.ours):
         yield formats.UNCHECKED
@@ -186,6 +190,13 @@ class Trials:
                 yield confirming.core_seconds(len(cases), seconds, not self.order.instances)
             else:
                 yield _CORE_SECONDS_FOR_A_VERDICT * max(seconds, default=LONG_ENOUGH)
+
+    def labelled(self) -> Iterator[Trial]:
+        """The results for a reader, with the suites' labels in place of the solvers' specs."""
+        for question, trial in zip(self._questions, self.results, strict=True):
+            label = partial(label_in, question.testbed.suite, question.testbed.problem)
+            against = trial.against and label(trial.against)
+            yield replace(trial, solver=label(trial.solver), against=against)
 
     def exports(self) -> set[str]:
         """The commands that make a paper's table from the confirmations that are complete."""

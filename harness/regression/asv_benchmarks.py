@@ -20,7 +20,7 @@ from harness.programs import OutsideProblem
 from harness.regression.asv_versions import Benchmarks, as_discovered
 from harness.reports.exports.trackers import COST_UNITS, index_of
 from harness.running.planning import PackedSolver, Planned
-from harness.running.suite_runs import label_of, plan_suite
+from harness.running.suite_runs import label_in, plan_suite
 from harness.store.records import Outcome
 from harness.suites.cases import Case
 from harness.suites.loading import is_path
@@ -167,7 +167,10 @@ def suite_benchmarks(
     for packed, runs in by_solver.items():
         _refuse_the_working_trees(packed)
         tracked = _Tracked(runs, plan.seeds)
-        names = (packed.specs[0], label_of(loaded, packed) or packed.specs[1])
+        names = (
+            packed.specs[0],
+            label_in(loaded, packed.problem, packed.specs[1]) or packed.specs[1],
+        )
         stem = ".".join(re.sub(r"\W+", "_", name).strip("_") for name in names)
         if all(run.case.reference for run in runs):
             shared = {"unit": "1 + gap %", "version": tracked.version}

@@ -20,7 +20,7 @@ from harness.discovery.registry import Registry
 from harness.orders.running import RunOrder
 from harness.running.planning import Planned
 from harness.running.runner import judged
-from harness.running.suite_runs import label_of, plan_suite
+from harness.running.suite_runs import label_in, plan_suite
 from harness.sources.digests import digest
 from harness.workers.channel import Channel
 from harness.workers.observer import Observer
@@ -64,8 +64,7 @@ def _answers(requests: Iterator[Any]) -> Iterator[dict[str, Any]]:
         "seeds": len(plan.seeds),
         "cases": {(str(case.problem), case.name) for case in suite.cases},
         "left_out": left_out,
-        "labels": {run.key.solver: label for run in runs if (label := label_of(suite, run.packed))},
-        "takes_shares": True,
+        "labels": {r.key.solver: label_in(suite, r.case.problem, r.key.solver) for r in runs},
     }
     with closing(Pool(1)) as pool:
         for number, seed, *share in requests:

@@ -139,8 +139,6 @@ class Served:
 
     def run(self, key: Key, seed: int, share: float = 1) -> Row | None:
         number, model = self._entries[key]
-        if share != 1 and not self._plan.get("takes_shares"):  # an older harness is the base
-            return None
         self._channel.send((number, seed) if share == 1 else (number, seed, share))
         return model._replace(**{n: x for n, x in self._answer().items() if n in Row._fields})
 

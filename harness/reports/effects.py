@@ -33,7 +33,8 @@ def effect_grids(board: Leaderboard, found: Effects) -> Iterator[Grid]:
     notes = [
         f"Points of gap against the mean of the alternatives, all else equal; negative is better. "
         f"These {solvers} solvers have a mean gap of {formats.gap(found.mean_gap)}.",
-        f"Intervals are Student's, over {over}. Bold ones leave 0 out.",
+        f"Intervals are Student's, over {over}.",
+        "Bold: its interval leaves 0 out.",
     ]
     clear = _clear([effect for own in found.main.values() for effect in own], 2)
     headers = [f"In {found.sweep.name}", "Choice", "Effect", "95% CI"]

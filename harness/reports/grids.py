@@ -146,7 +146,7 @@ def _worth_notes(board: Leaderboard) -> Iterator[str]:
     instances = len(board.references)
     these = "this instance" if instances == 1 else f"these {instances} instances"
     if not any(own.worth_low or own.worth_high or own.verdict != "undecided" for own in worths):
-        yield f"Too few pairs of runs to tell the solvers apart on {these}: give more --seeds."
+        yield f"Too few pairs of runs to tell the solvers apart on {these}. That takes more seeds."
         return
     yield f"The ranking is about {these}. Ties: ranks not told apart at 5%."
     yield "Worth: the leader needs so many times a solver's budget to match that solver."
@@ -168,13 +168,9 @@ def units(families: int, instances: int) -> str:
 
 def _cpu_notes(board: Leaderboard) -> Iterator[str]:
     effect = "results and times" if board.budget.time else "times"
-    for kind, amount, advice in (
-        ("starved", "less", " `run --redo-starved` repeats them."),
-        ("parallel", "more", ""),
-    ):
+    for kind, amount in (("starved", "less"), ("parallel", "more")):
         if runs := sum(getattr(row, kind) for row in board.ranks):
-            said = f"{count(runs, 'run')} got {amount} than one core"
-            yield f"~ {said}, which skews their {effect}.{advice}"
+            yield f"~ {count(runs, 'run')} got {amount} than one core, which skews their {effect}."
 
 
 def _notes(board: Leaderboard, wide: bool) -> Iterator[str]:

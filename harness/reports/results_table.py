@@ -182,7 +182,8 @@ class ResultsTable:
             yield "Gap: the published mean gap, in percent."
         yield "Hits: the runs that reach the best-known value. Time: mean seconds to a run's best."
         if len(self._ours) > 1 and blocks[0].rows:
-            yield "Bold is the best of our solvers. W/T/L: wins, ties and losses by the mean."
+            yield "Bold: the best of our solvers."
+            yield "W/T/L: wins, ties and losses by the mean."
         if not blocks[-1].rows:
             yield "Published figures come from other budgets and machines."
         if any(cell.endswith("*") for cell in printed):

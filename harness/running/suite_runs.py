@@ -13,7 +13,7 @@ from harness.core.files import scratch_folder
 from harness.core.solving import Budget
 from harness.orders.base import several
 from harness.orders.running import RunOrder
-from harness.running.planning import PackedSolver, Plan, choose_solvers, make_plan, select
+from harness.running.planning import Plan, choose_solvers, make_plan, select
 from harness.running.runner import open_runner
 from harness.store.records import Run
 from harness.suites.cases import Case
@@ -69,13 +69,13 @@ def _leave_out(suite: Suite, solvers: dict[Problem, list[Solver]]) -> None:
         warnings.warn(reason, HarnessWarning, stacklevel=2)
 
 
-def label_of(suite: Suite, packed: PackedSolver) -> str:
-    """The suite's label for a solver, if it has one."""
-    for label, spec in suite.labels.items():
+def label_in(suite: Suite, problem: Problem, spec: str) -> str:
+    """The suite's label for a solver, or else its spec."""
+    for label, meant in suite.labels.items():
         with suppress(InputError):
-            if suite.registry.build(Solver, spec, packed.problem) == packed.solver:
+            if str(suite.registry.build(Solver, meant, problem)) == spec:
                 return label
-    return ""
+    return spec
 
 
 def run_suite(

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import harness
 from harness import InputError, InstanceGenerator, Problem, Solver, param
 from harness.compare import confirming
+from harness.compare.confirming import Confirmation
 from harness.compare.driver import Deadline
 from harness.compare.fresh import Redrawn, has_twins
 from harness.compare.ladders import Ladder
@@ -300,6 +301,21 @@ def test_a_confirmation_takes_hard_instances_tests_across_them_and_feeds_the_tab
     assert "no null control" in said(result, capsys)
     table = harness.export(table="results", format="markdown", db=trial.db, plugins=trial.plugins)
     assert "item11" in table
+
+
+def test_a_confirmation_that_is_cut_short_says_what_it_lacks(trial, capsys, monkeypatch):
+    monkeypatch.setattr(Confirmation, "_next_duel", until_the_second_budget())
+    result = trial("draw[bias=0.5]", confirm=True, iterations=[1, 2], instances="item0*")
+    assert "still lacks Wilcoxon's test and the null control" in said(result, capsys)
+
+
+def until_the_second_budget(usual=Confirmation._next_duel):
+    def next_duel(self, budget):
+        if self.duels:
+            raise Stopped
+        return usual(self, budget)
+
+    return next_duel
 
 
 def test_the_null_control_and_the_parts_that_were_replaced_are_reported(workspace):

@@ -67,6 +67,22 @@ def test_a_due_date_becomes_working_time(tmp_path, due, minutes):
     assert 60 * shop.dues[0] / (shop.divisor or 1) == pytest.approx(minutes)
 
 
+@pytest.mark.parametrize(("due", "is_day"), [("2027-01-13", True), ("2027-01-13 7:00", False)])
+def test_what_was_assumed_of_hours_and_due_dates_is_said(tmp_path, due, is_day):
+    path = written(tmp_path, f"Job,Machine,Hours,Due | A,Saw,1,{due}")
+    hours = ("Mon-Fri 6:00-10:00", "Mon-Sat 11:00-14:00")
+    said = " ".join(loaded(path, hours=hours, **MONDAY)[1].assumed)
+    assert "works Mon-Fri 06:00-10:00 and 11:00-14:00; Sat 11:00-14:00." in said
+    assert ("until that day's end" in said) == is_day
+
+
+def test_a_job_too_long_for_the_line_still_counts_the_others(workspace):
+    rows = "".join(f"J{job},Machine {step},1\n" for job in range(3) for step in range(20))
+    workspace.write("jobs.csv", f"Job,Machine,Time\n{rows}")
+    out = workspace.harness("solve", "jobs.csv", "--no-jit", "--iterations=1").stdout
+    assert re.search(r"(?m)^Jobs: J0: .*… and 2 more$", out)
+
+
 def test_numbers_are_in_the_unit_of_the_durations_unless_they_have_their_own(tmp_path):
     path = written(tmp_path, "Job,Saw (min),Mill (min),Release,Due (h),Weight | A,3,4,5,2,1.5")
     assert jobs_in(path) == ["A: Saw (3) > Mill (4); release 5; due 120; weight 1.5"]
@@ -190,6 +206,7 @@ def test_the_plants_plan_is_feasible_and_beats_the_earliest_due_date(tmp_path):
     assert all(a[1] <= b[0] for own in busy.values() for a, b in pairwise(sorted(own)))
     assert sum(late.values()) == run.criteria["tardiness"] < 0.8 * lateness_by_due_date(orders)
     header, *rows = book["Orders"].values
+    assert header[:2] == next(openpyxl.load_workbook(PLANT)["Orders"].values)[:2]
     assert {row[0]: row[header.index("lateness")] for row in rows} == late
     assert [row[0] for row in book["By machine"].values][1:] == sorted(
         machine for machine, own in busy.items() for _ in own

@@ -90,6 +90,12 @@ def test_a_checker_or_a_labels_program_needs_leave(project):
         first_run(solvers="tabu")
 
 
+def test_a_trial_calls_a_solver_by_its_label(project):
+    own = 'command[run="./solver {instance} {seed}"]'
+    trial = ("trial", "bench.toml", "-s", own, "--against=mine", "--iterations=1", "--margin=1")
+    assert " against mine on floor" in project.harness(*trial, "--allow-commands").stdout
+
+
 def test_files_pass_byte_for_byte_without_their_names(project):
     (project.folder / "data/a.in").write_bytes(content := b"\xef\xbb\xbf\xff\0 1\r\n")
     program(project, "solver", '[ "${1##*/}" = instance.in ] && cat $1')

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import shlex
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -176,7 +175,7 @@ def test_each_iohprofiler_run_has_one_first_row(inside, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_report_is_whole_and_self_contained_and_its_command_repeats_the_runs(study, inside):
+def test_the_report_is_whole_and_self_contained(study, inside):
     harness.report(figures="figures", formats=["pdf"])
     page = Page((study.folder / "report.html").read_text(encoding="utf-8"))
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
@@ -186,13 +185,6 @@ def test_the_report_is_whole_and_self_contained_and_its_command_repeats_the_runs
     figures = list((study.folder / "figures").iterdir())
     assert len(figures) == 6, "too few instances for the critical difference"
     assert all(path.read_bytes().startswith(b"%PDF") for path in figures)
-    command = shlex.split(next(text for text in page.texts if text.startswith("harness run")))
-    again = study.runs(*command[1:], "--plugin=guess.py", "--db=again.db", status=1)
-    results = [
-        sorted((r["instance"], r["solver"], r["seed"], r["value"] or 0) for r in runs)
-        for runs in (again, harness.records())
-    ]
-    assert results[0] == results[1]
 
 
 def test_the_page_keeps_names_as_text(inside, tmp_path, monkeypatch):

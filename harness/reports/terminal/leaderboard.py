@@ -53,8 +53,9 @@ def _heading(title: str) -> Text:
     return Text.assemble((name, "bold"), bracket, scope)
 
 
-def _notes(grid: Grid, style: str = "dim") -> Iterator[Text]:
-    return (Text(note, style) for note in grid.notes)
+def _notes(out: Console, grid: Grid, style: str = "dim") -> Iterator[Text]:
+    shown = grid if out.is_terminal else grid.without_notes("Bold")
+    return (Text(note, style) for note in shown.notes)
 
 
 def _sparklines(board: Leaderboard, bars: str) -> list[str]:
@@ -94,6 +95,8 @@ def ranking(
     out: Console, board: Leaderboard, notes: bool = True, key: Sequence[str] = ()
 ) -> RenderableType:
     grid = grids.ranking(board, wide=out.width >= _WIDE).explained(key)
+    if any(row.starved for row in board.ranks):
+        grid = replace(grid, notes=[*grid.notes, "`run --redo-starved` repeats starved runs."])
     if any(row.curve for row in board.ranks):
         lines = _sparklines(board, formats.bars(out))
         place = len(grid.headers) - ("Ties" in grid.headers)
@@ -107,7 +110,7 @@ def ranking(
     parts = [_heading(grid.title), _table(grid, out.width)]
     if further := grids.criteria(board):
         parts += ["", _table(_fitted(further, out.width), out.width)]
-    return Group(*parts, *(_notes(grid) if notes else ()))
+    return Group(*parts, *(_notes(out, grid) if notes else ()))
 
 
 def _headed(grid: Grid, lead: int, short: Mapping[str, str]) -> Grid:
@@ -131,7 +134,7 @@ def _print_across(out: Console, grid: Grid, lead: int) -> None:
             out.print(Group("", _table(grid, out.width, shown)))
             shown = [0]
         shown.append(column)
-    out.print(Group("", _table(grid, out.width, shown), *_notes(grid)))
+    out.print(Group("", _table(grid, out.width, shown), *_notes(out, grid)))
 
 
 def print_results(out: Console, results: Results, by_instance: bool = False) -> None:
@@ -167,7 +170,7 @@ def print_effects(out: Console, results: Results) -> None:
     for grid, is_first in shown:
         if is_first:
             out.print(_heading(grid.title))
-        out.print(Group(_table(grid, out.width, style="bold"), *_notes(grid), ""))
+        out.print(Group(_table(grid, out.width, style="bold"), *_notes(out, grid), ""))
 
 
 def print_versus(out: Console, results: Results, specs: Sequence[str]) -> None:
@@ -185,7 +188,9 @@ def print_versus(out: Console, results: Results, specs: Sequence[str]) -> None:
                 grid = replace(
                     grid, headers=["Instance", "A", "B", "A − B"], notes=key + grid.notes
                 )
-            out.print(Group(_heading(grid.title), _table(grid, out.width), *_notes(grid, ""), ""))
+            out.print(
+                Group(_heading(grid.title), _table(grid, out.width), *_notes(out, grid, ""), "")
+            )
     for spec in absent:
         raise unknown("stored solver", spec, {s for each in results.contests for s in each.entries})
     if not shown:

@@ -24,8 +24,11 @@ def print_glimpse(out: Console, case: Case, instance: Any) -> None:
         lines = (
             f"{title}: {_first(entries, n, sign)}" for n in range(min(len(entries), _FEW), 0, -1)
         )
-        first = f"{title}: {entries[0] if entries else 'none'}"
-        line = next((each for each in lines if len(each) <= out.width), first)
+        if not (line := next((each for each in lines if len(each) <= out.width), "")):
+            rest = _first(["", *entries[1:]], 1, sign)
+            first = Text(f"{title}: {entries[0] if entries else 'none'}")
+            first.truncate(out.width - len(rest), overflow="ellipsis")
+            line = first.plain + rest
         out.print(line, style="dim", no_wrap=True, overflow="ellipsis")
 
 

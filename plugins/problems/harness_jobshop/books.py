@@ -106,7 +106,8 @@ def _read(tables: Sequence[Table]) -> Book:
     names, routings = Names((visit.job for visit in visits), sort=False), defaultdict(list)
     for visit in visits:
         routings[names.shown[names[visit.job]]].append(visit)
-    jobs = ordered_jobs(others, {n: reading.jobs.get(n, Job(n, n)) for n in routings}, assumed)
+    routed = {name: reading.jobs.get(name, Job(name, name)) for name in routings}
+    jobs = ordered_jobs(others, routed, assumed, reading.headers)
     if empty := [job.name for job in jobs if not _pieces(job)[0]]:
         assumed.append(f"Orders for no pieces are left out: {', '.join(empty[:20])}.")
     jobs = [job for job in jobs if _pieces(job)[0]]
@@ -130,6 +131,7 @@ def _read(tables: Sequence[Table]) -> Book:
         "job_names": tuple(job.name for job in jobs),
         "machine_names": machines.shown,
         "unit": unit,
+        "headers": reading.headers,
         "details": tuple(map(_details, jobs)),
         "assumed": (*_assumptions(jobs, visits, allowed), *assumed),
     }

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import groupby
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -126,11 +127,16 @@ def read_holidays(tables: Sequence[Table]) -> Iterator[tuple[str, Table]]:
 
 
 def in_words(shifts: Sequence[Shift]) -> str:
-    days: dict[str, list[str]] = {}
-    for day, *ends in sorted(shifts):
-        hours = "-".join(f"{each // 3600 % 24:02}:{each // 60 % 60:02}" for each in ends)
-        days.setdefault(hours, []).append(DAYS[day])
-    return " and ".join(f"{', '.join(own)} {hours}" for hours, own in days.items())
+    """Working hours such as `Mon-Fri 06:00-12:00 and 12:30-14:00; Sat 08:00-12:00`."""
+    hours: list[list[str]] = [[] for _ in DAYS]
+    for day, *ends in sorted(set(shifts)):
+        hours[day].append("-".join(f"{each // 3600 % 24:02}:{each // 60 % 60:02}" for each in ends))
+    said = []
+    for own, alike in groupby(range(len(DAYS)), hours.__getitem__):
+        days = [DAYS[day] for day in alike]
+        if own:
+            said.append(f"{'-'.join(days[:1] + days[1:][-1:])} {' and '.join(own)}")
+    return "; ".join(said)
 
 
 @dataclass(frozen=True)

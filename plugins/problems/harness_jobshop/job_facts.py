@@ -115,8 +115,13 @@ def _as_orders(table: Table, routings: Names) -> _Orders | None:
     return None
 
 
-def ordered_jobs(tables: Sequence[Table], own: dict[str, Job], assumed: list[str]) -> list[Job]:
-    """The jobs of a table of orders, or without such a table the routings' `own`."""
+def ordered_jobs(
+    tables: Sequence[Table], own: dict[str, Job], assumed: list[str], headers: dict[str, str]
+) -> list[Job]:
+    """The jobs of a table of orders, or without such a table the routings' `own`.
+
+    It adds what it has `assumed`, and the table's `headers` for a job and a part.
+    """
     routings = Names(own, sort=False)
     if not (found := [*filter(None, (_as_orders(table, routings) for table in tables))]):
         return list(own.values())
@@ -128,6 +133,9 @@ def ordered_jobs(tables: Sequence[Table], own: dict[str, Job], assumed: list[str
         raise table.error(f"{others[0].name} may hold the orders too", remedy=f"Give {ways}")
     columns, jobs = fact_columns(records), list[Job]()
     records.use(key, name, *columns.values(), *([] if quantity is None else [quantity]))
+    headers["job"] = records.header.get(name)
+    if key != name:
+        headers["part"] = records.header.get(key)
     for row in records:
         if (routing := routings.find(row.get(key))) is None:
             raise table.error(f"there is no routing for {quoted(row.get(key))}", row)

@@ -150,6 +150,11 @@ class Plan:
             row["weight"] = int(shop.weights[job]) / shop.weight_divisor
         return row | ({"unit": shop.unit} if shop.unit else {})
 
+    def _headed(self, row: dict[str, Any]) -> dict[str, Any]:
+        """A row for people, with the headers of their own file, unless two would be alike."""
+        headed = {self.shop.headers.get(key) or key: value for key, value in row.items()}
+        return headed if len(headed) == len(row) else row
+
     def sheets(self) -> dict[str, list[dict[str, Any]]]:
         rows, order = self.rows(), np.lexsort((self.ends, self.starts, self.machines))
         details: Any = self.shop.details or [{}] * self.shop.job_count
@@ -161,8 +166,8 @@ class Plan:
         ]
         assumed = self.shop.assumed or ["Each step follows the one before it in its job."]
         return {
-            "By machine": lists,
-            "Orders": list(map(self._order, range(self.shop.job_count))),
+            "By machine": list(map(self._headed, lists)),
+            "Orders": [self._headed(self._order(job)) for job in range(self.shop.job_count)],
             "Assumed": [{"assumed in reading": each} for each in assumed],
         }
 

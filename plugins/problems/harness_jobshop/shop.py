@@ -25,7 +25,8 @@ class Described:
     """What a shop's file says beside its numbers. No solver needs it.
 
     `unit` is that of its times, if known. `details` has further columns for a list of the jobs, and
-    `assumed` a sentence for each choice that was made in reading.
+    `assumed` a sentence for each choice that was made in reading. `headers` has what the file calls
+    a job and a part.
     """
 
     job_names: tuple[str, ...] = field(default=(), compare=False)
@@ -36,6 +37,7 @@ class Described:
     details: tuple[dict[str, Any], ...] = field(default=(), compare=False)
     assumed: tuple[str, ...] = field(default=(), compare=False)
 
+    headers: dict[str, str] = field(default_factory=dict, compare=False)
     divisor = cast("int | None", None)  # a field of each subclass
 
     @property

@@ -45,10 +45,13 @@ class Reading:
 
     def __init__(self, table: Table) -> None:
         self.times, self.pools, self.jobs = Times(table), Pools(), dict[str, Job]()
+        self.headers: dict[str, str] = {}
 
     def take_facts(self, records: Records, jobs: Sequence[str]) -> list[int]:
         """Note the releases, due dates and weights in these rows, and give their columns."""
         columns = fact_columns(records)
+        if "job" in records.columns:
+            self.headers["job"] = records.header.get(records.columns["job"])
         for name, row in zip(jobs, records.rows, strict=True) if columns else ():
             note_facts(self.jobs.setdefault(name, Job(name, name)), records, columns, row)
         return list(columns.values())

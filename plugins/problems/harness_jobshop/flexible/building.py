@@ -110,8 +110,10 @@ def _dated(book: Book, dates: Dates, start: datetime, given: Sequence[Shift]) ->
         said.append("No working hours are given, so the plant works around the clock.")
     else:
         said.append(f"The plant works {calendars.in_words(shifts)}. Work pauses in between.")
+    if any(due.time() == time() for due in dates.every("due")):
+        said.append("A due date with no time of day lasts until that day's end.")
     if dates.every("due"):
-        said.append(f"A due date lasts until its day's end. Lateness is in working {unit}.")
+        said.append(f"Lateness is in working {unit}.")
     details = [
         own
         | {

@@ -150,7 +150,11 @@ class FlexibleJobShop(ShopProblem):
         return plans.outline(instance)
 
     def format_solution(self, instance: FlexibleShop, solution: Solution) -> str:
-        return Plan.of(instance, solution).summary()
+        summary = Plan.of(instance, solution).summary()
+        if not self.by_dues(instance):
+            return summary
+        factor = instance.tardiness_factor * instance.weight_divisor
+        return f"{summary}\nThe value is {factor:,} times the tardiness, plus the makespan."
 
     def draw(self, instance: FlexibleShop, solution: Solution) -> list[Gantt]:
         return [Plan.of(instance, solution).chart()]

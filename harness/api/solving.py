@@ -3,10 +3,10 @@
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from harness.api.functions import taking
-from harness.core.errors import InputError
+from harness.core.errors import FileError, InputError, import_extra
 from harness.core.outputs import check_output, noting_inputs
 from harness.orders.base import several
 from harness.orders.running import InspectOrder, SolveOrder, VerifyOrder
@@ -20,21 +20,30 @@ if TYPE_CHECKING:
     from harness.running.verifying import Verification
 
 _SOLUTIONS = "harness.reports.terminal.solution"  # it is imported while the worker searches
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def _checked(output: Any, *others: str) -> list[Path]:
+    """The paths of pictures or of `others` kinds. A bad one is refused before any search."""
+    paths, kinds = list(map(Path, several(output))), (*_PICTURES, *others)
+    for path in paths:
+        if (kind := path.suffix.lower()) not in kinds:
+            raise FileError(path, f"end the name in {', '.join(kinds[:-1])} or {kinds[-1]}")
+        check_output(path)
+        if kind in _PICTURES:
+            import_extra("matplotlib", "plot")
+        if kind == ".xlsx":
+            import_extra("openpyxl", "xlsx")
+    return paths
 
 
 @noting_inputs()
 def solved(order: SolveOrder, observer: Observer) -> tuple[LoadedCase, Run]:
-    if paths := list(map(Path, several(order.output))):
-        import_module(_SOLUTIONS).check_outputs(paths)
     if len(order.registry.solver_specs(spec := order.spec(order.solver))) > 1:
         raise InputError("solve takes one solver. Sweeps are for run.")
     plan = plan_instance(order, [spec], observer)
-    for path in paths:  # now that the inputs are known
-        check_output(path)
-        if path.suffix.lower() == ".sol" and not plan.cases[0].problem.has_solution_text:
-            raise InputError(
-                f"{plan.cases[0].problem} has no .sol files. Save it as .json or .csv."
-            )
+    own = [".sol"] if plan.cases[0].problem.has_solution_text else []
+    paths = _checked(order.output, ".csv", ".xlsx", ".json", *own)
     with ThreadPoolExecutor(1) as meanwhile:
         solutions = meanwhile.submit(import_module, _SOLUTIONS)
         (case,), (run,) = plan.cases, best_runs(order, plan, observer)
@@ -46,12 +55,10 @@ def solved(order: SolveOrder, observer: Observer) -> tuple[LoadedCase, Run]:
 @noting_inputs()
 def inspected(order: InspectOrder, observer: Observer) -> "tuple[LoadedCase, list[Inspection]]":
     from harness.analysis.inspection import inspection_of
-    from harness.reports.pictures.inspection import check_picture, save_inspections
+    from harness.reports.pictures.inspection import save_inspections
 
     specs = [order.spec(each) for each in several(order.solvers) or ["auto"]]
-    plan, paths = plan_instance(order, specs, observer), list(map(Path, several(order.output)))
-    for path in paths:
-        check_picture(path)
+    plan, paths = plan_instance(order, specs, observer), _checked(order.output)
     found = list(map(inspection_of, best_runs(order, plan, observer, watched=True)))
     for path in paths:
         save_inspections(path, found)

@@ -6,6 +6,7 @@ from typing import Any
 
 from harness.core import specs
 from harness.core.errors import InputError, unknown
+from harness.core.hooks import COMPONENT_HOOKS
 from harness.core.parameters import parameters_of
 from harness.core.parts import Improver
 from harness.discovery.bundles import Entry
@@ -15,23 +16,7 @@ from harness.suites.downloads import RemoteFile
 from harness.suites.loading import Suites, is_path, named_cases
 from harness.suites.suite_file import SuiteFile
 
-KINDS = (
-    "problem",
-    "solver",
-    "move",
-    "tabu-list",
-    "aspiration",
-    "strategy",
-    "start",
-    "crossover",
-    "replacement",
-    "cooling",
-    "rule",
-    "champion",
-    "generator",
-    "suite",
-    "instance",
-)
+KINDS = (*dict.fromkeys(base.kind for base in COMPONENT_HOOKS.values()), "suite", "instance")
 
 
 @dataclass(frozen=True)

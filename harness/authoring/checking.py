@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
+from harness.authoring.catalogue import KINDS
 from harness.authoring.check_runs import CheckRunner
 from harness.authoring.examples import Example, Examples
 from harness.authoring.findings import Aspect, CheckResult, Conformance, Fault
@@ -27,23 +28,6 @@ from harness.suites.loading import Suites
 from harness.workers.machine import available_cores
 from harness.workers.observer import Stopping
 
-_KINDS = (
-    "problem",
-    "generator",
-    "suite",
-    "move",
-    "tabu-list",
-    "aspiration",
-    "strategy",
-    "start",
-    "crossover",
-    "replacement",
-    "cooling",
-    "rule",
-    "champion",
-    "solver",
-)
-
 
 def _entries(order: CheckOrder) -> list[Entry]:
     """What to check: the named bundle and solvers, or else the user's plugins, or else all."""
@@ -61,7 +45,7 @@ def _entries(order: CheckOrder) -> list[Entry]:
         for name in wanted
         if (faults := registry.faults_of[name])
     ]
-    return broken + sorted(entries, key=lambda entry: _KINDS.index(entry.kind)) + named
+    return broken + sorted(entries, key=lambda entry: KINDS.index(entry.kind)) + named
 
 
 def check(

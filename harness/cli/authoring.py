@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from harness.cli.options import as_json, command, print_json
+from harness.cli.options import as_json, command, console, print_json
 from harness.core.errors import InputError
 from harness.orders.base import PATH, Order
 from harness.orders.running import CheckOrder
@@ -34,10 +34,9 @@ def listing(order: Order, kind: str | None, as_json: bool) -> None:
         for description in descriptions:
             print_json(vars(description))
     else:
-        from harness.reports import formats
         from harness.reports.terminal import catalogue
 
-        catalogue.print_listing(formats.console(), descriptions)
+        catalogue.print_listing(console(), descriptions)
 
 
 @command("show", Order)
@@ -53,21 +52,18 @@ def show(order: Order, name: str, problem: str | None, as_json: bool) -> None:
     """
     from harness.authoring.catalogue import lookup
     from harness.authoring.composition import composition_of
-    from harness.reports import formats
     from harness.reports.terminal import catalogue
 
     if problem and as_json:
         print_json(asdict(composition_of(order.registry, name, problem)))
     elif problem:
-        catalogue.print_composition(
-            formats.console(), composition_of(order.registry, name, problem)
-        )
+        catalogue.print_composition(console(), composition_of(order.registry, name, problem))
     else:
         for description in lookup(order.registry, name):
             if as_json:
                 print_json(vars(description))
             else:
-                catalogue.print_description(formats.console(), description)
+                catalogue.print_description(console(), description)
 
 
 @click.command("new")
@@ -133,7 +129,6 @@ def check(order: CheckOrder, as_json: bool) -> None:
     installed bundle. With none, it checks the --plugin files, or else all that is installed.
     """
     from harness.authoring.checking import check
-    from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.reports.terminal.conformance import print_conformance
 
@@ -145,5 +140,5 @@ def check(order: CheckOrder, as_json: bool) -> None:
         for verdict in result.verdicts:
             print_json(asdict(verdict))
     else:
-        print_conformance(formats.console(), result)
+        print_conformance(console(), result)
     sys.exit(0 if result else 1)

@@ -3,7 +3,7 @@
 import sys
 from dataclasses import asdict
 
-from harness.cli.options import as_json, command, print_json, start_workers
+from harness.cli.options import as_json, command, console, print_json, start_workers
 from harness.core.signals import heed
 from harness.core.texts import printable
 from harness.orders.experiments import ScoreOrder, TrialOrder, TuneOrder
@@ -23,10 +23,9 @@ def trial(order: TrialOrder, as_json: bool) -> None:
 
     from harness.compare.trial_display import following, forecast, print_trials
     from harness.compare.trials import Trials
-    from harness.reports import formats
     from harness.reports.terminal.progress import Display
 
-    trials, display, status = Trials(order), Display(formats.console(stderr=True), quiet=True), 0
+    trials, display, status = Trials(order), Display(console(stderr=True), quiet=True), 0
     if notice := forecast(trials):
         display.say(notice)
     try:
@@ -40,7 +39,7 @@ def trial(order: TrialOrder, as_json: bool) -> None:
         for each in trials.results:
             print_json(asdict(each))
     else:
-        print_trials(out := formats.console(), list(trials.labelled()))
+        print_trials(out := console(), list(trials.labelled()))
         for export in trials.exports():
             out.print("For the table of results:", export, sep="\n", soft_wrap=True)
     sys.exit(status)
@@ -77,7 +76,6 @@ def tune(order: TuneOrder, as_json: bool) -> None:
     """
     from harness.compare.tuning import tune
     from harness.compare.tuning_display import print_tuning
-    from harness.reports import formats
     from harness.reports.terminal import progress
 
     with progress.steps("Tuning") as advance:
@@ -85,4 +83,4 @@ def tune(order: TuneOrder, as_json: bool) -> None:
     if as_json:
         print_json(asdict(result) | {"improved": result.improved})
     else:
-        print_tuning(formats.console(), result)
+        print_tuning(console(), result)

@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields
 from functools import wraps
 from inspect import get_annotations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harness.orders.base import Order
 from harness.orders.running import Limited
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 _EARLY_WORKERS = 4
 
@@ -88,6 +91,12 @@ def start_workers(order: Order) -> None:
         count = min(order.jobs or available_cores(), _EARLY_WORKERS)
         start_early(max(count - 1, 1), compiling=True)
         start_early(compiling=True, checking=True)
+
+
+def console(stderr: bool = False) -> "Console":
+    from harness.reports import formats
+
+    return formats.console(stderr)
 
 
 def print_json(record: dict[str, Any]) -> None:

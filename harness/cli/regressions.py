@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from harness.cli.options import command
+from harness.cli.options import command, console
 from harness.core.errors import InputError
 from harness.core.files import scratch_folder
 from harness.core.outputs import check_output, note_inputs, noting_inputs, write_text
@@ -31,9 +31,8 @@ _junit = click.option("--junit", type=PATH, help="Also write JUnit XML.")
 def _conclude(result: "Comparison", markdown: Path | None, junit: Path | None) -> None:
     """Print a comparison, write the files that were asked for, and exit with its status."""
     from harness.compare.gate import report
-    from harness.reports import formats
 
-    report.print_comparison(formats.console(), result)
+    report.print_comparison(console(), result)
     for path, render in ((markdown, report.markdown), (junit, report.junit)):
         if path:
             write_text(path, without_secrets(render(result)))
@@ -87,11 +86,10 @@ def _judge(order: GateOrder, folder: Path, outputs: list[Path]) -> "Comparison":
     from harness.regression.checkers import shared_checker
     from harness.regression.revisions import Checkout, check_out_both, tracked_files
     from harness.regression.sides import Served, Stored
-    from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.workers.machine import available_cores
 
-    say = formats.console(stderr=True).print
+    say = console(stderr=True).print
     sides: list[Served] = []
     checker, note = dict[str, str](), ""
     with ExitStack() as stack:

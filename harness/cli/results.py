@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from harness.cli.options import by_instance, command
+from harness.cli.options import by_instance, command, console
 from harness.core.texts import printable
 from harness.orders.results import ExportOrder, PackOrder, ReportOrder, Selection
 
@@ -22,17 +22,16 @@ def leaderboard(
     Each problem and budget gets a table of its own.
     """
     from harness.analysis.stored import stored_results
-    from harness.reports import formats
     from harness.reports.terminal.leaderboard import print_effects, print_results, print_versus
 
     gc.disable()  # it is over in a moment, and collecting would pass over every run again and again
     with stored_results(order) as results:
         if versus:
-            print_versus(formats.console(), results, versus)
+            print_versus(console(), results, versus)
         if effects:
-            print_effects(formats.console(), results)
+            print_effects(console(), results)
         if not (versus or effects):
-            print_results(formats.console(), results, by_instance)
+            print_results(console(), results, by_instance)
 
 
 @command("report", ReportOrder)

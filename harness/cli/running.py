@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from harness.cli.options import as_json, by_instance, command, print_json, start_workers
+from harness.cli.options import as_json, by_instance, command, console, print_json, start_workers
 from harness.core.files import DEFAULT_DATABASE
 from harness.core.signals import heed
 from harness.orders.base import PATH
@@ -40,7 +40,6 @@ def run(order: RunOrder, minutes: float | None, by_instance: bool, as_json: bool
     from harness.analysis.claims import reproductions
     from harness.analysis.stored import plan_results, with_budgets
     from harness.compare.claims import decide_claims, wants_seeds
-    from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.reports.terminal.claims import print_reproduction
     from harness.reports.terminal.leaderboard import print_results
@@ -72,7 +71,7 @@ def run(order: RunOrder, minutes: float | None, by_instance: bool, as_json: bool
                 status = 130
         if as_json:
             sys.exit(status)
-        (out := formats.console()).print()
+        (out := console()).print()
         with plan_results(order, db, suite.name, plan) as results:
             if is_first_look and results.boards and not status:
                 print_overview(out, results)

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from harness.cli.options import as_json, command, print_json
+from harness.cli.options import as_json, command, console, print_json
 from harness.orders.base import several
 from harness.orders.running import InspectOrder, ReadOrder, SolveOrder, VerifyOrder
 
@@ -21,7 +21,6 @@ def solve(order: SolveOrder, as_json: bool) -> None:
         start_early(compiling=bool(order.plugins))
 
     from harness.api.solving import solved
-    from harness.reports import formats
     from harness.reports.terminal import progress
 
     with progress.display(as_json, per_run=False, live=order.jit) as display:
@@ -30,7 +29,7 @@ def solve(order: SolveOrder, as_json: bool) -> None:
     from harness.reports.terminal.reading import print_glimpse
     from harness.reports.terminal.solution import budget_notice, print_run
 
-    out, instance = formats.console(stderr=as_json), case.load()
+    out, instance = console(stderr=as_json), case.load()
     out.print(progress.heading(case.name, case.problem, instance), soft_wrap=True)
     if isinstance(case.origin, Path):
         print_glimpse(out, case, instance)
@@ -55,13 +54,12 @@ def inspect(order: InspectOrder, as_json: bool) -> None:
     a search down, but does not change its course.
     """
     from harness.api.solving import inspected
-    from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.reports.terminal.inspection import print_inspection
 
     with progress.display(as_json, per_run=False, live=order.jit) as display:
         case, inspections = inspected(order, display)
-    out = formats.console(stderr=as_json)
+    out = console(stderr=as_json)
     out.print(progress.heading(case.name, case.problem, case.load()), soft_wrap=True)
     for found in inspections:
         if as_json:
@@ -78,13 +76,12 @@ def inspect(order: InspectOrder, as_json: bool) -> None:
 @command("read", ReadOrder)
 def read(order: ReadOrder) -> None:
     """Show all that is read from FILE, without solving it."""
-    from harness.reports import formats
     from harness.reports.terminal.reading import print_reading
     from harness.suites.instances import read_file
     from harness.suites.lookup import find_case
 
     case = find_case(order.registry, order.instance, order.problem_spec, order.reading or {})
-    print_reading(formats.console(), case, read_file(case))
+    print_reading(console(), case, read_file(case))
 
 
 @command("verify", VerifyOrder)
@@ -95,14 +92,13 @@ def verify(order: VerifyOrder, as_json: bool) -> None:
     Give the instance as a file or as a name such as tai20a, and then the file of the solution. The
     exit status is 1 if the solution is infeasible, or has another value than its file states.
     """
-    from harness.reports import formats
     from harness.reports.terminal import progress
     from harness.reports.terminal.solution import print_verification
     from harness.running.verifying import verify
 
     with progress.display(as_json, per_run=False, live=False) as display:
         result, case, instance = verify(order, display)
-    out = formats.console(stderr=as_json)
+    out = console(stderr=as_json)
     out.print(progress.heading(case.name, case.problem, instance), soft_wrap=True)
     if as_json:
         print_json(vars(result))

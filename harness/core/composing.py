@@ -31,7 +31,7 @@ def with_parts(component: C, kind: type[Component], new: Any) -> tuple[C, int]:
 
     A new improver that has no strategy takes over the strategy of the improver that it replaces.
     """
-    values, count = {}, 0
+    values, count, offered = {}, 0, new if isinstance(new, tuple) else (new,)
 
     def replaced(part: Component) -> Component:
         nonlocal count
@@ -46,11 +46,9 @@ def with_parts(component: C, kind: type[Component], new: Any) -> tuple[C, int]:
     for parameter in parameters_of(component):
         value = getattr(component, parameter.name)
         is_unused = kind is Strategy and not (isinstance(value, Strategy) and value.has_rounds)
-        if kind is Rule and isinstance(value, Rule):
-            for rule in (each for each in new if isinstance(each, parameter.item)):
-                value, count = rule, count + 1
-        elif parameter.item is kind and kind is not Improver and not is_unused:
-            value, count = new, count + 1
+        is_place = parameter.component_kind == kind.kind and kind is not Improver and not is_unused
+        if is_place and (fitting := tuple(e for e in offered if isinstance(e, parameter.item))):
+            value, count = fitting if parameter.many else fitting[-1], count + 1
         elif parameter.component_kind and value:
             value = tuple(map(replaced, value)) if parameter.many else replaced(value)
         values[parameter.name] = value

@@ -22,7 +22,8 @@ COMPONENT_LIST = "harness_components"
 
 COMPONENT_HOOKS: dict[str, type[Component]] = {
     "harness_problems": Problem,
-    "harness_instances": InstanceGenerator,
+    "harness_solvers": Solver,
+    "harness_improvers": Improver,
     "harness_moves": Move,
     "harness_tabu_lists": TabuList,
     "harness_aspirations": Aspiration,
@@ -32,11 +33,10 @@ COMPONENT_HOOKS: dict[str, type[Component]] = {
     "harness_replacements": Replacement,
     "harness_coolings": Cooling,
     "harness_rules": Rule,
-    "harness_improvers": Improver,
-    "harness_solvers": Solver,
     "harness_champions": Champion,
+    "harness_instances": InstanceGenerator,
 }
-"""For each hook that returns a list of classes, the base of those classes."""
+"""For each hook that returns a list of classes, their base. `harness list` keeps this order."""
 
 SUITE_HOOK = "harness_suites"
 """The hook that returns paths of suite files. A suite is named after its file."""

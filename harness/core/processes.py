@@ -14,7 +14,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from typing import IO
+from typing import IO, Any
 
 _SET_CHILD_SUBREAPER = 36
 
@@ -23,6 +23,19 @@ def adopt_orphans() -> None:
     """On Linux, make orphaned descendants children of this process, so that they can be found."""
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+
+
+def descendants() -> set[Any]:
+    """All processes below this one. A quick test spares the scan, which would count as run time."""
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return set()
+    except AttributeError:  # Windows has no such quick test
+        pass
+    import psutil
+
+    return set(psutil.Process().children(recursive=True))
 
 
 def kill_descendants(pid: int | None = None) -> None:

@@ -8,26 +8,14 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Self
 
+from harness.core.processes import descendants
 from harness.search.recorder import clocks_paused
 
 LONGEST_OUTPUT = 64 * 2**20
 _LAST_BYTES = 8192
 _WAITING_LINES = 16
-
-
-def _descendants() -> set[Any]:
-    """All processes below this one. A quick test spares the scan, which would count as run time."""
-    import psutil
-
-    try:
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-    except ChildProcessError:
-        return set()
-    except AttributeError:  # Windows has no such quick test
-        pass
-    return set(psutil.Process().children(recursive=True))
 
 
 def _terminal() -> tuple[IO[bytes], int]:
@@ -56,7 +44,7 @@ class Program:
         wanted: Callable[[bytes, bool], object] | None = None,
         is_live: bool = False,
     ) -> None:
-        self._elders, self._wanted, terminal = _descendants(), wanted, None
+        self._elders, self._wanted, terminal = descendants(), wanted, None
         with clocks_paused(), ExitStack() as files:  # forking a worker is not the program's time
             stdout = subprocess.PIPE
             if is_live and os.name != "nt":
@@ -139,7 +127,7 @@ class Program:
         """Kill the program and all it started. On Linux, orphans become a worker's children."""
         import psutil
 
-        while family := _descendants() - self._elders:
+        while family := descendants() - self._elders:
             self._elders |= family
             for member in family:
                 with suppress(psutil.Error):

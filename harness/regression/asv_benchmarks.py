@@ -167,10 +167,7 @@ def suite_benchmarks(
     for packed, runs in by_solver.items():
         _refuse_the_working_trees(packed)
         tracked = _Tracked(runs, plan.seeds)
-        names = (
-            packed.specs[0],
-            label_in(loaded, packed.problem, packed.specs[1]) or packed.specs[1],
-        )
+        names = (packed.specs[0], label_in(loaded, packed.problem, packed.specs[1]))
         stem = ".".join(re.sub(r"\W+", "_", name).strip("_") for name in names)
         if all(run.case.reference for run in runs):
             shared = {"unit": "1 + gap %", "version": tracked.version}

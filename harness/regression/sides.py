@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 from harness.core.errors import InputError
 from harness.orders.experiments import GateOrder
@@ -34,15 +34,6 @@ class Offer:
     most_seeds: int
     outside: frozenset[Key] = frozenset()
     labels: Mapping[str, str] = field(default_factory=dict)
-
-
-class Side(Protocol):
-    """One side of the gate, which says what it can run and supplies those runs."""
-
-    def offer(self) -> Offer: ...
-
-    def run(self, key: Key, seed: int, share: float = 1) -> Row | None:
-        """A run at this share of the suite's budget, if the side can supply it."""
 
 
 class Stored:
@@ -147,3 +138,7 @@ class Served:
         self._process.kill()
         self._process.communicate()
         self._errors.close()
+
+
+Side: TypeAlias = Stored | Served
+"""Each makes an `offer`, and gives a `run` at a share of the suite's budget if it can."""

@@ -22,7 +22,7 @@ from typing import Any
 
 from harness.core.components import nested
 from harness.core.errors import RunFailed
-from harness.core.processes import adopt_orphans
+from harness.core.processes import adopt_orphans, descendants
 from harness.core.texts import storable
 from harness.search.recorder import adopt_numba, exclude_imports
 from harness.sources.digests import HOST, Sources, digest_now
@@ -61,14 +61,12 @@ def _arrange_with_linux(lifeline: int) -> None:
 
 def _with_leftovers(outcome: Outcome, state: PluginState) -> Outcome:
     """The outcome with what the run left behind, and the CPU time of any program still running."""
-    try:
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-    except (ChildProcessError, AttributeError):
+    if os.name == "nt" or not (children := descendants()):
         return replace(outcome, leftover=state.change())
     import psutil
 
     seconds = outcome.cpu_seconds or 0.0
-    for child in psutil.Process().children(recursive=True):
+    for child in children:
         with suppress(psutil.Error):
             seconds += sum(child.cpu_times()[:4])
     return replace(outcome, cpu_seconds=seconds, leftover="a process that it started")

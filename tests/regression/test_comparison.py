@@ -44,7 +44,7 @@ def finding_of(base, new):
 
 def verdicts(base, new):
     finding = finding_of(base, new)
-    return tuple(change and change.verdict for change in (finding.quality, finding.speed))
+    return tuple(change and change.outcome for change in (finding.quality, finding.speed))
 
 
 def scaled(base, factors):
@@ -54,13 +54,16 @@ def scaled(base, factors):
 @pytest.mark.parametrize(
     ("new", "expected"),
     [
-        (runs(0), ("same", "same")),
-        (runs(1), ("not judged", "same")),  # 20 such runs cannot rule out a loss of 0.1%
-        (runs(1, worse=3), ("worse", "same")),
+        (runs(0), ("equivalent", "equivalent")),
+        (runs(1), ("undecided", "equivalent")),  # 20 such runs cannot rule out a loss of 0.1%
+        (runs(1, worse=3), ("worse", "equivalent")),
         (runs(1, worse=-3, slower=2), ("better", "worse")),
-        (runs(1, slower=0.5), ("not judged", "better")),
-        (runs(0, worse=0.05, slower=1.2), ("same", "same")),  # significant, but too small to matter
-        (runs(0, slower=2, iterations=18), ("same", "same")),
+        (runs(1, slower=0.5), ("undecided", "better")),
+        (
+            runs(0, worse=0.05, slower=1.2),
+            ("equivalent", "equivalent"),
+        ),  # significant, but too small to matter
+        (runs(0, slower=2, iterations=18), ("equivalent", "equivalent")),
         (runs(1, worse=3, slower=2, cpu="other"), ("worse", None)),
     ],
 )
@@ -75,7 +78,7 @@ def test_for_a_maximised_problem_less_is_worse():
 def test_unchanged_is_a_fact_and_no_loss_found_has_its_interval():
     assert finding_of(runs(), runs()).quality.unchanged
     changed = finding_of(runs(spread=0.02), runs(1, spread=0.02)).quality
-    assert (changed.verdict, changed.unchanged) == ("same", False)
+    assert (changed.outcome, changed.unchanged) == ("equivalent", False)
     assert changed.interval[0] < 0 < changed.interval[1] < 0.1
     assert 0 < changed.detectable < 0.1
     vague = finding_of(runs(), runs(1))
@@ -95,7 +98,7 @@ def test_a_quarter_of_the_runs_far_worse_is_caught_and_so_is_one():
     base = runs(count=24, spread=0.3)
     assert verdicts(base, scaled(base, [10] * 6 + [1] * 18))[0] == "worse"
     finding = finding_of(base, scaled(base, [1] * 23 + [1.1]))
-    assert (finding.quality.verdict, finding.quality.basis) == ("worse", "one run")
+    assert (finding.quality.outcome, finding.quality.basis) == ("worse", "one run")
     assert finding.examples["quality"].new.seed == 23
 
 
@@ -108,37 +111,40 @@ def test_a_few_units_above_a_small_integer_are_not_far_outside():
 def test_one_large_gain_does_not_hide_that_all_other_runs_got_worse():
     base = runs(count=24)
     quality = finding_of(base, scaled(base, [1.01] * 23 + [0.4])).quality
-    assert (quality.verdict, quality.basis) == ("worse", "typical run")
+    assert (quality.outcome, quality.basis) == ("worse", "typical run")
     assert quality.effect == pytest.approx(1, abs=0.01)
 
 
 def test_a_worse_tail_counts_where_the_mean_is_level():
     quality = finding_of(runs(count=200, spread=0.2), runs(1, count=200, spread=0.8)).quality
-    assert (quality.verdict, quality.basis) == ("worse", "worst quarter")
+    assert (quality.outcome, quality.basis) == ("worse", "worst quarter")
 
 
 def test_set_up_and_memory_count_where_the_whole_time_is_level():
     def costs(setup, memory):
         new = runs(setup_seconds=setup, peak_bytes=memory)
         finding = finding_of(runs(setup_seconds=0.01, peak_bytes=10**7), new)
-        return finding.speed.verdict, finding.setup.verdict, finding.memory.verdict
+        return finding.speed.outcome, finding.setup.outcome, finding.memory.outcome
 
-    assert costs(0.02, 10**7) == ("same", "worse", "same")
-    assert costs(0.01, 2 * 10**7) == ("same", "same", "worse")
+    assert costs(0.02, 10**7) == ("equivalent", "worse", "equivalent")
+    assert costs(0.01, 2 * 10**7) == ("equivalent", "equivalent", "worse")
 
 
 def test_the_few_megabytes_that_compiling_adds_to_later_runs_are_no_regression():
-    assert finding_of(runs(peak_bytes=800_000), runs(peak_bytes=4_500_000)).memory.verdict == "same"
+    assert (
+        finding_of(runs(peak_bytes=800_000), runs(peak_bytes=4_500_000)).memory.outcome
+        == "equivalent"
+    )
 
 
 def test_under_an_own_rule_more_iterations_are_more_time():
     base, new = runs(budget=Budget()), runs(budget=Budget(), slower=2, iterations=18)
-    assert verdicts(base, new) == ("same", "worse")
+    assert verdicts(base, new) == ("equivalent", "worse")
 
 
 def test_a_slow_machine_is_not_a_slow_solver():
-    assert verdicts(runs(pace=1), runs(slower=1.7, pace=1.6))[1] == "same"
-    assert verdicts(runs(pace=1.6), runs(pace=1))[1] == "not judged"
+    assert verdicts(runs(pace=1), runs(slower=1.7, pace=1.6))[1] == "equivalent"
+    assert verdicts(runs(pace=1.6), runs(pace=1))[1] == "undecided"
     assert verdicts(runs(pace=1), runs(slower=3.4, pace=1.6))[1] == "worse"
 
     def speeds(*starved):
@@ -149,10 +155,10 @@ def test_a_slow_machine_is_not_a_slow_solver():
                 r._replace(cpu_seconds=r.seconds, seconds=r.seconds * waits[r.solver]) for r in made
             ]
 
-        return [each.speed.verdict for each in compare_rows(side(1), side(2)).findings]
+        return [each.speed.outcome for each in compare_rows(side(1), side(2)).findings]
 
-    assert speeds("s", "t", "u") == ["same"] * 3
-    assert speeds("s") == ["worse", "same", "same"]  # it alone waits for something
+    assert speeds("s", "t", "u") == ["equivalent"] * 3
+    assert speeds("s") == ["worse", "equivalent", "equivalent"]  # it alone waits for something
 
 
 def test_solvers_compared_with_themselves_rarely_raise_an_alarm():
@@ -177,7 +183,7 @@ def test_every_pairing_of_the_suite_can_fail_on_quality_and_on_speed():
     worse = [run._replace(value=1.01 * run.value, seconds=2 * run.seconds) for run in side()]
     findings = compare_rows(side(), worse).findings
     assert len(findings) == sum(map(len, plan.solvers.values())) > 60
-    assert {(each.quality.verdict, each.speed.verdict) for each in findings} == {("worse", "worse")}
+    assert {(each.quality.outcome, each.speed.outcome) for each in findings} == {("worse", "worse")}
 
 
 @pytest.mark.parametrize("solver", ["hertz", "papaioannou"])
@@ -266,7 +272,7 @@ def test_a_finding_has_the_worth_and_the_words_of_a_trial():
         0,
         "worse",
     )
-    assert (finding.speed.verdict, finding.speed.outcome) == ("same", "equivalent")
+    assert (finding.speed.outcome, finding.speed.outcome) == ("equivalent", "equivalent")
 
 
 def test_a_real_loss_under_the_threshold_is_reported_as_such():
@@ -296,7 +302,7 @@ def starved(made, share):
 
 def test_a_single_solver_on_a_busy_machine_is_judged_by_its_cpu_time():
     result = compare_rows(starved(runs(), 1), starved(runs(), 0.5))
-    assert (result.regressed, result.findings[0].speed.verdict) == (False, "same")
+    assert (result.regressed, result.findings[0].speed.outcome) == (False, "equivalent")
     assert "took 100% longer" in result.notes[0]
     assert verdicts(starved(runs(), 0.5), starved(runs(slower=1.5), 1))[1] == "worse"
 
@@ -318,7 +324,7 @@ def test_a_count_that_ends_at_the_last_best_says_nothing_of_speed():
         made = runs(budget=budget, iterations=total or last)
         return [run._replace(trace=[(last, 0.01, run.value)]) for run in made]
 
-    assert verdicts(side(6000), side(100))[1] == "same"
+    assert verdicts(side(6000), side(100))[1] == "equivalent"
     timed = {"budget": Budget(1)}
     result = compare_rows(side(6000, **timed), side(100, **timed))
     assert result.findings[0].speed is None
@@ -339,8 +345,8 @@ def searches(stream, speed=1.0, scale=1.0, count=600):
 
 def test_the_worth_rules_out_a_loss_that_the_values_cannot():
     quality = finding_of(*(searches(n, scale=10, count=2000) for n in (0, 1))).quality
-    assert (quality.verdict, quality.basis) == ("same", "worth")
-    assert finding_of(searches(0), searches(1, speed=0.7)).quality.verdict != "same"
+    assert (quality.outcome, quality.basis) == ("equivalent", "worth")
+    assert finding_of(searches(0), searches(1, speed=0.7)).quality.outcome != "equivalent"
 
 
 def test_half_the_worth_is_a_regression_however_little_the_values_move():

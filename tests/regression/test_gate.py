@@ -64,7 +64,7 @@ def test_more_seeds_go_only_to_what_is_undecided():
 
 def test_without_further_time_the_undecided_is_not_judged():
     findings, runs = judged(Drawn({"s": normal(100, 2)}, 0), Drawn({"s": normal(101, 2)}, 1), 0)
-    assert (findings["s"].quality.verdict, runs["s"]) == ("not judged", 12)
+    assert (findings["s"].quality.outcome, runs["s"]) == ("undecided", 12)
 
 
 def test_the_sides_take_turns_and_neither_always_goes_first():

@@ -3,13 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast
 
 import numpy as np
 
 from harness.analysis.inference import Verdict, student, verdict_of
-
-_OLDER_WORDS = {"equivalent": "same", "undecided": "not judged"}
 
 TYPICAL = 0.2
 """The share that is trimmed from each end, where the typical run is asked for."""
@@ -22,25 +19,18 @@ class Change:
     `basis` says what `effect` measures. `p` and `interval` are corrected for all that was compared.
     `detectable` is the smallest loss that would have been significant, and is infinite if none.
     `outcome` is the verdict, in the words of a trial. `equivalent` means that no loss was found and
-    that one of the threshold's size is ruled out. `verdict` has `same` and `not judged` instead of
-    `equivalent` and `undecided`.
-    `unchanged` says more: every run gave the very same value. A `slight` change is significant,
-    but smaller than the threshold.
+    that one of the threshold's size is ruled out. `unchanged` says more: every run gave the very
+    same value. A `slight` change is significant, but smaller than the threshold.
     """
 
     effect: float
     p: float
-    verdict: str
+    outcome: Verdict
     interval: tuple[float, float] = (-math.inf, math.inf)
     detectable: float = math.inf
     basis: str = "mean"
     unchanged: bool = False
     slight: bool = False
-
-    @property
-    def outcome(self) -> Verdict:
-        newer = {old: new for new, old in _OLDER_WORDS.items()}
-        return cast(Verdict, newer.get(self.verdict, self.verdict))
 
     def from_logs(self) -> "Change":
         """This change in percent, given that it was judged on the logarithms of ratios."""
@@ -87,7 +77,7 @@ def judge(
     effect, error, freedom = trimmed(losses, share)
     level, least = min(standard.alpha / standard.tests, 0.5), standard.threshold
     if math.isinf(error):
-        return Change(effect, 1.0, "not judged", basis=basis)
+        return Change(effect, 1.0, "undecided", basis=basis)
     quantile = student(freedom, 2 * level)
     margin = math.hypot(quantile * error, float(ndtri(level)) * drift)
     t = quantile * abs(effect) / margin if margin else math.inf if effect else 0.0
@@ -95,12 +85,5 @@ def judge(
     gain = (-effect - margin, margin - effect) if abs(effect) >= least else None
     is_large = abs(effect) > margin and gain is not None
     verdict = verdict_of(gain, is_level=not is_large and margin + max(effect, 0) <= least)
-    return Change(
-        effect,
-        p,
-        _OLDER_WORDS.get(verdict, verdict),
-        (effect - margin, effect + margin),
-        margin,
-        basis,
-        slight=margin < abs(effect) < least,
-    )
+    interval, is_slight = (effect - margin, effect + margin), margin < abs(effect) < least
+    return Change(effect, p, verdict, interval, margin, basis, slight=is_slight)

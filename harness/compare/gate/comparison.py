@@ -58,14 +58,14 @@ class Finding:
 
     @property
     def regressed(self) -> bool:
-        worse = any(change.verdict == "worse" for change in self.changes.values())
+        worse = any(change.outcome == "worse" for change in self.changes.values())
         return worse or bool(self.broken or self.missing)
 
     @property
     def judged(self) -> bool:
         """Whether it has a verdict: a regression, or one on each aspect that was compared."""
-        verdicts = {change.verdict for change in self.changes.values()}
-        return self.regressed or (bool(verdicts) and "not judged" not in verdicts)
+        verdicts = {change.outcome for change in self.changes.values()}
+        return self.regressed or (bool(verdicts) and "undecided" not in verdicts)
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Comparison:
     def judged(self) -> bool:
         """Whether any solver has a verdict on its quality or its speed."""
         changes = (change for each in self.findings for change in (each.quality, each.speed))
-        return self.regressed or any(c and c.verdict != "not judged" for c in changes)
+        return self.regressed or any(c and c.outcome != "undecided" for c in changes)
 
 
 def _examples(group: Group, changes: Mapping[str, Change | None]) -> dict[str, OldAndNew]:
@@ -110,7 +110,7 @@ def _examples(group: Group, changes: Mapping[str, Change | None]) -> dict[str, O
     That is the pair with the largest loss of quality, or with the median loss of time or memory.
     """
     found = {"broken": group.broken[0]} if group.broken else {}
-    for name in (name for name, each in changes.items() if each and each.verdict == "worse"):
+    for name in (name for name, each in changes.items() if each and each.outcome == "worse"):
         if name == "quality":
             found[name] = max(group.pairs, key=loss)
         else:
@@ -136,7 +136,7 @@ def _remarks(finding: Finding, group: Group, by_clock: Standard | None) -> Itera
     if not finding.speed:
         if any(run.budget.time and not run.counts_all for run in runs):
             yield f"The speed of {name} is not compared, since it states no total of iterations."
-    elif by_clock and finding.speed.verdict != "worse" and (more := stretch(group, by_clock)):
+    elif by_clock and finding.speed.outcome != "worse" and (more := stretch(group, by_clock)):
         yield (
             f"{name} is judged by CPU time. By the wall clock it took {more:.0f}% longer, so the "
             "machine was busy, or the solver waits for something. The gate can tell which."

@@ -80,8 +80,8 @@ def _judged(cost: Cost, pairs: Sequence[OldAndNew], standard: Standard, drift: f
     """
     found = judge(cost.losses(pairs, cost.is_time), standard, "typical run", TYPICAL, drift)
     plain = trimmed(cost.losses(pairs, False), TYPICAL)[0] * math.copysign(1, found.effect)
-    if found.verdict in ("worse", "better") and plain < standard.threshold / 2:
-        return replace(found, verdict="not judged")
+    if found.outcome in ("worse", "better") and plain < standard.threshold / 2:
+        return replace(found, outcome="undecided")
     return replace(found, slight=found.slight and min(plain, abs(found.effect)) >= _LEAST_TOLD)
 
 
@@ -98,9 +98,9 @@ def judge_cost(
     def change(key: Pairing) -> Change:
         group, standard = groups[key], standards[key].among(len(samples))
         found = _judged(cost, group.timed, standard, drift)
-        if turns and cost.per_iteration and found.verdict != "worse":
+        if turns and cost.per_iteration and found.outcome != "worse":
             waited = _judged(cost, group.pairs, standard, drift)
-            return replace(waited, basis=WALL_CLOCK) if waited.verdict == "worse" else found
+            return replace(waited, basis=WALL_CLOCK) if waited.outcome == "worse" else found
         return found
 
     return {key: change(key).from_logs() for key in samples}
@@ -112,4 +112,4 @@ def stretch(group: Group, standard: Standard) -> float | None:
     if group.timed == group.pairs or not speed.losses(group.pairs, False):
         return None
     found = _judged(speed, group.pairs, standard, 0.0).from_logs()
-    return found.effect if found.verdict == "worse" else None
+    return found.effect if found.outcome == "worse" else None

@@ -131,7 +131,7 @@ class Gate:
         if finding.regressed:
             return not finding.broken and bool(finding.quality and finding.quality.basis == ONE_RUN)
         if looks >= _LOOKS_AT_COSTS:  # a cost that is still undecided lies at the threshold
-            return bool(finding.quality and finding.quality.verdict == "not judged")
+            return bool(finding.quality and finding.quality.outcome == "undecided")
         return not finding.judged or (finding.edited and looks < _CONFIRMING_LOOKS)
 
     def _wave(self, comparison: Comparison, length: float, left: float) -> Iterator[Pairing]:
@@ -218,6 +218,6 @@ def _alike(old: Row, new: Row) -> bool:
 
 def _urgency(finding: Finding) -> float:
     """A pairing's priority for more seeds, which grows as its loss nears significance."""
-    undecided = (c for c in finding.changes.values() if c.verdict != "same" and c.detectable)
+    undecided = (c for c in finding.changes.values() if c.outcome != "equivalent" and c.detectable)
     lean = max((change.effect / change.detectable for change in undecided), default=0)
     return 1 + _LEAN_WEIGHT * min(max(lean, 0), 1) ** 2

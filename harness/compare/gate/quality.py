@@ -74,22 +74,20 @@ def judge_quality(pairs: Sequence[OldAndNew], standard: Standard) -> Change:
     """
     losses = list(map(loss, pairs))
     if not any(losses):
-        return Change(0.0, 1.0, "same", (0.0, 0.0), 0.0, unchanged=True)
+        return Change(0.0, 1.0, "equivalent", (0.0, 0.0), 0.0, unchanged=True)
     standard = standard.among(_TESTS)
     tests = [
         judge(losses, standard, "mean"),
         judge(losses, standard, "typical run", TYPICAL),
         judge(list(_tail_losses(pairs)), standard, "worst quarter"),
     ]
-    worse = (test for test in tests if test.verdict == "worse")
+    worse = (test for test in tests if test.outcome == "worse")
     if decisive := next(worse, None) or _outlier(pairs, standard):
         return decisive
-    better = [test for test in tests if test.verdict == "better"]
+    better = [test for test in tests if test.outcome == "better"]
     if better and all(test.effect < standard.threshold or not test.effect for test in tests):
         return better[0]
-    return max(
-        tests, key=lambda test: (test.verdict == "not judged", test.slight, test.interval[1])
-    )
+    return max(tests, key=lambda test: (test.outcome == "undecided", test.slight, test.interval[1]))
 
 
 def _reach(alpha: float) -> float:
@@ -130,14 +128,14 @@ class WorthTest:
         A loss must be shown at the gate's own level. To rule one out takes the level of a trial,
         and a share of wins too, since a trace understates the lead of a solver that plans ahead.
         """
-        if change.unchanged or change.verdict in ("worse", "better"):
+        if change.unchanged or change.outcome in ("worse", "better"):
             return change
         alpha = standard.alpha / standard.among(_TESTS).tests
         if (self.worth(alpha).worth_high or math.inf) < 1 / LEVEL_FACTOR:
-            return replace(change, verdict="worse", basis=WORTH, p=standard.alpha, slight=False)
+            return replace(change, outcome="worse", basis=WORTH, p=standard.alpha, slight=False)
         worth = self.worth()
         least_wins = (worth.wins or 0) - (1 + _reach(ALPHA) * worth.pairs**0.5) / 2 / worth.pairs
         is_kept = (worth.worth_low or 0) >= 1 / LEVEL_FACTOR and least_wins >= 0.5 - LEVEL_WINS
-        if is_kept and change.verdict == "not judged":
-            return replace(change, verdict="same", basis=WORTH)
+        if is_kept and change.outcome == "undecided":
+            return replace(change, outcome="equivalent", basis=WORTH)
         return change

@@ -55,11 +55,11 @@ def _figures(finding: Finding) -> tuple[_Figure, ...]:
 
 def _remarkable(finding: Finding) -> list[str]:
     """A finding's faults and changes in words. A regression's undecided aspects are left out."""
-    told = ("worse", "better") if finding.regressed else ("worse", "better", "not judged")
+    told = ("worse", "better") if finding.regressed else ("worse", "better", "undecided")
     return wording.faults(finding) + [
         wording.verdict(aspect, change)
         for aspect, change in finding.changes.items()
-        if change.verdict in told or change.slight
+        if change.outcome in told or change.slight
     ]
 
 
@@ -148,9 +148,9 @@ def _test_cases(suite: ElementTree.Element, finding: Finding, plugins: tuple[str
             continue
         value, interval = _change(finding, aspect)
         said = f"{wording.verdict(aspect, change)} {value}; interval {interval or '-'}"
-        if change.verdict == "worse":
+        if change.outcome == "worse":
             ElementTree.SubElement(element, "failure", message=said).text = losses[aspect]
-        elif change.verdict == "not judged":
+        elif change.outcome == "undecided":
             ElementTree.SubElement(element, "skipped", message=said)
         else:
             ElementTree.SubElement(element, "system-out").text = said

@@ -40,7 +40,7 @@ def interval(aspect: str, change: Change) -> str:
 def verdict(aspect: str, change: Change) -> str:
     name, worse, better = _WORDS[aspect]
     if change.slight:
-        where = "under" if change.verdict == "same" or change.effect < 0 else "near"
+        where = "under" if change.outcome == "equivalent" or change.effect < 0 else "near"
         return f"{worse if change.effect > 0 else better}, {where} the threshold"
     level = "unchanged" if change.unchanged else "equivalent"
     words = {"worse": worse, "better": better, "equivalent": level}
@@ -103,7 +103,7 @@ def slight_losses(comparison: Comparison) -> Iterator[str]:
         for aspect, change in finding.changes.items():
             if change.slight and change.effect > 0:
                 size = f"{_size(aspect, change)} ({interval(aspect, change)})"
-                limit = "is" if change.verdict == "same" else "seems to be"
+                limit = "is" if change.outcome == "equivalent" else "seems to be"
                 yield (
                     f"{finding.name} on {finding.problem}: {_WORDS[aspect][1]} by {size}. "
                     f"That loss is real, but it {limit} under the threshold."
@@ -125,7 +125,9 @@ def tallies(comparison: Comparison) -> Iterator[str]:
     """For each aspect, how many pairings have each verdict."""
     for aspect, (name, _, _) in _WORDS.items():
         changes = [each.changes[aspect] for each in comparison.findings if aspect in each.changes]
-        level = (c for c in changes if c.verdict == "same" and c.basis != WORTH and not c.slight)
+        level = (
+            c for c in changes if c.outcome == "equivalent" and c.basis != WORTH and not c.slight
+        )
         largest = max((change.interval[1] for change in level), default=0)
         if words := Counter(_tallied(aspect, change, largest) for change in changes):
             yield f"{name.capitalize()}: {'; '.join(f'{n} {word}' for word, n in words.items())}."

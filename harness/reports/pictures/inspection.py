@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 
 from harness.analysis.inspection import Inspection
-from harness.core.errors import FileError, import_extra
-from harness.core.outputs import check_output
 from harness.reports.pictures import canvas
 from harness.reports.series import SHARES, TITLES, panels
 
@@ -80,14 +78,6 @@ def inspection_picture(inspected: Sequence[Inspection]) -> Any:
         bottom.text(0, 1, "\n".join(lines), va="top")
         bottom.axis("off")
     return picture
-
-
-def check_picture(path: Path) -> None:
-    """Refuse a path that the picture could not be saved to, before any search is spent."""
-    if path.suffix[1:].lower() not in canvas.FORMATS:
-        raise FileError(path, "end the name in .png, .svg or .pdf")
-    check_output(path)
-    import_extra("matplotlib", "plot")
 
 
 def save_inspections(path: Path, inspected: Sequence[Inspection]) -> None:

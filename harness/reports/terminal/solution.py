@@ -1,6 +1,5 @@
 """Prints the results of `harness solve` and `harness verify`, and saves solutions to files."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from harness.core.components import Figures, Solution
-from harness.core.errors import FileError, import_extra
-from harness.core.outputs import check_output, write_text
+from harness.core.outputs import write_text
 from harness.core.texts import without_secrets
 from harness.files.saved_solutions import write_solution_file
 from harness.reports import formats, markup
@@ -95,21 +93,6 @@ def print_verification(out: Console, case: Case, instance: Any, result: Verifica
         beats = " It beats the reference." if (result.gap or 0) < 0 else ""
         stated = "" if result.stated is None else ", with the value that its file states"
         out.print(f"Feasible{stated}.{beats}", style="bold green")
-
-
-def check_outputs(paths: Sequence[Path]) -> None:
-    """Refuse paths that the solution could not be saved to, before any search is spent."""
-    for path in paths:
-        kind = path.suffix[1:].lower()
-        if kind not in (*canvas.FORMATS, "csv", "xlsx", "json", "sol"):
-            raise FileError(
-                path, "end the name in .png, .svg or .pdf, .csv or .xlsx, .json or .sol"
-            )
-        check_output(path)
-        if kind in canvas.FORMATS:
-            import_extra("matplotlib", "plot")
-        if kind == "xlsx":
-            import_extra("openpyxl", "xlsx")
 
 
 def save_solution(path: Path, case: Case, instance: Any, run: Run) -> None:

@@ -7,9 +7,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from harness import FileError, labels, param
+from harness import Drawing, FileError, Solution, labels, param
 from harness.search import Array
 from harness.tables import DataFile, Matrix, Records, Row, Table, read_matrix
+from harness_cells.drawings import cell_rows, draw_matrix, format_cells
 from harness_cells.incidence import MAX_MACHINES, MAX_PARTS, Incidence
 from harness_cells.machine_lists import is_machine_list, read_machine_list
 from harness_cells.routing_headers import MACHINE, PART, routing_records
@@ -155,6 +156,19 @@ class IncidenceProblem(RoutingProblem):
         if (indicator := _indicator(records)) is not None:
             records.columns["indicator"] = indicator
         return read_routings(records, self.separator, self.alternatives, ordered=False)
+
+    def describe(self, instance: Any) -> str:
+        machines, parts = instance.matrix.shape
+        return f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
+
+    def format_solution(self, instance: Any, solution: Solution) -> str:
+        return format_cells(instance, solution)
+
+    def draw(self, instance: Any, solution: Solution) -> list[Drawing]:
+        return [draw_matrix(instance.matrix, instance, solution)]
+
+    def tabulate(self, instance: Any, solution: Solution) -> list[dict[str, Any]]:
+        return cell_rows(instance, solution)
 
     def outline(self, instance: Any) -> dict[str, list[str]]:
         used = [np.flatnonzero(column).tolist() for column in instance.matrix.T]

@@ -1,14 +1,16 @@
-"""Tells which of the two job shops a file is for, and holds the parameters that both have."""
+"""Tells which of the two job shops a file is for, and holds what both share."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from harness import FileError, param
+from harness import FileError, Gantt, Solution, param
 from harness.tables import DataFile, Table, TableProblem, picked
 from harness_jobshop import files, table_forms
 from harness_jobshop.books import read_book
-from harness_jobshop.shop import Shop, Zeros
+from harness_jobshop.plans import Plan
+from harness_jobshop.shop import Described, Shop, Zeros
 
 _TOP = 20_000
 
@@ -52,6 +54,21 @@ class ShopProblem(TableProblem):
     pick: str | None = param(
         None, "Which instance to take from a file that has several.", reading=True
     )
+
+    def plan(self, instance: Any, solution: Solution) -> Plan:
+        return Plan.of(instance, solution)
+
+    def value_divisor(self, instance: Described) -> int:
+        return instance.divisor or 1
+
+    def draw(self, instance: Described, solution: Solution) -> list[Gantt]:
+        return [self.plan(instance, solution).chart()]
+
+    def tabulate(self, instance: Described, solution: Solution) -> list[dict[str, Any]]:
+        return self.plan(instance, solution).rows()
+
+    def sheets(self, instance: Described, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+        return self.plan(instance, solution).sheets()
 
     def instances_in(self, path: Path) -> Sequence[str]:
         return list(files.sections(file.text)) if is_in_lines(file := self.open(path)) else []

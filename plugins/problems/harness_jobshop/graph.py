@@ -1,5 +1,7 @@
 """Keeps a schedule's graph, with heads, tails and a critical path, and moves operations in it."""
 
+from typing import Any
+
 import numpy as np
 
 from harness.search import Array, Compiled
@@ -197,27 +199,34 @@ class ScheduleGraph(Compiled):
             free += step
 
 
-def unlinked_graph(operations: Operations) -> ScheduleGraph:
-    """The graph of the jobs alone, not yet measured."""
-    none, bounds = len(operations.jobs), np.unique(operations.bounds)
+def unlinked(bounds: Array, ends: Array) -> dict[str, Any]:
+    """The fields of a graph of the jobs alone. Job j has the node `ends[j]` on both sides."""
+    none, nodes = int(bounds[-1]), int(ends.max()) + 1
 
     def side(step: int, outermost: Array) -> Side:
         job = np.arange(none + 1) + step
-        job[outermost] = job[none] = none
+        job[outermost], job[none] = ends, none
         machine = np.full(none + 1, none, OPERATION)
-        return Side(job.astype(OPERATION), machine, np.zeros(none + 1, np.int32))
+        return Side(job.astype(OPERATION), machine, np.zeros(nodes, np.int32))
 
+    return {
+        "before": side(-1, bounds[:-1]),
+        "after": side(1, bounds[1:] - 1),
+        "order": np.arange(none, dtype=OPERATION),
+        "ranks": np.arange(none, dtype=OPERATION),
+        "first_steps": bounds[:-1].astype(OPERATION),
+        "path": np.zeros(none, OPERATION),
+        "block_ends": np.zeros(none, OPERATION),
+        "dragged": np.zeros(nodes, np.uint8),
+        "scratch": np.zeros(none + 1, OPERATION),
+        "none": none,
+    }
+
+
+def unlinked_graph(operations: Operations) -> ScheduleGraph:
+    """The graph of the jobs alone, not yet measured."""
     return ScheduleGraph(
         durations=np.append(operations.durations, 0).astype(np.int32),
         machines=operations.machines.astype(OPERATION),
-        before=side(-1, bounds[:-1]),
-        after=side(1, bounds[1:] - 1),
-        order=np.arange(none, dtype=OPERATION),
-        ranks=np.arange(none, dtype=OPERATION),
-        first_steps=bounds[:-1].astype(OPERATION),
-        path=np.zeros(none, OPERATION),
-        block_ends=np.zeros(none, OPERATION),
-        dragged=np.zeros(none + 1, np.uint8),
-        scratch=np.zeros(none + 1, OPERATION),
-        none=none,
+        **unlinked(np.unique(operations.bounds), operations.bounds[-1:]),
     )

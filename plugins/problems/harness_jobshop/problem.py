@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from harness import FileError, Gantt, Move, Solution, StatedSolution, lines_of
+from harness import FileError, Move, Solution, StatedSolution, lines_of
 from harness.search import Array
 from harness.tables import Precedence, Shape, oversized
 from harness_jobshop import files, plans, table_forms
@@ -22,10 +21,6 @@ from harness_jobshop.solution_files import read_schedule
 from harness_jobshop.state import ShopState, build_state
 
 
-def _plan(shop: Shop, solution: Solution) -> Plan:
-    return Plan.of(FlexibleShop.of(shop), solution, padded=shop.machines.shape[1])
-
-
 class JobShop(ShopProblem):
     """Job shop scheduling: finish all jobs as early as possible.
 
@@ -38,12 +33,12 @@ class JobShop(ShopProblem):
     name = "job-shop"
     listing_order = 6
 
-    def evaluate(self, instance: Shop, solution: Solution) -> int:
-        (plan := _plan(instance, solution)).check()
-        return plan.makespan
+    def plan(self, instance: Shop, solution: Solution) -> Plan:
+        return Plan.of(FlexibleShop.of(instance), solution, padded=instance.machines.shape[1])
 
-    def value_divisor(self, instance: Shop) -> int:
-        return instance.divisor or 1
+    def evaluate(self, instance: Shop, solution: Solution) -> int:
+        (plan := self.plan(instance, solution)).check()
+        return plan.makespan
 
     def shapes(self) -> list[Shape]:
         return [
@@ -97,16 +92,7 @@ class JobShop(ShopProblem):
         return plans.outline(FlexibleShop.of(instance))
 
     def format_solution(self, instance: Shop, solution: Solution) -> str:
-        return _plan(instance, solution).printed_starts()
-
-    def draw(self, instance: Shop, solution: Solution) -> list[Gantt]:
-        return [_plan(instance, solution).chart()]
-
-    def tabulate(self, instance: Shop, solution: Solution) -> list[dict[str, Any]]:
-        return _plan(instance, solution).rows()
-
-    def sheets(self, instance: Shop, solution: Solution) -> dict[str, list[dict[str, Any]]]:
-        return _plan(instance, solution).sheets()
+        return self.plan(instance, solution).printed_starts()
 
     def default_moves(self) -> list[Move]:
         return [N7()]

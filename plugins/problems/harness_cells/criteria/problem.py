@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from harness import (
-    Drawing,
     Figures,
     Infeasible,
     InputError,
@@ -22,15 +21,6 @@ from harness import (
 )
 from harness.search import Array, Groups
 from harness.tables import Precedence, Shape, toml_with
-from harness_cells import (
-    IncidenceProblem,
-    cell_rows,
-    check_stated_size,
-    draw_matrix,
-    format_cells,
-    read_cells,
-    sides_of,
-)
 from harness_cells.criteria.citation import CITATION
 from harness_cells.criteria.instance import (
     CRITERIA,
@@ -46,6 +36,9 @@ from harness_cells.criteria.objectives import objectives
 from harness_cells.criteria.oscillation import ROUNDING, CriteriaState, build_state
 from harness_cells.criteria.starts import even_start, start_within_thresholds
 from harness_cells.criteria.table_files import has_weights, read_criteria
+from harness_cells.incidence_files import IncidenceProblem
+from harness_cells.machine_lists import check_stated_size
+from harness_cells.solution_files import read_cells, sides_of
 
 _OVERRIDES = ("cells", "min_machines", "max_machines", "min_parts", "max_parts")
 
@@ -169,21 +162,11 @@ class CellCriteria(IncidenceProblem):
         return replace(instance, **shuffled, machine_names=(), part_names=())
 
     def describe(self, instance: CriteriaInstance) -> str:
-        machines, parts = instance.matrix.shape
-        size = f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
+        size = super().describe(instance)
         if not instance.cells:
             return size
         cells = "{} cells of {} to {} machines".format(instance.cells, *instance.limits[0])
         return ", ".join([size, cells, *(f"{f} ≤ {most:.15g}" for f, most in instance.thresholds)])
-
-    def format_solution(self, instance: CriteriaInstance, solution: Solution) -> str:
-        return format_cells(instance, solution)
-
-    def draw(self, instance: CriteriaInstance, solution: Solution) -> list[Drawing]:
-        return [draw_matrix(instance.matrix, instance, solution)]
-
-    def tabulate(self, instance: CriteriaInstance, solution: Solution) -> list[dict[str, Any]]:
-        return cell_rows(instance, solution)
 
     def default_moves(self) -> list[Move]:
         return [Transfer(), Exchange()]

@@ -8,11 +8,11 @@ import numpy as np
 from harness import Champion, Crossover, Improver, Search, Solution, Solver, Start, param
 from harness.search import Array, Walk
 from harness_baselines import DrawnRecency, Elite, Tabu
-from harness_cells import Incidence
 from harness_cells.by_size import BySize
 from harness_cells.efficacy.moves import Exchange, Transfer
 from harness_cells.efficacy.problem import CellEfficacy
 from harness_cells.grouping import graph_of
+from harness_cells.incidence import Incidence
 from harness_cells.multicell import Division, ManyCells
 
 _MOST_FOR_EXCHANGES = 5000

@@ -4,8 +4,9 @@ import numpy as np
 
 from harness import Drawing, Mark, Solution
 from harness.search import Array
-from harness_cells import Incidence, cells_in_order, labels_in_order
+from harness_cells.drawings import cells_in_order, labels_in_order
 from harness_cells.efficacy.magazine import schedule
+from harness_cells.incidence import Incidence
 
 
 def draw_schedule(matrix: Array, instance: Incidence, solution: Solution, magazine: int) -> Drawing:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness import InstanceGenerator
-from harness_cells import Incidence
+from harness_cells.incidence import Incidence
 
 # Machines, parts, cells, and the density inside and outside the blocks.
 _SHAPES = {

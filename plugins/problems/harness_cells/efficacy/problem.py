@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Literal, cast
 
 import numpy as np
 
@@ -23,27 +23,15 @@ from harness import (
 )
 from harness.search import Array, Groups
 from harness.tables import Names, Precedence, Shape, Table, only, option, oversized
-from harness_cells import (
-    APART,
-    TOGETHER,
-    Incidence,
-    IncidenceProblem,
-    MendedGroups,
-    Operations,
-    Room,
-    arranged,
-    cell_rows,
-    check_stated_size,
-    draw_matrix,
-    format_cells,
-    read_cells,
-    sides_of,
-    wishes_of,
-)
 from harness_cells.efficacy.drawings import draw_schedule
 from harness_cells.efficacy.magazine import tool_changes
 from harness_cells.efficacy.moves import Teams, Transfer
 from harness_cells.efficacy.state import CellState, build_state, most_cells
+from harness_cells.incidence import Incidence
+from harness_cells.incidence_files import IncidenceProblem, Operations
+from harness_cells.machine_lists import check_stated_size
+from harness_cells.solution_files import read_cells, sides_of
+from harness_cells.wishes import APART, TOGETHER, MendedGroups, Room, arranged, wishes_of
 
 _MINIMUM = {"residual": 0, "singletons": 1, "no-singletons": 2}
 
@@ -190,22 +178,11 @@ class CellEfficacy(IncidenceProblem):
     def relabelled(self, instance: Incidence, rng: "np.random.Generator") -> Incidence:
         return Incidence(instance.matrix[np.ix_(*map(rng.permutation, instance.matrix.shape))])
 
-    def describe(self, instance: Incidence) -> str:
-        machines, parts = instance.matrix.shape
-        return f"{machines} machines × {parts} parts, {instance.matrix.sum()} operations"
-
-    def format_solution(self, instance: Incidence, solution: Solution) -> str:
-        return format_cells(instance, solution)
-
     def draw(self, instance: Incidence, solution: Solution) -> list[Drawing]:
-        given = (instance.matrix, instance, solution)
-        return [
-            draw_matrix(*given),
-            *([draw_schedule(*given, self.magazine)] if self.magazine else []),
-        ]
-
-    def tabulate(self, instance: Incidence, solution: Solution) -> list[dict[str, Any]]:
-        return cell_rows(instance, solution)
+        drawings = super().draw(instance, solution)
+        if self.magazine:
+            drawings.append(draw_schedule(instance.matrix, instance, solution, self.magazine))
+        return drawings
 
     def default_moves(self) -> list[Move]:
         return [Teams() if self.side_constraints() else Transfer()]

@@ -14,7 +14,7 @@ feasible.
 import numpy as np
 
 from harness.search import Array, Candidate
-from harness_cells import Incidence
+from harness_cells.incidence import Incidence
 from harness_cells.states import CellsState
 
 MACHINE, PART = 0, 1

@@ -11,8 +11,8 @@ from msgspec import Meta, Struct
 
 from harness import InputError, TomlFile
 from harness.search import Array
-from harness_cells import Room, Wishes
 from harness_cells.incidence import MAX_MACHINES
+from harness_cells.wishes import Room, Wishes
 
 
 @dataclass(frozen=True)

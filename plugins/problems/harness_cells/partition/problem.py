@@ -20,27 +20,18 @@ from harness import (
 )
 from harness.search import Array, Groups
 from harness.tables import Names, Precedence, Shape, charts_of, outline_chart, toml_with
-from harness_cells import (
-    APART,
-    TOGETHER,
-    MendedGroups,
-    Room,
-    RoutingProblem,
-    Rows,
-    arranged,
-    cell_rows,
-    format_cells,
-    outline_routings,
-    read_cells,
-    wishes_of,
-)
+from harness_cells.drawings import cell_rows, format_cells
+from harness_cells.incidence_files import Rows
 from harness_cells.partition.citation import CITATION
 from harness_cells.partition.drawings import draw_routings, draw_traffic
 from harness_cells.partition.instance import TrafficInstance, read_toml
 from harness_cells.partition.moves import Simple, Swap, Teams
 from harness_cells.partition.state import PartitionState, build_state
 from harness_cells.partition.table_files import has_step_matrix, read_traffic
+from harness_cells.routings import RoutingProblem, outline_routings
+from harness_cells.solution_files import read_cells
 from harness_cells.weights import NO_TRAFFIC, WEIGHTS, ordered_routings
+from harness_cells.wishes import APART, TOGETHER, MendedGroups, Room, arranged, wishes_of
 
 _RATINGS = re.compile("closeness|relationship|separation")
 

@@ -19,12 +19,14 @@ from harness import (
 )
 from harness.search import Array, Groups
 from harness.tables import Precedence, Shape, SolutionReader, toml_with
-from harness_cells import RoutingProblem, Rows, outline_routings
+from harness_cells.incidence_files import Rows
+from harness_cells.routings import RoutingProblem, outline_routings
 from harness_cells.sequencing import drawings, table_files
 from harness_cells.sequencing.citation import CITATION
 from harness_cells.sequencing.construction import allocate_machines
 from harness_cells.sequencing.instance import MAX_COPIES, TENTHS, SequencingInstance, read_toml
 from harness_cells.sequencing.moves import Exchange, Single
+from harness_cells.sequencing.operations import counted, solution_of
 from harness_cells.sequencing.state import SequencingState, build_state
 
 _TOLERANCE = 1e-6
@@ -162,11 +164,7 @@ class CellSequencing(RoutingProblem):
     def solution(self, instance: SequencingInstance, slots: Array) -> Solution:
         """The copies in their cells, with the parts allocated as section 3.2 does it."""
         allocation = build_state(instance, np.array(slots)).current
-        copy_types = np.repeat(np.arange(len(instance.copies)), instance.copies)
-        copies = np.zeros((len(instance.copies), instance.cell_count), np.int64)
-        np.add.at(copies, (copy_types, slots), 1)
         used, operations, amounts = allocation.rows[: allocation.end_row.max()].T
-        parts = np.searchsorted(allocation.first_operation, operations, side="right") - 1
-        loads = np.zeros((*instance.loads.shape, instance.cell_count))
-        np.add.at(loads, (copy_types[used], parts, slots[used]), amounts)
-        return {"machine_copies": copies, "loads": loads / TENTHS}
+        tenths = np.zeros((len(allocation.types), instance.cell_count))
+        np.add.at(tenths, (operations, slots[used]), amounts)
+        return solution_of(instance, counted(instance, slots), tenths)

@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.search import Array
 from harness_jobshop.flexible.instance import FlexibleShop
-from harness_jobshop.graph import OPERATION, ScheduleGraph, Side
+from harness_jobshop.graph import OPERATION, ScheduleGraph, unlinked
 
 
 def signed(number: Any) -> int:
@@ -106,32 +106,16 @@ class FlexibleGraph(ScheduleGraph):
 
 def unlinked_graph(shop: FlexibleShop) -> FlexibleGraph:
     """The graph of the jobs alone, with no machine chosen."""
-    none, bounds = len(shop.choices) - 1, shop.bounds
-    nodes = none + 1 + shop.job_count
-
-    def side(step: int, outermost: Array) -> Side:
-        job = np.arange(none + 1) + step
-        job[outermost], job[none] = np.arange(none + 1, nodes), none
-        machine = np.full(none + 1, none, OPERATION)
-        return Side(job.astype(OPERATION), machine, np.zeros(nodes, np.int32))
-
-    before = side(-1, bounds[:-1])
-    before.lengths[none + 1 :] = shop.earliest
-    return FlexibleGraph(
-        durations=np.zeros(nodes, np.int32),
+    none = len(shop.choices) - 1
+    ends = none + 1 + np.arange(shop.job_count)
+    graph = FlexibleGraph(
+        durations=np.zeros(ends[-1] + 1, np.int32),
         machines=np.zeros(none, OPERATION),
-        before=before,
-        after=side(1, bounds[1:] - 1),
-        order=np.arange(none, dtype=OPERATION),
-        ranks=np.arange(none, dtype=OPERATION),
-        first_steps=bounds[:-1].astype(OPERATION),
-        path=np.zeros(none, OPERATION),
-        block_ends=np.zeros(none, OPERATION),
-        dragged=np.zeros(nodes, np.uint8),
-        scratch=np.zeros(none + 1, OPERATION),
-        none=none,
         choices=shop.choices.astype(OPERATION),
         choice_machines=shop.machines.astype(OPERATION),
         choice_durations=shop.durations.astype(np.int32),
         firsts=np.full(shop.machine_count, none, OPERATION),
+        **unlinked(shop.bounds, ends),
     )
+    graph.before.lengths[ends] = shop.earliest
+    return graph

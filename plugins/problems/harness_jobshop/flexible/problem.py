@@ -10,7 +10,6 @@ import numpy as np
 
 from harness import (
     Figures,
-    Gantt,
     InputError,
     Move,
     Solution,
@@ -85,9 +84,6 @@ class FlexibleJobShop(ShopProblem):
         tardiness = plan.tardiness if self.by_dues(instance) else 0
         return tardiness * instance.tardiness_factor + plan.makespan
 
-    def value_divisor(self, instance: FlexibleShop) -> int:
-        return instance.divisor or 1
-
     def criteria(self, instance: FlexibleShop, solution: Solution) -> Figures:
         return Plan.of(instance, solution).criteria()
 
@@ -155,15 +151,6 @@ class FlexibleJobShop(ShopProblem):
             return summary
         factor = instance.tardiness_factor * instance.weight_divisor
         return f"{summary}\nThe value is {factor:,} times the tardiness, plus the makespan."
-
-    def draw(self, instance: FlexibleShop, solution: Solution) -> list[Gantt]:
-        return [Plan.of(instance, solution).chart()]
-
-    def tabulate(self, instance: FlexibleShop, solution: Solution) -> list[dict[str, Any]]:
-        return Plan.of(instance, solution).rows()
-
-    def sheets(self, instance: FlexibleShop, solution: Solution) -> dict[str, list[dict[str, Any]]]:
-        return Plan.of(instance, solution).sheets()
 
     def default_moves(self) -> list[Move]:
         return [Reinsert()]

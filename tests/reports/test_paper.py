@@ -10,12 +10,15 @@ import shutil
 import subprocess
 import sys
 from operator import itemgetter
+from types import SimpleNamespace
 
 import pytest
 
 import harness
 from harness.analysis.tradeoffs import Cloud, threshold_curve
+from harness.reports.page import report
 from harness.reports.pictures import canvas
+from harness.reports.pictures.comparisons import plain_numbers
 from support import Workspace
 
 PLUGIN = """
@@ -309,3 +312,20 @@ def test_a_pack_lists_local_instances_and_leaves_them_out(workspace):
     place = re.search(r"\| `(.*)` \|", (workspace.folder / "p/README.md").read_text())[1]
     workspace.write(f"p/{place}", plant.read_text())
     assert workspace.runs("run", "p/own.toml", "-s", "exact")[0]["value"] == 1
+
+
+def test_a_log_axis_with_one_power_of_ten_gets_numbers_that_are_far_apart():
+    with canvas.styled():
+        axes = (picture := canvas.figure(3, 2)).subplots()
+        axes.set(xscale="log", xlim=(0.002, 0.04))
+        plain_numbers(axes.xaxis)
+        canvas.rendered(picture, "svg")
+    assert canvas.numbers_on(axes.xaxis) == ["0.003", "0.01", "0.03"]
+
+
+def test_rivals_differ_in_colour_however_many_solvers_the_page_has():
+    fields = [("auto", f"paper-{n}", "tabu") for n in range(9)]
+    boards = [SimpleNamespace(ranks=[SimpleNamespace(solver=s) for s in each]) for each in fields]
+    places = [report._places(boards, board) for board in boards]
+    assert all(len({canvas.line_style(n)["color"] for n in own.values()}) == 3 for own in places)
+    assert len({(own["auto"], own["tabu"]) for own in places}) == 1

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from rich.console import Console
 
 import harness
-from harness import Budget
+from harness import Budget, Drawing, Mark
+from harness.reports.pictures import canvas
+from harness.reports.pictures.solutions import solution_picture
 from harness.reports.terminal.drawing import print_drawing
 from harness.reports.terminal.standings import Standings
 from harness.store.rows import StoredCase
@@ -107,3 +110,13 @@ def test_the_live_leaderboard_keeps_to_its_height():
     lines = out.file.getvalue().splitlines()
     assert len(lines) == 10
     assert lines[3].split()[:2] == ["1", "s29"]
+
+
+@pytest.mark.parametrize("name", ["7", "a long name, which stands upright"])
+@pytest.mark.parametrize("heading", ["", "Plant"])
+def test_the_title_of_a_matrix_is_whole_in_its_picture(name, heading):
+    drawing = Drawing("Cells", ["saw"] * 3, [name] * 60, np.full((3, 60), Mark.PLAIN))
+    with canvas.styled():
+        picture = solution_picture(heading, [drawing], "")
+        pixels = imread(io.BytesIO(canvas.rendered(picture, "png")))
+    assert (pixels[:10] == 1).all()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from harness.analysis.stored import Results
 from harness.core.components import nested
-from harness.reports.exports.citations import works_in
+from harness.reports.exports.citations import fields_of, works_in
 from harness.reports.markup import latex_text
 
 
@@ -27,7 +27,9 @@ def citations(results: Results) -> Iterator[str]:
         yield from (source for source in sources if not source.startswith("Proven by this project"))
     for suite in dict.fromkeys(contest.suite for contest in results.contests):
         if published := results.published(suite):
-            yield from (*published.sources.values(), published.credit)
+            for method, source in published.sources.items():
+                yield source if "author" in fields_of(source) else f"{method}: {source}"
+            yield published.credit
 
 
 def _value(name: str, text: str) -> str:

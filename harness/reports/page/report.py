@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -119,10 +120,14 @@ def _letters(grid: grids.Grid) -> int:
     )
 
 
-def _places(results: Results, board: Leaderboard) -> dict[str, int]:
-    """A number for each solver's colour and dashes, which is the same in all sections."""
-    names = list(dict.fromkeys(row.solver for each in results.boards for row in each.ranks))
-    return {row.solver: names.index(row.solver) for row in board.ranks}
+def _places(boards: Sequence[Leaderboard], board: Leaderboard) -> dict[str, int]:
+    """A number for each solver's colour and dashes, the same on all boards, and no rival's."""
+    fields = [[row.solver for row in each.ranks] for each in boards]
+    places: dict[str, int] = {}
+    for name in dict.fromkeys(chain(*fields)):
+        taken = {places.get(rival) for field in fields if name in field for rival in field}
+        places[name] = min({*range(len(taken) + 1)} - taken)
+    return {row.solver: places[row.solver] for row in board.ranks}
 
 
 def _section(
@@ -147,7 +152,7 @@ def _section(
             _slug(f"{board.suite} {board.problem}"),
         )
         for kind, name, picture in _pictures(
-            contest, board, clouds, sweeps, _places(results, board)
+            contest, board, clouds, sweeps, _places(results.boards, board)
         ):
             if isinstance(picture, str):
                 yield kind, "", picture

@@ -67,7 +67,7 @@ def numbers_on(axis: Any) -> list[str]:
 
 
 def _number_axes(picture: Any) -> None:
-    """Label each log axis as such. Give it even ticks if it shows under two numbers."""
+    """Label each log axis as such. Give it more ticks if it shows under two numbers."""
     ticker = import_extra("matplotlib.ticker", "plot")
     for axis in (axis for axes in picture.axes for axis in (axes.xaxis, axes.yaxis)):
         if axis.get_scale() == "linear":
@@ -75,7 +75,9 @@ def _number_axes(picture: Any) -> None:
         if label := axis.get_label_text().removesuffix(_LOG):
             axis.set_label_text(label + _LOG)
         if len(numbers_on(axis)) < 2:
-            axis.set_major_locator(ticker.MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=3))
+            low, high = sorted(axis.get_view_interval())
+            even = ticker.MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=3)
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 3)) if 0 < 10 * low < high else even)
             axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
             axis.set_minor_locator(ticker.NullLocator())
 

@@ -46,6 +46,12 @@ def _entry_size(drawing: Drawing) -> tuple[float, float]:
     return min(_SYMBOL, _LARGEST / columns), min(_SYMBOL, _LARGEST / rows)
 
 
+def _column_names(drawing: Drawing) -> tuple[int, float]:
+    """The angle of the columns' names, and the inches that they take above the entries."""
+    width, longest = _entry_size(drawing)[0], 0.85 * _LETTER * max(map(len, drawing.columns))
+    return (90, longest) if longest > width > 0.09 else (0, 0.12)
+
+
 def _rgb(colour: str) -> list[int]:
     return list(bytes.fromhex(colour[1:]))
 
@@ -103,14 +109,15 @@ def _frame(axes: Any, drawing: Drawing, width: float, height: float) -> None:
         axes.axhline(place - 0.5, color="#b5bdc4", linewidth=0.6)
     for place in range(1, columns) if plan else breaks(drawing.column_groups):
         axes.axvline(place - 0.5, color="#b5bdc4", linewidth=0.6)
-    upright = max(map(len, drawing.columns)) * _LETTER * 0.85 > width
+    angle, above = _column_names(drawing)
     axes.tick_params(length=0, labeltop=True, labelbottom=False, labelsize=7.5)
     axes.set_xticks(*((range(columns), drawing.columns) if width > 0.09 else ([],)))
     axes.set_yticks(*((range(rows), drawing.rows) if height > 0.09 else ([],)))
-    axes.tick_params("x", labelrotation=90 * upright)
+    axes.tick_params("x", labelrotation=angle)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
     axes.spines[:].set(visible=True, color="#8a949e")
-    axes.set_title(drawing.title, loc="left")
+    # Left to itself, a title would move above the names only after the picture has been cropped.
+    axes.set_title(drawing.title, loc="left", y=1, pad=72 * above + 9)
     if drawing.legend:
         axes.legend(
             loc="upper left", bbox_to_anchor=(0, 0), ncols=3, handletextpad=0.1, borderpad=0.2
@@ -146,8 +153,7 @@ def solution_picture(heading: str, drawings: Sequence[AnyDrawing], text: str) ->
             top += 0.9 + _MAP
         elif isinstance(drawing, Drawing) and drawing.marks.size:
             (rows, columns), (width, height) = drawing.marks.shape, _entry_size(drawing)
-            upright = not _has_texts(drawing) and width > 0.09
-            top += 0.55 + 0.85 * _LETTER * max(map(len, drawing.columns)) * upright + rows * height
+            top += 0.5 + _column_names(drawing)[1] + rows * height
             _draw(picture.add_axes((0, -top, columns * width, rows * height)), drawing)
             top += 0.3
     picture.text(0, 0, heading, weight="bold", size=10)

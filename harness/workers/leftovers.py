@@ -111,7 +111,7 @@ class PluginState:
     """
 
     def __init__(self, known: Iterable[str]) -> None:
-        self._host = frozenset(known)
+        self._host = frozenset({*known, "__mp_main__"})  # multiprocessing's alias of the program
         self._packages: set[str] = set()
         self._components: list[Any] = []
         self._forget()

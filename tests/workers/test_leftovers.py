@@ -64,6 +64,13 @@ def test_a_plugin_that_leaves_nothing_keeps_its_worker_and_its_caches_are_emptie
     assert (found, len(processes)) == ({1}, 1)
 
 
+def test_importing_multiprocessing_leaves_nothing_behind(workspace):
+    workspace.write("mine.py", PLUGIN.format(state="import multiprocessing", count=1))
+    given = "instances='tai10a', solvers='counting', seeds=3, iterations=1, jobs=1"
+    script = f"import harness; harness.run('taillard', plugins=['mine.py'], {given})"
+    assert "outlives a run" not in workspace.python("-c", script).stderr
+
+
 def test_an_installed_bundle_is_renewed_too_and_the_user_is_told_why(workspace):
     hook = "from harness import hookimpl\n@hookimpl\ndef harness_solvers():\n    return [Counting]"
     state, count = CARRIERS["a set"]

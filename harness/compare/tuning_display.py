@@ -51,4 +51,11 @@ def print_tuning(out: Console, tuning: Tuning) -> None:
         out.print(
             "If undone: the points of held-out gap that the default there would add.", style="dim"
         )
-    out.print(f"-s {shlex.quote(tuning.tuned)}", soft_wrap=True)
+    offered = tuning.tuned
+    if tuning.worth.verdict == "worse":
+        offered, runs = tuning.default, len(tuning.held_out.instances) * len(tuning.held_out.seeds)
+        out.print(
+            f"Keep the default. The verdict rests on {tuning.worth.pairs} runs, and the held-out "
+            f"mean on {runs}."
+        )
+    out.print(f"-s {shlex.quote(offered)}", soft_wrap=True)

@@ -3,10 +3,14 @@ from typing import Literal
 
 import numpy as np
 import pytest
+from rich.console import Console
 
 import harness
 from harness import InputError, InstanceGenerator, Problem, Solver, TabuList, param
+from harness.analysis.worth import Worth
 from harness.compare.racing import race
+from harness.compare.tuning import Split, Tuning
+from harness.compare.tuning_display import print_tuning
 from harness.compare.tuning_ranges import dimensions, with_values
 from harness_baselines import Anneal, Tabu
 
@@ -64,6 +68,19 @@ def test_it_finds_the_best_setting_without_seeing_what_is_held_out(tmp_path):
     assert {s for *_, s in searched} == {"0", "1"}
     assert min(int(s) for *_, s in tested) == 2
     assert len({x for x, *_ in tested}) == 2
+
+
+@pytest.mark.parametrize(
+    ("worth", "offered"),
+    [(Worth("worse", wins=0.4, pairs=96), "guess"), (Worth("better", wins=0.6), "'guess[x=7]'")],
+)
+def test_the_last_line_offers_no_setting_that_is_worse(worth, offered, capsys):
+    lucky = Split(["a", "b"], [3, 4, 5], default_gap=3.4, tuned_gap=2.7, wins=2, losses=0, p=0.3)
+    out = Console(width=200, markup=False)
+    print_tuning(out, Tuning("guess", "guess[x=7]", [], 9, lucky, lucky, 1, worth))
+    said = capsys.readouterr().out
+    assert said.splitlines()[-1] == f"-s {offered}"
+    assert ("rests on 96 runs, and the held-out mean on 6" in said) == (offered == "guess")
 
 
 def test_a_family_stays_on_one_side(tmp_path):

@@ -80,17 +80,23 @@ def job_shop(model: Model, problem: Any, shop: Any) -> Reader:
 
 
 def flexible_job_shop(model: Model, problem: Any, shop: Any) -> Reader:
-    """The model of OR-Tools' example: an optional interval for each machine of an operation."""
+    """Each operation has an interval, and an optional one on each machine that can take it.
+
+    Without the first, or without the linear relaxation, the gaps grow severalfold in shops with
+    many choices.
+    """
     sat, count, horizon = model.sat, len(shop.choices) - 1, shop.horizon
     starts, ends = (model.integers(count, horizon) for _ in range(2))
     taken, (makespan,) = model.flags(len(shop.machines)), model.integers(1, horizon)
-    model.parameters |= LIGHT
+    model.parameters["cp_model_probing_level"] = 0
     intervals = defaultdict(list)
     for operation, (first, stop) in model.each(enumerate(pairwise(shop.choices))):
-        start, durations = starts[operation], shop.durations[first:stop]
+        start, durations = starts[operation], shop.durations[first:stop].tolist()
+        length = sat.new_int_var(min(durations), max(durations), "")
+        sat.new_interval_var(start, length, ends[operation], "")
         sat.add_exactly_one(taken[first:stop].tolist())
-        sat.add(ends[operation] == start + model.total(taken[first:stop], durations))
-        for choice, duration in enumerate(durations.tolist(), start=first):
+        for choice, duration in enumerate(durations, start=first):
+            sat.add(length == duration).only_enforce_if(taken[choice])
             interval = sat.new_optional_fixed_size_interval_var(start, duration, taken[choice], "")
             intervals[shop.machines[choice]].append(interval)
     for own in intervals.values():

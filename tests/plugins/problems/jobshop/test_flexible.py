@@ -48,6 +48,13 @@ def test_small_shops_are_solved_to_optimality(solver):
         assert found == optimum(problem, shop), seed
 
 
+@pytest.mark.slow
+@pytest.mark.usefixtures("suite_files")
+def test_cp_sat_is_a_fair_rival_where_operations_have_many_choices():
+    pytest.importorskip("ortools")
+    assert harness.solve("behnke10", solver="cp-sat", iterations=100).gap < 50
+
+
 @given(SEEDS, st.booleans(), st.booleans())
 def test_each_move_keeps_the_schedule_and_its_graph_true(seed, has_dues, has_zeros):
     shop, problem = random_shop(4, 4, has_dues, seed), FlexibleJobShop()

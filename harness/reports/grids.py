@@ -170,7 +170,7 @@ def _cpu_notes(board: Leaderboard) -> Iterator[str]:
     effect = "results and times" if board.budget.time else "times"
     for kind, amount in (("starved", "less"), ("parallel", "more")):
         if runs := sum(getattr(row, kind) for row in board.ranks):
-            yield f"~ {count(runs, 'run')} got {amount} than one core, which skews their {effect}."
+            yield f"~ {count(runs, 'run')} got {amount} than one core, which skews the {effect}."
 
 
 def _notes(board: Leaderboard, wide: bool) -> Iterator[str]:

@@ -3,7 +3,6 @@ from typing import Literal
 
 import numpy as np
 import pytest
-from rich.console import Console
 
 import harness
 from harness import InputError, InstanceGenerator, Problem, Solver, TabuList, param
@@ -12,6 +11,7 @@ from harness.compare.racing import race
 from harness.compare.tuning import Split, Tuning
 from harness.compare.tuning_display import print_tuning
 from harness.compare.tuning_ranges import dimensions, with_values
+from harness.reports.formats import console
 from harness_baselines import Anneal, Tabu
 
 
@@ -76,8 +76,7 @@ def test_it_finds_the_best_setting_without_seeing_what_is_held_out(tmp_path):
 )
 def test_the_last_line_offers_no_setting_that_is_worse(worth, offered, capsys):
     lucky = Split(["a", "b"], [3, 4, 5], default_gap=3.4, tuned_gap=2.7, wins=2, losses=0, p=0.3)
-    out = Console(width=200, markup=False)
-    print_tuning(out, Tuning("guess", "guess[x=7]", [], 9, lucky, lucky, 1, worth))
+    print_tuning(console(), Tuning("guess", "guess[x=7]", [], 9, lucky, lucky, 1, worth))
     said = capsys.readouterr().out
     assert said.splitlines()[-1] == f"-s {offered}"
     assert ("rests on 96 runs, and the held-out mean on 6" in said) == (offered == "guess")
